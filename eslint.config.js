@@ -1,0 +1,39 @@
+const js = require("@eslint/js");
+const { defineConfig } = require("eslint/config");
+const html = require("eslint-plugin-html");
+const globals = require("globals");
+const typescript = require("typescript-eslint");
+
+function forbidImports(files, regex, message) {
+  return { files, rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] } };
+}
+
+module.exports = defineConfig(
+  { ignores: ["dist", "resources"] },
+  js.configs.recommended,
+  { rules: { eqeqeq: "error", "prefer-const": "error" } },
+  { files: ["**/*.js"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
+  { files: ["test/**/*.js"], languageOptions: { globals: globals.mocha } },
+  {
+    files: ["nodes/**/*.html"],
+    plugins: { html },
+    languageOptions: {
+      sourceType: "script",
+      globals: { RED: "readonly", $: "readonly", gnssEditor: "readonly" },
+    },
+  },
+  {
+    files: ["**/*.ts"],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { "@typescript-eslint/no-explicit-any": "error" },
+  },
+  // Imports point one way: nodes, subjects, protocol, common.
+  forbidImports(["src/**"], "^node-red$|/(nodes|scripts|bench)/", "The library knows nothing of Node-RED."),
+  forbidImports(
+    ["src/protocol/**"],
+    "^node:|^node-red$|\\.\\./(receiver|fix|measx|cloudlocate|snapshot|clock|sentiboard|openlog|track|dashboard|simulator|nodes)/",
+    "The protocol code does no I/O and uses only src/common.",
+  ),
+  forbidImports(["src/common/**"], "^\\.\\./|^node-red$", "src/common stands on nothing else of ours."),
+);

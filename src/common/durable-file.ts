@@ -1,0 +1,30 @@
+import { open, rename, rm } from "node:fs/promises";
+import { dirname } from "node:path";
+
+export const PARTIAL_SUFFIX = ".partial";
+
+/** Writes a file so that after a power cut it is either whole or as it was before. */
+export async function writeDurably(path: string, content: string | Uint8Array): Promise<void> {
+  const partial = path + PARTIAL_SUFFIX;
+  try {
+    const file = await open(partial, "w", 0o600);
+    try {
+      await file.writeFile(content);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await rename(partial, path);
+  } catch (error) {
+    await rm(partial, { force: true }).catch(() => undefined);
+    throw error;
+  }
+  await syncDirectory(dirname(path));
+}
+
+async function syncDirectory(path: string): Promise<void> {
+  // Windows and some network file systems cannot sync a directory; the rename is still atomic there.
+  const directory = await open(path, "r").catch(() => undefined);
+  await directory?.sync().catch(() => undefined);
+  await directory?.close();
+}

@@ -1,0 +1,124 @@
+import type { Frame } from "../frame";
+import { sentenceName } from "../nmea/sentence";
+import { rtcmName } from "../rtcm3/rtcm3";
+import { ubxName } from "../ubx/catalogue";
+import { CORRUPT, INCOMPLETE, RTCM_SYNC, Scanner, UBX_SYNC } from "./scanner";
+
+export interface TaggedFrame<Tag> extends Frame {
+  /** What was pushed with the chunk that held the frame's first byte, such as its arrival time. */
+  tag: Tag;
+}
+
+const SMALLEST_SLAB = 8192;
+/** A frame keeps its whole slab alive, so a large chunk is spread over several. */
+const LARGEST_PIECE = 65536;
+
+/**
+ * Splits a stream of UBX, NMEA and RTCM 3 into frames. The result does not depend on the chunking.
+ * A candidate that fails costs only its first byte, so no good frame is lost to a bad one.
+ */
+export class Framer<Tag = void> {
+  /** Bytes that belonged to no frame, white space aside. */
+  skippedBytes = 0;
+  /** Candidates with a wrong checksum or an impossible length. */
+  corruptFrames = 0;
+
+  // Input is appended to a slab and never moved, so frames can be views of it.
+  private slab = Buffer.alloc(0);
+  private scanner = new Scanner(this.slab);
+  private start = 0;
+  private filled = 0;
+  /** The chunks that the unread bytes came in, oldest first from `firstChunk`. */
+  private chunks: { end: number; tag: Tag }[] = [];
+  private firstChunk = 0;
+
+  get pendingBytes(): number {
+    return this.filled - this.start;
+  }
+
+  push(bytes: Uint8Array, tag: Tag): TaggedFrame<Tag>[] {
+    const frames: TaggedFrame<Tag>[] = [];
+    for (let from = 0; from < bytes.length; from += LARGEST_PIECE) {
+      this.append(bytes.length > LARGEST_PIECE ? bytes.subarray(from, from + LARGEST_PIECE) : bytes, tag);
+      this.scan(frames, this.start, false);
+    }
+    return frames;
+  }
+
+  /**
+   * For a live stream that has paused: gives the whole frames that wait behind an unfinished one,
+   * which is then taken to be false. An unfinished frame with nothing behind it keeps waiting.
+   */
+  release(): TaggedFrame<Tag>[] {
+    let settledTo = this.start;
+    for (let at = this.start; at < this.filled;) {
+      const length = this.scanner.measure(at, this.filled, true);
+      at += Math.max(1, length);
+      if (length > 0) settledTo = at;
+    }
+    return this.scan([], settledTo, true);
+  }
+
+  /** For a finished stream: gives what it still holds and drops any fragment. */
+  end(): TaggedFrame<Tag>[] {
+    return this.scan([], this.filled, true);
+  }
+
+  private append(bytes: Uint8Array, tag: Tag): void {
+    if (this.filled + bytes.length > this.slab.length) {
+      const slab = Buffer.allocUnsafeSlow(Math.max(SMALLEST_SLAB, 2 * this.pendingBytes + bytes.length));
+      this.slab.copy(slab, 0, this.start, this.filled);
+      this.chunks = this.chunks.slice(this.firstChunk);
+      this.firstChunk = 0;
+      for (const chunk of this.chunks) chunk.end -= this.start;
+      this.filled -= this.start;
+      this.start = 0;
+      this.slab = slab;
+      this.scanner = new Scanner(slab);
+    }
+    this.slab.set(bytes, this.filled);
+    this.filled += bytes.length;
+    this.chunks.push({ end: this.filled, tag });
+  }
+
+  /** Unfinished candidates that start before `giveUpBefore` are dropped instead of awaited. */
+  private scan(frames: TaggedFrame<Tag>[], giveUpBefore: number, hurry: boolean): TaggedFrame<Tag>[] {
+    const { slab, scanner, filled } = this;
+    let at = this.start;
+    while (at < filled) {
+      const length = scanner.measure(at, filled, hurry);
+      if (length > 0) {
+        frames.push(this.cut(at, length));
+        at += length;
+      } else if (length === INCOMPLETE && at >= giveUpBefore) {
+        break;
+      } else {
+        if (length === CORRUPT) this.corruptFrames++;
+        if (!isWhiteSpace(slab[at])) this.skippedBytes++;
+        at++;
+      }
+    }
+    this.start = at;
+    if (at === filled) this.chunks.length = this.firstChunk = 0;
+    return frames;
+  }
+
+  private cut(at: number, length: number): TaggedFrame<Tag> {
+    while (this.chunks[this.firstChunk].end <= at) this.firstChunk++;
+    const { tag } = this.chunks[this.firstChunk];
+    const raw = this.slab.subarray(at, at + length);
+    if (raw[0] === UBX_SYNC) return { protocol: "ubx", name: ubxName(raw), raw, tag };
+    if (raw[0] === RTCM_SYNC) return { protocol: "rtcm3", name: rtcmName(raw), raw, tag };
+    return { protocol: "nmea", name: sentenceName(raw), raw, tag };
+  }
+}
+
+function isWhiteSpace(byte: number): boolean {
+  return byte === 0x0a || byte === 0x0d || byte === 0x20;
+}
+
+/** The frames in a complete piece of data. */
+export function splitFrames(bytes: Uint8Array): Frame[] {
+  const framer = new Framer();
+  return framer.push(bytes).concat(framer.end());
+}
