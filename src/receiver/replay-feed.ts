@@ -1,0 +1,80 @@
+import { GnssError } from "../common/errors";
+import { hostTime, sleep } from "../common/timing";
+import type { Frame } from "../protocol/frame";
+import { Framer } from "../protocol/framing/framer";
+import { RecordingClock } from "../protocol/recording-clock";
+import type { Feed, FeedOutput } from "./feed";
+import { ReplayPace } from "./replay-pace";
+
+export interface ReplayOptions {
+  label: string;
+  speed: number;
+  loop: boolean;
+}
+
+/** Frames a recording and gives the frames out at the pace of the times inside it. */
+export class ReplayFeed implements Feed {
+  private readonly stopping = new AbortController();
+  private readonly framer = new Framer();
+  private readonly pace: ReplayPace;
+  private readonly clock = new RecordingClock();
+  /** One frame is held back, since only the next read shows whether it was the last. */
+  private held?: Frame;
+
+  constructor(
+    private readonly options: ReplayOptions,
+    private readonly output: FeedOutput,
+  ) {
+    this.pace = new ReplayPace(options.speed, this.stopping.signal);
+  }
+
+  baud(): undefined {
+    return undefined;
+  }
+
+  opened(): void {
+    this.output.state({ phase: "connected", corruptFrames: 0 });
+  }
+
+  data(bytes: Buffer): Promise<void> {
+    return this.play(this.framer.push(bytes));
+  }
+
+  lost(error: GnssError): void {
+    this.output.state({ phase: "failed", error });
+  }
+
+  async ended(readError?: GnssError): Promise<boolean> {
+    const { label, loop, speed } = this.options;
+    await this.play(this.framer.end());
+    if (this.stopping.signal.aborted) return false;
+    const last = this.held;
+    this.held = undefined;
+    if (last) this.output.frame(last, hostTime(), true);
+    const error = readError ?? (last ? undefined : noFrames(label));
+    if (error || !loop) {
+      this.output.state(error ? { phase: "failed", error } : { phase: "ended" });
+      return false;
+    }
+    await sleep(speed > 0 ? 1000 / speed : 0, this.stopping.signal);
+    return true;
+  }
+
+  stop(): void {
+    this.stopping.abort();
+  }
+
+  private async play(frames: Frame[]): Promise<void> {
+    for (const frame of frames) {
+      if (this.stopping.signal.aborted) return;
+      if (this.held) this.output.frame(this.held, hostTime(), false);
+      this.held = frame;
+      const pause = this.pace.before(this.clock.advance(frame));
+      if (pause) await pause;
+    }
+  }
+}
+
+function noFrames(label: string): GnssError {
+  return new GnssError("NOT_GNSS", `${label} holds no UBX, NMEA or RTCM 3. Choose a receiver's raw log.`);
+}

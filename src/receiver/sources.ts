@@ -1,0 +1,70 @@
+import { homedir } from "node:os";
+import { basename } from "node:path";
+import { GnssError } from "../common/errors";
+import {
+  choice,
+  flag,
+  integer,
+  number,
+  parseNumber,
+  seconds,
+  text,
+  withDefault,
+  type Settings,
+} from "../common/settings";
+import { MODEL_NAMES } from "../simulator/models";
+import { simulatorTransport } from "../simulator/transport";
+import { Receiver } from "./receiver";
+import { fileTransport } from "./transports/file";
+import { serialTransport } from "./transports/serial";
+import { tcpTransport } from "./transports/tcp";
+import type { Transport } from "./transports/transport";
+
+const baud = withDefault("auto" as const, (value, name): number | "auto" =>
+  typeof value === "string" && value.trim().toLowerCase() === "auto"
+    ? "auto"
+    : parseNumber(value, name, { min: 300, max: 4_000_000, integer: true, unit: "or auto" }),
+);
+
+export const RECEIVER_SETTINGS = {
+  name: text(),
+  source: choice("serial", ["serial", "tcp", "file", "simulator"]),
+  path: text(),
+  baud,
+  host: text("localhost"),
+  port: integer(undefined, 1, 65535),
+  speed: number(1, { min: 0, max: 10_000 }),
+  loop: flag(false),
+  model: choice("F9", MODEL_NAMES),
+  silenceTimeout: seconds(10, 0, 86_400),
+};
+type ReceiverSettings = Settings<typeof RECEIVER_SETTINGS>;
+
+export function createReceiver(settings: ReceiverSettings): Receiver {
+  const transport = transportFor(settings);
+  return new Receiver({
+    name: settings.name || (settings.source === "file" ? basename(transport.label) : transport.label),
+    transport,
+    baud: settings.source === "serial" ? settings.baud : undefined,
+    silenceMs: settings.silenceTimeout * 1000,
+    speed: settings.speed,
+    loop: settings.loop,
+  });
+}
+
+function transportFor({ source, path, host, port, model }: ReceiverSettings): Transport {
+  switch (source) {
+    case "serial":
+      return serialTransport(path || missing("path", "a serial port"));
+    case "tcp":
+      return tcpTransport(host, port ?? missing("port", "the server's TCP port"));
+    case "file":
+      return fileTransport(path.replace(/^~(?=[\\/])/, homedir()) || missing("path", "a recording"));
+    case "simulator":
+      return simulatorTransport(model);
+  }
+}
+
+function missing(setting: string, what: string): never {
+  throw new GnssError("BAD_SETTING", `"${setting}" is empty. Open the receiver's settings and give ${what}.`);
+}

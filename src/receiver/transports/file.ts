@@ -1,0 +1,72 @@
+import { open, stat, type FileHandle } from "node:fs/promises";
+import { pipeline, type Readable } from "node:stream";
+import { constants, createGunzip } from "node:zlib";
+import { codeOf, GnssError, messageOf } from "../../common/errors";
+import { hostTime } from "../../common/timing";
+import { guardSink, type Link, type LinkSink, type Transport } from "./transport";
+
+const CHUNK_BYTES = 16384;
+
+/** Streams a recording, plain or gzipped, as fast as its sink takes it. */
+export function fileTransport(path: string): Transport {
+  return {
+    kind: "recording",
+    label: path,
+    async open(sink) {
+      let file: FileHandle | undefined;
+      try {
+        // Opening a pipe or a terminal could block for ever.
+        if (!(await stat(path)).isFile()) throw new Error("it is not a regular file");
+        file = await open(path);
+        const { buffer: magic } = await file.read(Buffer.alloc(2), 0, 2, 0);
+        return fileLink(path, file, magic.readUInt16BE() === 0x1f8b, sink);
+      } catch (error) {
+        await file?.close();
+        throw explainReadFailure(path, error);
+      }
+    },
+  };
+}
+
+function fileLink(path: string, file: FileHandle, isGzipped: boolean, receiver: LinkSink): Link {
+  const sink = guardSink(receiver);
+  const stored = file.createReadStream({ start: 0, highWaterMark: CHUNK_BYTES });
+  // A log cut off by a power failure still gives all that it holds.
+  const content: Readable = isGzipped
+    ? pipeline(stored, createGunzip({ finishFlush: constants.Z_SYNC_FLUSH }), () => undefined)
+    : stored;
+  content.on("error", () => undefined);
+
+  async function readAll(): Promise<void> {
+    for await (const chunk of content) await sink.data(chunk as Buffer, hostTime());
+    sink.closed();
+  }
+  setImmediate(() => void readAll().catch((error) => sink.closed(explainReadFailure(path, error))));
+
+  return {
+    write: () => Promise.reject(readOnly(path)),
+    async close() {
+      sink.mute();
+      content.destroy();
+      stored.destroy();
+      await file.close().catch(() => undefined);
+    },
+  };
+}
+
+export function readOnly(path: string): GnssError {
+  return new GnssError(
+    "READ_ONLY",
+    `${path} is a recording, which takes no input. Choose a device or the simulator.`,
+  );
+}
+
+function explainReadFailure(path: string, cause: unknown): GnssError {
+  if (codeOf(cause) === "ENOENT") {
+    return new GnssError("FILE_MISSING", `${path} does not exist. Give the recording's full path.`, {
+      cause,
+    });
+  }
+  const message = `${path} cannot be read: ${messageOf(cause)}. Check the path, its permissions and that the file is whole.`;
+  return new GnssError("FILE_UNREADABLE", message, { cause });
+}

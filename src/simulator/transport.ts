@@ -1,0 +1,39 @@
+import { Alarm, hostTime } from "../common/timing";
+import { guardSink, type Transport } from "../receiver/transports/transport";
+import type { ModelName } from "./models";
+import { SimulatedReceiver } from "./simulated-receiver";
+
+/** Runs a simulated receiver in real time. It keeps its settings over a reconnect, as a powered one does. */
+export function simulatorTransport(model: ModelName): Transport {
+  const device = new SimulatedReceiver(model);
+  return {
+    kind: "simulator",
+    label: `simulated ${model}`,
+    open(receiver) {
+      const sink = guardSink(receiver);
+      const emit = (bytes: Buffer): void => void (bytes.length > 0 && sink.data(bytes, hostTime()));
+      let lastEpoch = 0;
+      const epochs = new Alarm(() => {
+        const now = Date.now();
+        const epoch = now - (now % device.periodMs);
+        epochs.set(epoch + device.periodMs - now);
+        // A timer may ring a moment early.
+        if (epoch !== lastEpoch) emit(device.epoch(epoch));
+        lastEpoch = epoch;
+      });
+      epochs.set(0);
+      return Promise.resolve({
+        write(bytes) {
+          if (!sink.isOpen()) return Promise.reject(new Error("the link is closed"));
+          setImmediate(emit, device.receive(bytes, Date.now()));
+          return Promise.resolve();
+        },
+        close() {
+          sink.mute();
+          epochs.clear();
+          return Promise.resolve();
+        },
+      });
+    },
+  };
+}
