@@ -1,0 +1,28 @@
+/** The parts of Node-RED's editor that our dialogs use. */
+
+interface EditedNode {
+  id: string;
+  type: string;
+  _def: { category: string; defaults: Record<string, { value: unknown }> };
+  [property: string]: unknown;
+}
+
+interface Suggestion {
+  value: string;
+  label: string | JQuery;
+}
+
+interface EditableListOptions<Item> {
+  addItem(row: JQuery, index: number, item: Partial<Item>): void;
+  addButton?: string;
+  removable?: boolean;
+  scrollOnAdd?: boolean;
+  height?: number | "auto";
+}
+
+interface JQuery {
+  autoComplete(options: { search(text: string): Suggestion[]; minLength?: number }): JQuery;
+  editableList<Item>(options: EditableListOptions<Item>): JQuery;
+  editableList(method: "addItems", items: unknown[]): void;
+  editableList(method: "items"): JQuery;
+}

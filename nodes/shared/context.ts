@@ -1,0 +1,147 @@
+import { join } from "node:path";
+import type { Node, NodeAPI, NodeMessage } from "node-red";
+import { asGnssError, messageOf, type GnssError } from "../../src/common/errors";
+import { RecentMap } from "../../src/common/recent-map";
+import { settleWithin } from "../../src/common/timing";
+import { findConfig, type ConfigKind } from "./config-nodes";
+import { errorStatus, StatusLine } from "./status";
+
+export type Message = NodeMessage & Record<string, unknown>;
+/** One message, or one entry for each output. */
+export type Output = Message | (Message | null)[];
+
+/** Under Node-RED's own limit of 15 s. */
+const CLOSE_DEADLINE_MS = 12_000;
+/** In case the runtime never says that the flows have started. */
+const START_DEADLINE_MS = 3000;
+const REPEAT_AFTER_MS = 60_000;
+
+/** What every node needs from Node-RED. */
+export class NodeContext {
+  readonly status: StatusLine;
+  private readonly cleanUps: (() => unknown)[] = [];
+  private readonly lastSaid = new RecentMap<string, { at: number }>(100);
+  private isClosed = false;
+
+  constructor(
+    readonly RED: NodeAPI,
+    readonly node: Node,
+  ) {
+    this.status = new StatusLine(node);
+    // Node-RED waits for a close handler only if it declares `done`.
+    node.on(
+      "close",
+      (done: () => void) => void settleWithin(this.close(), CLOSE_DEADLINE_MS).then(() => done()),
+    );
+  }
+
+  get credentials(): Record<string, string | undefined> {
+    return this.node.credentials ?? {};
+  }
+
+  config<T>(kind: ConfigKind<T>, id: string): T {
+    return findConfig(this.RED, kind, id);
+  }
+
+  /** Clean-ups run last first, each after the one before has finished. */
+  onClose(cleanUp: () => unknown): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  /** Runs `start` once every node of the deploy exists, so that a first message has somewhere to go. */
+  onStart(start: () => void): void {
+    const cancel = (): void => {
+      clearTimeout(timer);
+      stopWaiting();
+    };
+    const run = (): void => {
+      cancel();
+      this.guard(start);
+    };
+    const timer = setTimeout(run, START_DEADLINE_MS);
+    const stopWaiting = whenFlowsStart(this.RED, run);
+    this.onClose(cancel);
+  }
+
+  /** For messages that no input caused. */
+  send(output: Output): void {
+    if (!this.isClosed) this.node.send(output);
+  }
+
+  /** For failures that no input caused. Catch nodes get them only because a message comes along. */
+  report(error: GnssError, msg: object = {}): void {
+    this.node.error(error, msg as Message);
+  }
+
+  /** As `report`, but once a minute at most for each kind of error. */
+  reportSparingly(error: GnssError, msg?: object): void {
+    if (this.isDue(error.code)) this.report(error, msg);
+  }
+
+  warnSparingly(kind: string, text: string): void {
+    if (this.isDue(kind)) this.node.warn(text);
+  }
+
+  /** Runs code from a timer or an event, where an exception would otherwise stop Node-RED. */
+  guard(work: () => void): void {
+    try {
+      work();
+    } catch (cause) {
+      const error = asGnssError(cause);
+      this.status.show(errorStatus(error));
+      this.reportSparingly(error);
+    }
+  }
+
+  /** Where this node keeps what must survive a restart; undefined if the runtime has no user directory. */
+  get storageDirectory(): string | undefined {
+    const { userDir } = this.RED.settings;
+    // A node in a subflow gets a new id at each start, but its path of ids stays the same.
+    const { _path: path = "", id, type } = this.node as Node & { _path?: string };
+    const stableId = path.split("/").slice(1).join("-") || id;
+    return (
+      userDir &&
+      join(
+        userDir,
+        "gnss",
+        type,
+        stableId.replace(/[^\w-]/g, (char) => `%${char.charCodeAt(0).toString(16)}`),
+      )
+    );
+  }
+
+  private isDue(kind: string): boolean {
+    const last = this.lastSaid.use(kind, () => ({ at: -Infinity }));
+    if (performance.now() - last.at < REPEAT_AFTER_MS) return false;
+    last.at = performance.now();
+    return true;
+  }
+
+  private async close(): Promise<void> {
+    this.status.close();
+    for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) {
+      try {
+        await cleanUp();
+      } catch (error) {
+        this.node.warn(`Closing did not finish cleanly: ${messageOf(error)}`);
+      }
+    }
+    this.isClosed = true;
+  }
+}
+
+const waitingForStart = new Set<() => void>();
+
+function startAll(): void {
+  for (const start of [...waitingForStart]) start();
+}
+
+/** All nodes share one listener, since Node.js warns of a leak from the eleventh on. */
+function whenFlowsStart(RED: NodeAPI, start: () => void): () => void {
+  if (waitingForStart.size === 0) RED.events.on("flows:started", startAll);
+  waitingForStart.add(start);
+  return () => {
+    if (waitingForStart.delete(start) && waitingForStart.size === 0)
+      RED.events.off("flows:started", startAll);
+  };
+}

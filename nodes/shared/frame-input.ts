@@ -1,0 +1,148 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { GnssError, quote } from "../../src/common/errors";
+import { RecentMap } from "../../src/common/recent-map";
+import { hostTime } from "../../src/common/timing";
+import { Turns } from "../../src/common/turns";
+import { bytesOf, isRecord } from "../../src/common/values";
+import type { Frame } from "../../src/protocol/frame";
+import type { TaggedFrame } from "../../src/protocol/framing/framer";
+import { LiveFramer } from "../../src/protocol/framing/live-framer";
+import { MAX_SOURCES, type StreamInfo } from "../../src/protocol/stream-info";
+import type { Message, NodeContext } from "./context";
+
+/** A whole log in one message is worked through in slices, so that other flows keep running. */
+const SLICE_BYTES = 16_384;
+const MAX_WAITING_MESSAGES = 100_000;
+const MAX_WAITING_BYTES = 1 << 30;
+const DEFAULT_SOURCE = "gnss";
+
+export type SourceInfo = Omit<StreamInfo, "protocol">;
+
+interface Origin {
+  msg: Message;
+  info: SourceInfo;
+}
+
+export interface FrameHandlers {
+  /** `msg` is the message that brought the frame's first byte. */
+  frame(frame: Frame, info: StreamInfo, msg: Message): void;
+  /** A recording is over, and its last frame has been handled. */
+  end?(info: SourceInfo): void;
+}
+
+/** `msg.gnss`, completed for bytes that come from a serial, TCP, MQTT or file node. */
+export function sourceInfoOf(msg: Message): SourceInfo {
+  const given = isRecord(msg.gnss) ? msg.gnss : {};
+  const info: SourceInfo = {
+    source: typeof given.source === "string" ? given.source : DEFAULT_SOURCE,
+    receivedAt:
+      typeof given.receivedAt === "number" && Math.abs(given.receivedAt) < 8e15
+        ? given.receivedAt
+        : hostTime(),
+    live: typeof given.live === "boolean" ? given.live : msg.filename === undefined,
+  };
+  if (given.simulated === true) info.simulated = true;
+  if (given.end === true || (msg.filename !== undefined && isEndOfFile(msg))) info.end = true;
+  return info;
+}
+
+/** Node-RED's file node sends a file whole, or in parts of which the last has the count. */
+function isEndOfFile({ parts }: Message): boolean {
+  return !isRecord(parts) || (typeof parts.count === "number" && parts.index === parts.count - 1);
+}
+
+/** The bytes that a message holds: its payload, or the frame that its payload was decoded from. */
+export function streamBytesOf(msg: Message): Buffer | undefined {
+  const { payload } = msg;
+  if (typeof payload !== "string") return bytesOf(payload) ?? bytesOf(msg.raw);
+  // Nodes that split text into lines take the line ending off, and it tells that a sentence is complete.
+  return Buffer.from(/\*[0-9A-Fa-f]{2}$/.test(payload) ? `${payload}\r\n` : payload, "latin1");
+}
+
+export function notBytes(payload: unknown): GnssError {
+  return new GnssError(
+    "BAD_INPUT",
+    `msg.payload is ${quote(payload)}. Send the receiver's bytes as a Buffer, or NMEA as text.`,
+  );
+}
+
+/** The input of every node that takes a stream: decoded messages, or bytes in any chunking, from many sources. */
+export class FrameInput {
+  /** Line noise so far. */
+  skippedBytes = 0;
+  private readonly framers = new RecentMap<string, LiveFramer<Origin>>(MAX_SOURCES, (framer) => framer.end());
+  private readonly turns = new Turns(MAX_WAITING_MESSAGES, "messages");
+  private waitingBytes = 0;
+  private isClosed = false;
+
+  constructor(
+    private readonly context: NodeContext,
+    private readonly handlers: FrameHandlers,
+  ) {
+    context.onClose(async () => {
+      this.isClosed = true;
+      await this.turns.idle();
+      for (const framer of this.framers.values()) framer.end();
+    });
+  }
+
+  /** Ignores a message that holds no bytes, unless it marks the end of a recording. */
+  take(msg: Message, bytes: Buffer = streamBytesOf(msg) ?? Buffer.alloc(0)): void | Promise<void> {
+    const origin = { msg, info: sourceInfoOf(msg) };
+    if (bytes.length <= SLICE_BYTES && this.turns.waiting === 0) return this.feed(bytes, origin, true);
+    if (this.waitingBytes > 0 && this.waitingBytes + bytes.length > MAX_WAITING_BYTES) {
+      throw new GnssError(
+        "QUEUE_FULL",
+        "Over 1 GiB of input is waiting. Read large logs with gnss-in, which streams them.",
+      );
+    }
+    this.waitingBytes += bytes.length;
+    return this.turns
+      .take(() => this.feedInSlices(bytes, origin))
+      .finally(() => (this.waitingBytes -= bytes.length));
+  }
+
+  private async feedInSlices(bytes: Buffer, origin: Origin): Promise<void> {
+    let from = 0;
+    do {
+      if (this.isClosed)
+        throw new GnssError("CLOSED", "The node was stopped before it had read the message. Send it again.");
+      this.feed(bytes.subarray(from, from + SLICE_BYTES), origin, from + SLICE_BYTES >= bytes.length);
+      from += SLICE_BYTES;
+      await nextTurn();
+    } while (from < bytes.length);
+  }
+
+  private feed(bytes: Buffer, origin: Origin, isWhole: boolean): void {
+    const { info } = origin;
+    const isEnd = isWhole && info.end === true;
+    if (bytes.length === 0 && !isEnd) return;
+    const framer = this.framers.use(
+      info.source,
+      () => new LiveFramer((late) => this.context.guard(() => this.deliver(late, false))),
+    );
+    const skippedBefore = framer.skippedBytes;
+    const frames = framer.push(bytes, origin);
+    // What another node has framed already is complete, even if it lacks a line ending.
+    if (isEnd) frames.push(...framer.end());
+    else if (framer.pendingBytes > 0 && origin.msg.raw !== undefined) frames.push(...framer.release());
+    this.skippedBytes += framer.skippedBytes - skippedBefore;
+    this.deliver(frames, isEnd);
+    if (isEnd) this.handlers.end?.(info);
+  }
+
+  private deliver(frames: TaggedFrame<Origin>[], isEnd: boolean): void {
+    for (const frame of frames) {
+      const { source, receivedAt, live, simulated } = frame.tag.info;
+      const info: StreamInfo = { protocol: frame.protocol, source, receivedAt, live };
+      if (simulated) info.simulated = true;
+      if (isEnd && frame === frames.at(-1)) info.end = true;
+      // The tag would keep the whole message alive for as long as a node keeps the frame.
+      this.handlers.frame(
+        { protocol: frame.protocol, name: frame.name, raw: frame.raw },
+        info,
+        frame.tag.msg,
+      );
+    }
+  }
+}

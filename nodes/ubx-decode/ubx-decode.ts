@@ -1,0 +1,53 @@
+import { words } from "../../src/common/settings";
+import { Alarm } from "../../src/common/timing";
+import { decodeFrame } from "../../src/protocol/decoder";
+import { nameFilter } from "../../src/protocol/name-filter";
+import { defineNode } from "../shared/define-node";
+import { FrameInput, notBytes, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
+import { good, waiting } from "../shared/status";
+
+export = defineNode("ubx-decode", {
+  settings: { names: words() },
+  create(context, settings) {
+    const isKept = nameFilter(settings.names);
+    const counts = { sent: 0, undecodable: 0 };
+    let hasPassedEnd = false;
+
+    const input = new FrameInput(context, {
+      frame(frame, gnss, msg) {
+        if (!isKept(frame.name)) return;
+        const { fields = {}, error, unknown } = decodeFrame(frame);
+        if (unknown) Object.assign(gnss, { unknown });
+        if (error) {
+          Object.assign(gnss, { error });
+          counts.undecodable++;
+          context.warnSparingly("undecodable", `${error} It is passed on with an empty payload.`);
+        }
+        counts.sent++;
+        hasPassedEnd = gnss.end === true;
+        context.send({ ...msg, topic: frame.name, payload: fields, raw: frame.raw, gnss });
+      },
+      end(gnss) {
+        // The frame that carried the mark was not kept, but later nodes still need it.
+        if (!hasPassedEnd && settings.names.length > 0) context.send({ topic: "END", payload: {}, gnss });
+        hasPassedEnd = false;
+      },
+    });
+
+    function showCounts(): void {
+      const parts = [`${counts.sent} sent`];
+      if (counts.undecodable > 0) parts.push(`${counts.undecodable} faulty`);
+      if (input.skippedBytes > 0) parts.push(`${input.skippedBytes} B noise`);
+      context.status.show(counts.sent > 0 ? good(parts.join(", ")) : waiting(parts.join(", ")));
+    }
+    const statusDue = new Alarm(showCounts);
+    context.onClose(() => statusDue.clear());
+
+    return (msg) => {
+      const bytes = streamBytesOf(msg);
+      if (!bytes && !sourceInfoOf(msg).end) throw notBytes(msg.payload);
+      if (!statusDue.isSet) statusDue.set(500);
+      return input.take(msg, bytes)?.then(showCounts);
+    };
+  },
+});

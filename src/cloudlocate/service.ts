@@ -1,0 +1,91 @@
+import { Listeners } from "../common/listeners";
+import { Turns } from "../common/turns";
+import type { Account } from "./account";
+import { readAnswer, type Answer } from "./answer";
+import { BrokerLink } from "./broker-link";
+import { LateAnswers } from "./late-answers";
+
+export interface Request {
+  /** Called at the moment of sending, since the form depends on the measurement's age. */
+  build(): Buffer;
+  /** When it was measured. */
+  time?: number;
+  timeoutMs: number;
+  /** An earlier copy may have reached the service, so two answers may come. */
+  isRepeat: boolean;
+  signal: AbortSignal;
+}
+
+export type Exchange =
+  | { result: "answered"; answer: Answer }
+  /** `unsent`: the link was down. `undelivered`: the broker did not take it. `interrupted`: the answer may have been missed. */
+  | { result: "unsent" | "undelivered" | "interrupted" | "unanswered" };
+
+/** One account at the service, shared by its nodes. It keeps one request in flight. */
+export class CloudLocateService {
+  readonly link: BrokerLink;
+  private readonly turns = new Turns(1000, "cloudlocate nodes");
+  private readonly late = new LateAnswers();
+  private readonly events = new Listeners<[]>();
+  private inFlight?: { time?: number; answer?: Answer };
+  private quietUntil = 0;
+  private users = 0;
+
+  constructor(readonly account: Account) {
+    this.link = new BrokerLink(account);
+    this.link.changes.add(() => this.events.emit());
+    this.link.answers.add((bytes) => this.hear(readAnswer(bytes)));
+  }
+
+  /** Connects for the first user. Returns the function that ends this use. */
+  use(): () => Promise<void> {
+    this.users++;
+    this.link.open();
+    return async () => {
+      if (--this.users === 0) await this.link.close();
+    };
+  }
+
+  exchange(request: Request): Promise<Exchange> {
+    return this.turns.take(async () => {
+      const quietMs = this.quietUntil - performance.now();
+      if (quietMs > 0) await this.events.until(() => this.quietUntil === 0, quietMs, request.signal);
+      return this.link.isOnline && !request.signal.aborted ? this.send(request) : { result: "unsent" };
+    });
+  }
+
+  private async send(request: Request): Promise<Exchange> {
+    const { link, events } = this;
+    const { time, timeoutMs, signal } = request;
+    const bytes = request.build();
+    const flight: NonNullable<typeof this.inFlight> = (this.inFlight = { time });
+    let isDelivered = false;
+    let wasInterrupted = false;
+    link.publish(bytes, () => (isDelivered = true));
+    const isOver = (): boolean => {
+      wasInterrupted ||= !link.isOnline;
+      return flight.answer !== undefined || (wasInterrupted && !isDelivered);
+    };
+    await events.until(isOver, timeoutMs, signal);
+    this.inFlight = undefined;
+    if (!flight.answer || request.isRepeat) this.late.expect(time, performance.now());
+    if (flight.answer) return { result: "answered", answer: flight.answer };
+    if (isDelivered) {
+      // Its answer may be on the way. Leave the line to it for a while, in case it has no usable time.
+      this.quietUntil = performance.now() + timeoutMs;
+      return { result: wasInterrupted ? "interrupted" : "unanswered" };
+    }
+    if (!wasInterrupted && !signal.aborted) link.drop(new Error("no acknowledgement"));
+    return { result: "undelivered" };
+  }
+
+  private hear(answer: Answer): void {
+    const flight = this.inFlight;
+    if (!flight || flight.answer) {
+      if (this.late.settleIdle(answer.time)) this.quietUntil = 0;
+    } else if (!this.late.claims(answer.time, flight.time, performance.now())) {
+      flight.answer = answer;
+    }
+    this.events.emit();
+  }
+}
