@@ -10,7 +10,7 @@ export interface Model {
   messages: string[];
 }
 
-const COMMON = ["NAV-PVT", "NAV-TIMEUTC", "RXM-MEASX"];
+const COMMON = ["NAV-PVT", "NAV-TIMEUTC", "RXM-SFRBX", "RXM-MEASX"];
 
 export const MODELS: Record<ModelName, Model> = {
   M8: {

@@ -29,7 +29,7 @@ export function nmeaOutput(scene: Scene): Record<string, Buffer[]> {
     GSV: Array.from({ length: pages }, (_, page) => {
       const views = gps
         .slice(page * 4, page * 4 + 4)
-        .flatMap((sv) => [sv.svId, sv.elevation, sv.azimuth, sv.cno].map(two));
+        .flatMap((sv) => [sv.svId, sv.elevation, Math.round(sv.azimuth) % 360, sv.cno].map(two));
       return `GPGSV,${pages},${page + 1},${two(gps.length)},${views.join(",")},1`;
     }),
     GLL: [`GNGLL,${place},${time},A,A`],

@@ -7,9 +7,12 @@ import { findOutputMessage, rateKeyOf, type OutputMessage } from "../protocol/ub
 import { MODELS, type Model, type ModelName } from "./models";
 import { nmeaOutput } from "./nmea-output";
 import { sceneAt } from "./scene";
+import { SubframeSchedule } from "./subframe-schedule";
 import { ubxOutput } from "./ubx-output";
 
 const SENTENCES = ["RMC", "VTG", "GGA", "GSA", "GSV", "GLL"];
+/** It comes as the satellites send it, and cannot be polled. */
+const SUBFRAMES = "RXM-SFRBX";
 
 /** A u-blox receiver as seen from one of its ports. It has no clock or I/O of its own. */
 export class SimulatedReceiver {
@@ -18,6 +21,7 @@ export class SimulatedReceiver {
   private readonly framer = new Framer();
   private readonly outputs: OutputMessage[];
   private readonly rates = new Map(SENTENCES.map((name) => [name, 1]));
+  private subframes = new SubframeSchedule();
 
   constructor(
     model: ModelName,
@@ -34,7 +38,11 @@ export class SimulatedReceiver {
     const due = this.outputs.filter(
       ({ name }) => Math.round(utcMs / this.periodMs) % (this.rates.get(name) ?? 0) === 0,
     );
-    return Buffer.concat(due.flatMap(({ name }) => sentences[name] ?? ubxOutput(name, scene)));
+    return Buffer.concat(
+      due.flatMap(({ name }) =>
+        name === SUBFRAMES ? this.subframes.due(scene) : (sentences[name] ?? ubxOutput(name, scene)),
+      ),
+    );
   }
 
   /** Takes bytes from the host, and gives the replies. */
@@ -54,7 +62,7 @@ export class SimulatedReceiver {
     if (frame.name === "MON-COMMS" && this.model.takesKeys) {
       return [encodeUbx("MON-COMMS", { txErrors: { outputPort: PORTS.indexOf(this.port) + 1 } })];
     }
-    return this.model.messages.includes(frame.name)
+    return this.model.messages.includes(frame.name) && frame.name !== SUBFRAMES
       ? [ubxOutput(frame.name, sceneAt(Math.floor(utcMs)))]
       : [];
   }
@@ -81,6 +89,7 @@ export class SimulatedReceiver {
   private setRates(changes: [OutputMessage | undefined, number][]): Buffer[] | undefined {
     if (changes.some(([message]) => !message)) return undefined;
     for (const [message, rate] of changes) if (message) this.rates.set(message.name, rate);
+    if (changes.some(([message]) => message?.name === SUBFRAMES)) this.subframes = new SubframeSchedule();
     return [];
   }
 }

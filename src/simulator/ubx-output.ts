@@ -1,7 +1,8 @@
 import { modulo } from "../common/values";
 import { timeOfWeek, WEEK_MS } from "../protocol/gps-time";
 import { encodeUbx } from "../protocol/ubx/encode";
-import type { Scene, SeenSatellite } from "./scene";
+import type { Scene } from "./scene";
+import type { SeenSatellite } from "./sky";
 
 const LIGHT_MS = 299_792.458;
 const L1_WAVELENGTH = 0.190293673;
@@ -26,7 +27,8 @@ function milli(value: number): number {
 }
 
 function measurementOf({ gnssId, svId, cno, pseudorange, rangeRate }: SeenSatellite): object {
-  const codePhase = modulo(pseudorange / LIGHT_MS, 1);
+  // Rounded first, so that it cannot round up to a whole millisecond.
+  const codePhase = modulo(Math.round((pseudorange / LIGHT_MS) * 2 ** 21) / 2 ** 21, 1);
   return {
     gnssId,
     svId,
