@@ -3,3 +3,4 @@ export { encodeUbx as encode } from "./protocol/ubx/encode";
 export type { Message } from "./protocol/frame";
 export type { UbxFields, UbxName } from "./protocol/ubx/catalogue";
 export type { Position } from "./fix/position";
+export { EphemerisStore } from "./snapshot/ephemeris/store";

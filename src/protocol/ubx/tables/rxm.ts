@@ -1,9 +1,24 @@
-import { bits, group, i4, list, message, output, reserved, u1, u2, u4, x1 } from "../schema";
+import { bits, group, i1, i4, list, message, output, r4, r8, reserved, u1, u2, u4, x1 } from "../schema";
 
 /** u-blox has not published what is inside the compact measurements. */
 const compact = (size: number) => output({ payload: list(size, u1()) });
 
 export const RXM = {
+  "RXM-SFRBX": message(
+    0x13,
+    "Broadcast navigation data",
+    output({
+      gnssId: u1(),
+      svId: u1(),
+      sigId: u1(),
+      freqId: u1(),
+      numWords: u1(),
+      chn: u1(),
+      version: u1(),
+      reserved0: reserved(1),
+      dwrd: list("numWords", u4()),
+    }),
+  ),
   "RXM-MEASX": message(
     0x14,
     "Code phases and Dopplers",
@@ -36,6 +51,35 @@ export const RXM = {
         intCodePhase: u1("ms"),
         pseuRangeRMSErr: u1(),
         reserved4: reserved(2),
+      }),
+    }),
+  ),
+  "RXM-RAWX": message(
+    0x15,
+    "Pseudoranges, carrier phases and Dopplers",
+    output({
+      rcvTow: r8("s"),
+      week: u2(),
+      leapS: i1("s"),
+      numMeas: u1(),
+      recStat: x1({ leapSec: 0, clkReset: 1 }),
+      version: u1(),
+      reserved0: reserved(2),
+      meas: group("numMeas", {
+        prMes: r8("m"),
+        cpMes: r8("cycles"),
+        doMes: r4("Hz"),
+        gnssId: u1(),
+        svId: u1(),
+        sigId: u1(),
+        freqId: u1(),
+        locktime: u2("ms"),
+        cno: u1("dBHz"),
+        prStdev: x1({ prStd: bits(0, 4) }),
+        cpStdev: x1({ cpStd: bits(0, 4, "cycles", 0.004) }),
+        doStdev: x1({ doStd: bits(0, 4) }),
+        trkStat: x1({ prValid: 0, cpValid: 1, halfCyc: 2, subHalfCyc: 3 }),
+        reserved1: reserved(1),
       }),
     }),
   ),

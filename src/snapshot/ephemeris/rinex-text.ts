@@ -1,0 +1,50 @@
+import { gunzipSync } from "node:zlib";
+import { codeOf, GnssError, messageOf, quote } from "../../common/errors";
+
+/** A day of all systems and signals in RINEX 4 is about 12 MB. */
+const MAX_MEGABYTES = 64;
+const MAX_BYTES = MAX_MEGABYTES * 2 ** 20;
+const MAX_LINES = 1_000_000;
+
+export const badRinex = (message: string): GnssError => new GnssError("BAD_RINEX", message);
+
+const tooLarge = (): GnssError =>
+  new GnssError(
+    "TOO_LARGE",
+    `The RINEX file is over ${MAX_MEGABYTES} MB or ${MAX_LINES} lines. Give one day at a time.`,
+  );
+
+/** The lines that are not blank, whatever the file's packing, encoding and line ends. */
+export function rinexLines(input: unknown): string[] {
+  if (typeof input !== "string" && !(input instanceof Uint8Array)) {
+    throw badRinex(`Expected the bytes or the text of a RINEX navigation file, not ${quote(input)}.`);
+  }
+  if (input.length > MAX_BYTES) throw tooLarge();
+  const text = typeof input === "string" ? input : decode(unpack(input));
+  const lines = text
+    .replace(/^\uFEFF/, "")
+    .replaceAll("\u00A0", " ")
+    .split(/\r\n?|\n/, MAX_LINES + 1);
+  if (lines.length > MAX_LINES) throw tooLarge();
+  return lines.filter((line) => line.trim() !== "");
+}
+
+function unpack(bytes: Uint8Array): Uint8Array {
+  const magic = (bytes[0] << 8) | bytes[1];
+  if (magic === 0x1f9d || magic === 0x504b) {
+    throw badRinex("The file is a .Z or .zip archive. Unpack it first; only gzip is read directly.");
+  }
+  if (magic !== 0x1f8b) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: MAX_BYTES });
+  } catch (error) {
+    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") throw tooLarge();
+    throw badRinex(`The gzipped file is damaged or incomplete (${messageOf(error)}). Fetch it again.`);
+  }
+}
+
+function decode(bytes: Uint8Array): string {
+  const isLittleEndian = bytes[0] === 0xff || bytes[1] === 0;
+  const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
+  return new TextDecoder(isLittleEndian ? "utf-16le" : isBigEndian ? "utf-16be" : "utf-8").decode(bytes);
+}

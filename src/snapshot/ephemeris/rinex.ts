@@ -1,0 +1,134 @@
+import { quote } from "../../common/errors";
+import { GNSS_ID } from "../../protocol/systems";
+import { HOUR, type Broadcast, type Findings, type IonosphereBroadcast } from "./broadcast";
+import { parseNumber, readEphemerisRecord, readIonosphereRecord, SYSTEM_LETTERS } from "./rinex-record";
+import { badRinex, rinexLines } from "./rinex-text";
+
+interface RinexContent extends Required<Findings> {
+  /** Ephemeris records of every system and signal, sound or not. */
+  records: number;
+}
+
+interface Header {
+  version: number;
+  /** In RINEX 2, the system of all records. */
+  letter: string;
+  lines: string[];
+}
+
+const LABEL_COLUMN = 60;
+/** RINEX 2 has a file type for each system. */
+const VERSION_2_TYPES: Partial<Record<string, string>> = {
+  N: "G",
+  G: "R",
+  H: "S",
+  E: "E",
+  L: "E",
+  J: "J",
+  C: "C",
+};
+const VERSION_4_MESSAGES = new Set(["LNAV", "INAV", "FNAV", "D1", "D2"]);
+
+/** Reads a navigation file of RINEX 2, 3 or 4. */
+export function readRinex(input: Uint8Array | string): RinexContent {
+  const lines = rinexLines(input);
+  const header = readHeader(lines);
+  const content: RinexContent = { ephemerides: [], ionosphere: [], records: 0 };
+  let wanted = 0;
+  const addRecord = (letter: string | undefined, record: string[]): void => {
+    content.records++;
+    const gnssId = SYSTEM_LETTERS[letter ?? ""];
+    if (gnssId === undefined) return;
+    wanted++;
+    const set = readEphemerisRecord(gnssId, record, header.version < 3 ? 3 : 4);
+    if (set) content.ephemerides.push(set);
+  };
+
+  for (const record of splitRecords(lines.slice(header.lines.length), header.version)) {
+    if (header.version < 4) {
+      addRecord(header.version < 3 ? header.letter : record[0][0], record);
+      continue;
+    }
+    const [kind, satellite = "", message = "", region] = record[0].slice(1).trim().split(/\s+/, 4);
+    const gnssId = SYSTEM_LETTERS[satellite[0]];
+    if (kind === "EPH")
+      addRecord(VERSION_4_MESSAGES.has(message) ? satellite[0] : undefined, record.slice(1));
+    if (kind === "ION" && message === "LNAV" && gnssId !== undefined && region !== "JAPN") {
+      content.ionosphere.push(readIonosphereRecord(gnssId, record.slice(1)));
+    }
+  }
+  if (wanted > 0 && content.ephemerides.length === 0) {
+    throw badRinex(
+      "No record of the RINEX file can be read: it is cut short, or its columns have moved. Use the file as it was published.",
+    );
+  }
+  content.ephemerides = withoutNeedlessFnav(content.ephemerides);
+  content.ionosphere.push(...headerIonosphere(header, content.ephemerides));
+  return content;
+}
+
+function readHeader(lines: string[]): Header {
+  const first = lines.at(0) ?? "";
+  if (!first.includes("RINEX VERSION / TYPE")) {
+    throw badRinex(
+      `This is no RINEX navigation file: it starts with ${quote(first.slice(0, 80).trim())}. Give a file whose first line ends in "RINEX VERSION / TYPE".`,
+    );
+  }
+  const version = parseNumber(first.slice(0, 9));
+  if (!(version >= 2 && version < 5)) {
+    throw badRinex(
+      `RINEX version ${quote(first.slice(0, 9).trim())} is not supported. Use version 2, 3 or 4.`,
+    );
+  }
+  const letter = VERSION_2_TYPES[first[20]];
+  if (!letter) {
+    throw badRinex(
+      `This RINEX file holds ${quote(first.slice(20, 40).trim())}, not navigation data. Use the file whose name ends in N.rnx, .nav or n.`,
+    );
+  }
+  const end = lines.findIndex((line) => line.includes("END OF HEADER"));
+  if (end < 0)
+    throw badRinex('The RINEX file has no "END OF HEADER" line, so it is incomplete. Fetch it again.');
+  return { version, letter, lines: lines.slice(0, end + 1) };
+}
+
+/** Goes by how a line starts, not by counting lines, so a damaged record does not take the next with it. */
+function* splitRecords(lines: string[], version: number): Generator<string[]> {
+  const start = version >= 4 ? /^>/ : /^ ?\S/;
+  let record: string[] | undefined;
+  for (const line of lines) {
+    if (start.test(line)) {
+      if (record) yield record;
+      record = [];
+    }
+    record?.push(line);
+  }
+  if (record) yield record;
+}
+
+/** F/NAV only fills the hours for which a satellite has no I/NAV. */
+function withoutNeedlessFnav(sets: Broadcast[]): Broadcast[] {
+  const slot = (svId: number, time: number): string => `${svId} ${Math.floor(time / HOUR)}`;
+  const inav = sets.filter(({ gnssId, fnav }) => gnssId === GNSS_ID.Galileo && !fnav);
+  const covered = new Set(inav.flatMap(({ svId, toe }) => [slot(svId, toe), slot(svId, toe + HOUR)]));
+  return sets.filter(({ fnav, svId, toe }) => !fnav || !covered.has(slot(svId, toe)));
+}
+
+/** A header has no time of its own, so its models get that of the middle record. */
+function headerIonosphere({ lines }: Header, sets: Broadcast[]): IonosphereBroadcast[] {
+  const sentAt =
+    sets
+      .map(({ toe }) => toe)
+      .sort((a, b) => a - b)
+      .at(sets.length >> 1) ?? NaN;
+  const read = (label: string, prefix: string, start: number): number[] => {
+    const line = lines.find((text) => text.startsWith(prefix) && text.startsWith(label, LABEL_COLUMN)) ?? "";
+    return [0, 12, 24, 36].map((offset) => parseNumber(line.slice(start + offset, start + offset + 12)));
+  };
+  const corrections = (name: string): number[] => read("IONOSPHERIC CORR", name, 5);
+  return [
+    { gnssId: GNSS_ID.GPS, sentAt, alpha: read("ION ALPHA", "", 2), beta: read("ION BETA", "", 2) },
+    { gnssId: GNSS_ID.GPS, sentAt, alpha: corrections("GPSA"), beta: corrections("GPSB") },
+    { gnssId: GNSS_ID.QZSS, sentAt, alpha: corrections("QZSA"), beta: corrections("QZSB") },
+  ];
+}

@@ -1,0 +1,96 @@
+import type { Frame } from "../../protocol/frame";
+import { splitFrames } from "../../protocol/framing/framer";
+import { readUbx } from "../../protocol/ubx/decode";
+import { isPlausible, isPlausibleIonosphere, LIMITS, type Broadcast, type Findings } from "./broadcast";
+import type { Ephemeris, EphemerisSource, Klobuchar } from "./ephemeris";
+import { readExport, writeExport, type EphemerisExport } from "./exchange";
+import { SatelliteHistory } from "./history";
+import { IonosphereHistory } from "./ionosphere-history";
+import { readRinex } from "./rinex";
+import { SubframeAssembler } from "./subframes";
+
+const keyOf = (gnssId: number, svId: number): number => gnssId * 256 + svId;
+
+/** Broadcast orbits of GPS, Galileo, BeiDou and QZSS. Times are seconds of GPS time since the GPS epoch. */
+export class EphemerisStore implements EphemerisSource {
+  private readonly satellites = new Map<number, SatelliteHistory>();
+  private readonly ionospheres = new IonosphereHistory();
+  private readonly assembler = new SubframeAssembler();
+  private changes = 0;
+  private newest: number | undefined;
+
+  /** Grows with each change. */
+  get revision(): number {
+    return this.changes;
+  }
+
+  get newestTime(): number | undefined {
+    return this.newest;
+  }
+
+  /** Takes a message or the bytes of whole frames, and says whether something new was stored. */
+  addMessage(message: Frame | Uint8Array): boolean {
+    const before = this.changes;
+    for (const frame of message instanceof Uint8Array ? splitFrames(message) : [message]) {
+      if (frame.name === "RXM-RAWX") this.assembler.weekHint = readUbx(frame, "RXM-RAWX")?.week;
+      const subframe = readUbx(frame, "RXM-SFRBX");
+      const findings = subframe && this.assembler.push(subframe);
+      if (findings) this.merge(findings);
+    }
+    return this.changes > before;
+  }
+
+  /** `skipped` counts the ephemeris records of other systems and signals, damaged ones and those already held. */
+  addRinex(bytes: Uint8Array | string): { added: number; skipped: number } {
+    const content = readRinex(bytes);
+    const added = this.merge(content);
+    return { added, skipped: content.records - added };
+  }
+
+  select(gnssId: number, svId: number, time: number): Ephemeris | undefined {
+    return this.satellites.get(keyOf(gnssId, svId))?.select(time);
+  }
+
+  ionosphere(time: number): Klobuchar | undefined {
+    return this.ionospheres.select(time);
+  }
+
+  /** What `select` gives for each satellite. */
+  usable(time: number): Ephemeris[] {
+    return [...this.satellites.values()].flatMap((history) => history.select(time) ?? []);
+  }
+
+  /** A JSON-safe copy. The filter sees unhealthy sets too; the ionosphere models are always included. */
+  export(filter: (ephemeris: Ephemeris) => boolean = () => true): EphemerisExport {
+    const ephemerides = [...this.satellites.values()].flatMap(({ sets }) =>
+      sets.filter((set) => filter(set)),
+    );
+    return writeExport({ ephemerides, ionosphere: this.ionospheres.models });
+  }
+
+  /** Merges an export and returns how many ephemerides were new. If it throws, nothing was stored. */
+  import(data: unknown): number {
+    return this.merge(readExport(data));
+  }
+
+  private merge({ ephemerides = [], ionosphere = [] }: Findings): number {
+    for (const model of ionosphere) {
+      if (isPlausibleIonosphere(model) && this.ionospheres.add(model)) this.changes++;
+    }
+    let added = 0;
+    for (const set of ephemerides) {
+      if (!isPlausible(set) || !this.historyOf(set).add(set)) continue;
+      this.newest = Math.max(this.newest ?? 0, set.toe);
+      added++;
+    }
+    this.changes += added;
+    return added;
+  }
+
+  private historyOf({ gnssId, svId }: Broadcast): SatelliteHistory {
+    const key = keyOf(gnssId, svId);
+    const history = this.satellites.get(key) ?? new SatelliteHistory(LIMITS[gnssId]?.capacity ?? 0);
+    this.satellites.set(key, history);
+    return history;
+  }
+}

@@ -1,0 +1,180 @@
+import { RecentMap } from "../../common/recent-map";
+import { modulo, wrapped } from "../../common/values";
+import { utcToGps } from "../../protocol/gps-time";
+import { GNSS_ID } from "../../protocol/systems";
+import type { UbxFields } from "../../protocol/ubx/catalogue";
+import { isGeostationary } from "../orbit";
+import { readFields, readSigned, readUnsigned, type BitLayout, type Bits } from "./bit-layout";
+import {
+  ALPHA_SCALES,
+  BEIDOU_BEHIND_GPS,
+  BETA_SCALES,
+  HOUR,
+  nearestTime,
+  termsFrom,
+  validity,
+  WEEK,
+  type Broadcast,
+  type Findings,
+} from "./broadcast";
+import { D1, D2, INAV, LNAV } from "./layouts";
+import { beidouBits, inavBits, lnavBits } from "./parity";
+
+type Satellite = Pick<Broadcast, "gnssId" | "svId">;
+type Fields = Record<string, number>;
+
+interface Part {
+  id: number;
+  bits: Bits;
+  /** Roughly when it was sent, as a second of the week. */
+  tow: number | undefined;
+}
+
+const MAX_UNFINISHED_SETS = 1024;
+/** Issue numbers come round again, so parts sent further apart than this may be of different sets. */
+const MAX_PART_GAP = HOUR;
+const LNAV_WEEKS = 1024;
+const GALILEO_FIRST_WEEK = 1024;
+const BEIDOU_FIRST_WEEK = 1356;
+/** A computer without a battery clock starts in 1970. */
+const EARLIEST_TODAY = Date.UTC(2026, 0);
+const IONOSPHERE_PAGE = 56;
+const NO_ACCURACY_PREDICTION = 255;
+/** The bits of QZSS's health word for L1 as a whole and for L1 C/A. The others are for other signals. */
+const QZSS_L1_HEALTH = 0b110000;
+
+export function isLnavHealthy(gnssId: number, health: number): boolean {
+  return (gnssId === GNSS_ID.QZSS ? health & QZSS_L1_HEALTH : health) === 0;
+}
+
+/** Puts ephemerides together from RXM-SFRBX, in any order and from any number of receivers. */
+export class SubframeAssembler {
+  /** A full GPS week number that the stream has shown. */
+  weekHint: number | undefined;
+
+  private readonly unfinished = new RecentMap<string, Map<number, Part>>(MAX_UNFINISHED_SETS);
+  /** Galileo's words 1 to 4 carry no time and word 5 no issue, so each borrows from the other. */
+  private readonly galileo = new Map<number, { tow?: number; issue?: number }>();
+  /** The ionosphere page has no full week number. */
+  private lnavTime: number | undefined;
+
+  push({ gnssId, svId, dwrd }: UbxFields<"RXM-SFRBX">): Findings | undefined {
+    const satellite = { gnssId, svId };
+    if (gnssId === GNSS_ID.GPS || gnssId === GNSS_ID.QZSS) return this.pushLnav(satellite, dwrd);
+    if (gnssId === GNSS_ID.Galileo) return this.pushInav(satellite, dwrd);
+    return gnssId === GNSS_ID.BeiDou ? this.pushBeiDou(satellite, dwrd) : undefined;
+  }
+
+  private pushLnav(satellite: Satellite, words: number[]): Findings | undefined {
+    const bits = lnavBits(words);
+    if (!bits) return undefined;
+    // The handover word gives the start of the next subframe.
+    const tow = modulo(readUnsigned(bits, 24, 17) * 6 - 6, WEEK);
+    const id = readUnsigned(bits, 43, 3);
+    if (id === 4 || id === 5) return this.readIonosphere(satellite, bits, tow);
+    if (!(id in LNAV.parts)) return undefined;
+    if (id === 1) this.lnavTime = this.fullWeek(readUnsigned(bits, 48, 10)) * WEEK + tow;
+
+    const issue = readUnsigned(bits, [168, 48, 216][id - 1], 8);
+    const set = this.collect(LNAV, satellite, issue, { id, bits, tow });
+    if (!set) return undefined;
+    const { fields, firstTow } = set;
+    const sentAt = this.fullWeek(fields.week) * WEEK + firstTow;
+    const healthy = isLnavHealthy(satellite.gnssId, fields.health);
+    return found(satellite, fields, { sentAt, healthy, fitHours: fields.longFit ? 6 : 4 });
+  }
+
+  private readIonosphere({ gnssId }: Satellite, bits: Bits, tow: number): Findings | undefined {
+    if (readUnsigned(bits, 50, 6) !== IONOSPHERE_PAGE || this.lnavTime === undefined) return undefined;
+    const read = (start: number, scales: number[]): number[] =>
+      scales.map((scale, index) => readSigned(bits, start + index * 8, 8) * scale);
+    const sentAt = nearestTime(tow, this.lnavTime);
+    return { ionosphere: [{ gnssId, sentAt, alpha: read(56, ALPHA_SCALES), beta: read(88, BETA_SCALES) }] };
+  }
+
+  /** The week beside the stream's own date, or else the latest that is not over a year in the future. */
+  private fullWeek(week: number): number {
+    if (this.weekHint !== undefined && this.weekHint > LNAV_WEEKS) {
+      const difference = wrapped(week - this.weekHint, LNAV_WEEKS);
+      if (Math.abs(difference) <= 1) return this.weekHint + difference;
+    }
+    const latest = Math.floor(utcToGps(Math.max(Date.now(), EARLIEST_TODAY)) / 1000 / WEEK) + 52;
+    return latest - modulo(latest - week, LNAV_WEEKS);
+  }
+
+  private pushInav(satellite: Satellite, words: number[]): Findings | undefined {
+    const bits = inavBits(words);
+    const id = bits ? readUnsigned(bits, 0, 6) : 0;
+    if (!bits || !(id in INAV.parts)) return undefined;
+    const latest = this.galileo.get(satellite.svId) ?? {};
+    this.galileo.set(satellite.svId, latest);
+    if (id === 5) latest.tow = readUnsigned(bits, 85, 20);
+    else latest.issue = readUnsigned(bits, 6, 10);
+    if (latest.issue === undefined) return undefined;
+
+    const set = this.collect(INAV, satellite, latest.issue, { id, bits, tow: latest.tow });
+    if (set?.fields.svId !== satellite.svId) return undefined;
+    const { fields } = set;
+    this.weekHint = fields.week + GALILEO_FIRST_WEEK;
+    const healthy = fields.health === 0 && fields.sisa !== NO_ACCURACY_PREDICTION;
+    return found(satellite, fields, { sentAt: this.weekHint * WEEK + fields.tow, healthy });
+  }
+
+  private pushBeiDou(satellite: Satellite, words: number[]): Findings | undefined {
+    const isD2 = isGeostationary(satellite);
+    const bits = beidouBits(words, isD2 ? 5 : 10);
+    if (!bits) return undefined;
+    const subframe = readUnsigned(bits, 15, 3);
+    const tow = readUnsigned(bits, 18, 20);
+    const [layout, id, period] = isD2 ? [D2, readUnsigned(bits, 38, 4), 3] : [D1, subframe, 6];
+    if ((isD2 && subframe !== 1) || !(id in layout.parts)) return undefined;
+
+    // The parts have no issue number. Only those of one frame are sure to belong together.
+    const set = this.collect(layout, satellite, tow - (id - 1) * period, { id, bits, tow });
+    if (!set || set.fields.toe !== set.fields.toc) return undefined;
+    const { fields, firstTow } = set;
+    this.weekHint = fields.week + BEIDOU_FIRST_WEEK;
+    const sentAt = this.weekHint * WEEK + firstTow;
+    return found(satellite, fields, { sentAt, healthy: fields.health === 0, behindGps: BEIDOU_BEHIND_GPS });
+  }
+
+  /** Keeps a part, and gives the set's fields once it is whole. */
+  private collect(layout: BitLayout, { gnssId, svId }: Satellite, issue: number, part: Part) {
+    const key = `${gnssId} ${svId} ${issue}`;
+    const parts = this.unfinished.use(key, () => new Map());
+    for (const { id, tow } of parts.values()) {
+      if (tow === undefined || part.tow === undefined) continue;
+      if (Math.abs(wrapped(tow - part.tow, WEEK)) > MAX_PART_GAP) parts.delete(id);
+    }
+    parts.set(part.id, part);
+    if (parts.size < Object.keys(layout.parts).length) return undefined;
+    this.unfinished.delete(key);
+    return {
+      fields: readFields(layout, (id) => parts.get(id)?.bits ?? []),
+      firstTow: parts.get(1)?.tow ?? NaN,
+    };
+  }
+}
+
+interface Circumstances {
+  /** In the system's own time. */
+  sentAt: number;
+  healthy: boolean;
+  fitHours?: number;
+  behindGps?: number;
+}
+
+function found(satellite: Satellite, fields: Fields, circumstances: Circumstances): Findings | undefined {
+  const { sentAt, healthy, fitHours, behindGps = 0 } = circumstances;
+  if (fields.toe >= WEEK || fields.toc >= WEEK) return undefined;
+  const set = {
+    ...satellite,
+    toe: nearestTime(fields.toe, sentAt) + behindGps,
+    toc: nearestTime(fields.toc, sentAt) + behindGps,
+    sentAt: sentAt + behindGps,
+    healthy,
+    ...validity(satellite.gnssId, fitHours),
+    ...termsFrom((term) => fields[term]),
+  };
+  return { ephemerides: [set] };
+}
