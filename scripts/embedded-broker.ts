@@ -8,9 +8,17 @@ export interface EmbeddedBroker {
   close(): Promise<void>;
 }
 
+/** Aedes has no shared subscriptions. With one subscriber, a plain one does the same. */
+const withoutSharing: AedesOptions["authorizeSubscribe"] = (_client, subscription, done) => {
+  subscription.topic = subscription.topic.replace(/^\$share\/[^/]+\//, "");
+  done(null, subscription);
+};
+
 /** An MQTT broker on loopback. A `port` of 0 takes any free one. */
 export async function startBroker(port = 0, options: AedesOptions = {}): Promise<EmbeddedBroker> {
-  const aedes = await (await import("aedes")).Aedes.createBroker(options);
+  const aedes = await (
+    await import("aedes")
+  ).Aedes.createBroker({ authorizeSubscribe: withoutSharing, ...options });
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket.on("close", () => sockets.delete(socket)));

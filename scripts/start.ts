@@ -4,12 +4,11 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { serviceTime } from "../src/cloudlocate/request";
 import { messageOf } from "../src/common/errors";
+import { settleWithin } from "../src/common/timing";
 import type { Position } from "../src/fix/position";
-import { sceneAt } from "../src/simulator/scene";
 import { demoFlow, PRINT_MARK } from "./demo-flow";
-import { startBroker } from "./embedded-broker";
+import { startBroker, type EmbeddedBroker } from "./embedded-broker";
 import { NodeRedProcess } from "./node-red-process";
 
 const USUAL_PORT = 1880;
@@ -31,27 +30,22 @@ function describe(result: Position | { reason: string }): string {
   return `Position ${result.lat?.toFixed(6)}, ${result.lon?.toFixed(6)} ±${result.accuracy} m at ${result.time}`;
 }
 
+/** The device and the service start together, and a request that came first would be lost. */
+function holdRequestsUntilServed({ aedes }: EmbeddedBroker): void {
+  const served = new Promise<void>((resolve) =>
+    aedes.on("subscribe", (subscriptions) => {
+      if (subscriptions.some(({ topic }) => topic.endsWith("/request"))) resolve();
+    }),
+  );
+  aedes.authorizePublish = (_client, { topic }, done) => {
+    if (topic.endsWith("/request")) void settleWithin(served, 5000).then(() => done(null));
+    else done(null);
+  };
+}
+
 async function main(source: string | undefined): Promise<void> {
   const broker = await startBroker();
-  broker.aedes.on("publish", ({ topic }, client) => {
-    if (topic !== "CloudLocate/GNSS/request" || !client) return;
-    const { lat, lon } = sceneAt(Date.now());
-    const payload = JSON.stringify({
-      Location: { Lat: lat, Lon: lon, Unc68: 10 },
-      DateTime: serviceTime(Date.now()),
-    });
-    broker.aedes.publish(
-      {
-        cmd: "publish",
-        topic: `CloudLocate/${client.id}/GNSS/response`,
-        payload,
-        qos: 0,
-        dup: false,
-        retain: false,
-      },
-      () => undefined,
-    );
-  });
+  holdRequestsUntilServed(broker);
   const userDir = mkdtempSync(join(tmpdir(), "node-red-gnss-"));
   const nodeRed = new NodeRedProcess({
     userDir,
@@ -70,9 +64,7 @@ async function main(source: string | undefined): Promise<void> {
     await nodeRed.started();
     console.log(`Editor: ${nodeRed.url} (changes made there last until you stop with Ctrl-C)`);
     console.log(`Source: ${source ?? "the simulated receiver"}`);
-    console.log(
-      "The answers come from a stand-in for the service, which always gives the simulator's position.",
-    );
+    console.log(`Service: your own CloudLocate, solving on this machine, at mqtt://127.0.0.1:${broker.port}`);
     await exited;
   } finally {
     await broker.close();

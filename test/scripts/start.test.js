@@ -1,4 +1,6 @@
+const { readFileSync } = require("node:fs");
 const { join } = require("node:path");
+const { Decoder } = require("../../dist/src");
 const { capturePath } = require("../support/needs");
 const { startProgram } = require("../support/programs");
 const { ptyReceiver } = require("../support/pty-receiver");
@@ -18,13 +20,17 @@ async function untilPosition(pattern, ...args) {
 describe("npm start", function () {
   this.timeout(60_000);
 
-  it("prints a position from the simulator", () => untilPosition(/Position 51\.4/));
+  it("prints a position from the simulator", () => untilPosition(/Position 51\.47[67]/));
 
   it("takes a serial port", function () {
-    return untilPosition(/Position 51\.4/, ptyReceiver(this, "F9", { epochMs: 200 }).pty.path);
+    return untilPosition(/Position 51\.47[67]/, ptyReceiver(this, "F9", { epochMs: 200 }).pty.path);
   });
 
-  it("takes a recording", function () {
-    return untilPosition(/Position /, capturePath(this, "measx/cloudlocate-request.ubx"));
-  });
+  for (const name of ["open-sky-cold-start", "city-walk"]) {
+    it(`solves the recording ${name}`, function () {
+      const path = capturePath(this, `measx/${name}.ubx`);
+      const { lat } = new Decoder().push(readFileSync(path)).findLast((m) => m.name === "NAV-PVT").fields;
+      return untilPosition(new RegExp(`Position ${lat.toFixed(6).slice(0, -5)}`), path);
+    });
+  }
 });

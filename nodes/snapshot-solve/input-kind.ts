@@ -1,0 +1,29 @@
+import { jsonObjectOf } from "../../src/cloudlocate/device-request";
+import { isMeasurement, MAX_REQUEST_BYTES } from "../../src/cloudlocate/request";
+import { bytesOf, isRecord } from "../../src/common/values";
+import { splitFrames } from "../../src/protocol/framing/framer";
+import { looksLikeRinex } from "../../src/snapshot/service/file-reader";
+import type { Message } from "../shared/context";
+import { streamBytesOf } from "../shared/frame-input";
+
+export type Input =
+  | { kind: "request" | "stream" | "share" }
+  | { kind: "file"; content: Buffer | string }
+  | { kind: "shared"; content: unknown };
+
+/** What is none of the others counts as a request, so that it is refused with a reason. */
+export function classify(msg: Message): Input {
+  const { action, payload, gnss } = msg;
+  // Whatever a device puts in a request, it must not reach the ephemerides that serve the others.
+  if (action === "solve" || msg.measurement !== undefined) return { kind: "request" };
+  if (action === "share") return { kind: "share" };
+  if (msg.raw !== undefined || (isRecord(gnss) && (gnss.protocol || gnss.end))) return { kind: "stream" };
+  const content = typeof payload === "string" ? payload : bytesOf(payload);
+  if (content && looksLikeRinex(content)) return { kind: "file", content };
+  const json = jsonObjectOf(payload);
+  if (json?.sharedEphemerides) return { kind: "shared", content: json.sharedEphemerides };
+  if (json) return { kind: "request" };
+  if (msg.filename !== undefined) return { kind: "stream" };
+  const frames = splitFrames(streamBytesOf(msg)?.subarray(0, 2 * MAX_REQUEST_BYTES) ?? Buffer.alloc(0));
+  return { kind: frames.every(({ name }) => isMeasurement(name)) ? "request" : "stream" };
+}

@@ -1,0 +1,32 @@
+// The thread that file-reader.ts starts.
+import { parentPort, workerData } from "node:worker_threads";
+import { asGnssError, GnssError } from "../../common/errors";
+import { bytesOf } from "../../common/values";
+import { splitFrames } from "../../protocol/framing/framer";
+import { EphemerisStore } from "../ephemeris/store";
+import { looksLikeRinex, type FileReply } from "./file-reader";
+import { exportSatellite, satelliteMarks } from "./satellites";
+
+function read(content: Buffer | string): string[] {
+  const store = new EphemerisStore();
+  const frames = typeof content === "string" || looksLikeRinex(content) ? [] : splitFrames(content);
+  if (frames.length === 0) store.addRinex(content);
+  for (const frame of frames) store.addMessage(frame);
+  const names = [...satelliteMarks(store).keys()];
+  if (names.length > 0) return names.map((name) => JSON.stringify(exportSatellite(store, name)));
+  throw new GnssError(
+    "NO_EPHEMERIS",
+    "The file has no ephemeris of GPS, Galileo, BeiDou or QZSS. Give a RINEX navigation file, or a log with RXM-SFRBX.",
+  );
+}
+
+function reply(): FileReply {
+  try {
+    return { parts: read(bytesOf(workerData) ?? String(workerData)) };
+  } catch (error) {
+    const { code, message } = asGnssError(error);
+    return { code, message };
+  }
+}
+
+parentPort?.postMessage(reply());

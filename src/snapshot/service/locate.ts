@@ -1,0 +1,50 @@
+import { bareCompactName, measurementFrames } from "../../cloudlocate/request";
+import { GnssError } from "../../common/errors";
+import { known, roundTo } from "../../common/values";
+import type { Position } from "../../fix/position";
+import type { Frame } from "../../protocol/frame";
+import { calendarToUtc, parseUtc } from "../../protocol/gps-time";
+import { readUbx } from "../../protocol/ubx/decode";
+import type { EphemerisStore } from "../ephemeris/store";
+import type { SnapshotResult } from "../result";
+import { solveSnapshot } from "../solve";
+
+export interface Measurement {
+  body: Buffer;
+  /** In ms of UTC. */
+  time?: number;
+  name: string;
+}
+
+/** Solves a measurement or, in mixed mode, takes the receiver's own fix. Throws if it is neither. */
+export function locate({ body, time, name }: Measurement, store: EphemerisStore): SnapshotResult {
+  const options = { name, time: time === undefined ? undefined : new Date(time) };
+  if (bareCompactName(body)) return solveSnapshot(body, store, options);
+  const frames = measurementFrames(body);
+  const raw = frames.filter((frame) => frame.name !== "NAV-PVT");
+  if (raw.length > 0) return solveSnapshot(raw, store, options);
+  return { ok: true, position: receiverPosition(frames[frames.length - 1], name, time) };
+}
+
+function receiverPosition(frame: Frame, name: string, statedTime: number | undefined): Position {
+  const pvt = readUbx(frame, "NAV-PVT");
+  const isFix = pvt?.flags.gnssFixOK && pvt.fixType >= 2 && pvt.fixType <= 4;
+  if (!pvt || !isFix || Math.abs(pvt.lat) > 90 || Math.abs(pvt.lon) > 180) {
+    throw new GnssError("NO_FIX", "The NAV-PVT holds no valid fix. Keep the receiver on until it has one.");
+  }
+  const time = pvt.valid.validDate && pvt.valid.validTime ? parseUtc(calendarToUtc(pvt)) : statedTime;
+  const hasHeight = pvt.fixType !== 2;
+  return known({
+    name,
+    origin: "receiver",
+    valid: true,
+    mode: hasHeight ? "3d" : "2d",
+    time: time === undefined ? undefined : new Date(time).toISOString(),
+    lat: roundTo(pvt.lat, 7),
+    lon: roundTo(pvt.lon, 7),
+    alt: hasHeight ? pvt.hMSL / 1000 : undefined,
+    altEllipsoid: hasHeight ? pvt.height / 1000 : undefined,
+    accuracy: pvt.hAcc / 1000,
+    satellitesUsed: pvt.numSV,
+  });
+}

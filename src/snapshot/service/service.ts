@@ -1,0 +1,138 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { GnssError } from "../../common/errors";
+import { Turns } from "../../common/turns";
+import type { Position } from "../../fix/position";
+import type { Frame } from "../../protocol/frame";
+import { utcToGps } from "../../protocol/gps-time";
+import type { StreamInfo } from "../../protocol/stream-info";
+import { EphemerisStore } from "../ephemeris/store";
+import { readEphemerisFile } from "./file-reader";
+import { locate, type Measurement } from "./locate";
+import { SavedStore } from "./saved-store";
+import { Sharing, type SharedEphemerides } from "./sharing";
+import { SolveQueue } from "./solve-queue";
+import { StreamTimes } from "./stream-times";
+import { WatchedPath } from "./watched-path";
+
+const MAX_WAITING_FILES = 100;
+
+export interface ServiceOptions {
+  waitMs: number;
+  queueLimit: number;
+  /** A file or folder of ephemerides to watch. */
+  path?: string;
+  /** Where the ephemerides survive a restart. */
+  directory?: string;
+}
+
+export interface ServiceEvents {
+  /** The ephemerides have changed, or the number of measurements that wait for them. */
+  changed(): void;
+  share(satellite: string, content: SharedEphemerides): void;
+  failed(error: GnssError): void;
+  warn(text: string): void;
+}
+
+/** A store of ephemerides that is fed, saved and shared, and the queue of measurements that use it. */
+export class SnapshotService {
+  private readonly store = new EphemerisStore();
+  private readonly streams = new StreamTimes();
+  private readonly files = new Turns(MAX_WAITING_FILES, "files");
+  private readonly stopping = new AbortController();
+  private readonly queue: SolveQueue;
+  private readonly sharing: Sharing;
+  private readonly saved?: SavedStore;
+  private revision = this.store.revision;
+
+  constructor(
+    { waitMs, queueLimit, path, directory }: ServiceOptions,
+    private readonly events: ServiceEvents,
+  ) {
+    this.queue = new SolveQueue({ limit: queueLimit, waitMs }, () => events.changed());
+    this.sharing = new Sharing(this.store, (satellite, content) => events.share(satellite, content));
+    if (directory) {
+      const file = join(directory, "ephemerides.jsonl.gz");
+      this.saved = new SavedStore(this.store, file, (text) => events.warn(text));
+    }
+    this.queue.holdFor(this.load(path?.replace(/^~(?=[\\/])/, homedir())));
+  }
+
+  get waiting(): number {
+    return this.queue.waiting;
+  }
+
+  usableAt(utcMs: number): number {
+    return this.store.usable(utcToGps(utcMs) / 1000).length;
+  }
+
+  /** `source` names the stream that it came from, if any. */
+  solve(measurement: Measurement, source?: string): Promise<Position> {
+    const mayWait = source === undefined || !this.streams.hasEnded(source);
+    return this.queue.submit(() => locate(measurement, this.store), source, mayWait);
+  }
+
+  /** Takes any frame of a receiver's stream, and gives a position for an RXM-MEASX. */
+  takeFrame(frame: Frame, info: StreamInfo): Promise<Position> | undefined {
+    const time = this.streams.observe(frame, info);
+    if (frame.name === "RXM-MEASX")
+      return this.solve({ body: frame.raw, time, name: info.source }, info.source);
+    if (frame.name === "RXM-SFRBX") this.store.addMessage(frame);
+    this.noteChange();
+    return undefined;
+  }
+
+  endStream(source: string): void {
+    this.streams.end(source);
+    this.queue.endSource(source);
+  }
+
+  /** Measurements that come after the file are solved with it. */
+  addFile(content: Buffer | string): Promise<void> {
+    const { signal } = this.stopping;
+    const work = this.files.take(async () => {
+      for (const part of await readEphemerisFile(content, signal)) {
+        this.store.import(JSON.parse(part));
+        await nextTurn();
+      }
+      this.noteChange();
+    });
+    this.queue.holdFor(work);
+    return work;
+  }
+
+  addShared(content: unknown): void {
+    this.sharing.accept(content);
+    this.noteChange();
+  }
+
+  shareAll(): void {
+    this.sharing.repeatAll();
+  }
+
+  async close(): Promise<void> {
+    this.stopping.abort();
+    this.queue.close();
+    this.sharing.close();
+    await this.files.idle();
+    await this.saved?.close();
+  }
+
+  private async load(path: string | undefined): Promise<void> {
+    await this.saved?.load();
+    this.noteChange();
+    if (!path) return;
+    const failed = (error: GnssError): void => this.events.failed(error);
+    await new WatchedPath(path, (content) => this.addFile(content), failed, this.stopping.signal).start();
+  }
+
+  private noteChange(): void {
+    if (this.revision === this.store.revision || this.stopping.signal.aborted) return;
+    this.revision = this.store.revision;
+    this.queue.ephemeridesChanged();
+    this.sharing.changed();
+    this.saved?.changed();
+    this.events.changed();
+  }
+}
