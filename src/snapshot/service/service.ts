@@ -78,7 +78,7 @@ export class SnapshotService {
     const time = this.streams.observe(frame, info);
     if (frame.name === "RXM-MEASX")
       return this.solve({ body: frame.raw, time, name: info.source }, info.source);
-    if (frame.name === "RXM-SFRBX") this.store.addMessage(frame);
+    this.store.addMessage(frame);
     this.noteChange();
     return undefined;
   }
