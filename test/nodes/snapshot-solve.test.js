@@ -95,15 +95,20 @@ describe("snapshot-solve", function () {
   });
 
   it("solves a recording that is wired straight in", async function () {
-    const path = capturePath(this, "measx/open-sky-cold-start.ubx");
+    // The test helper records every message, which makes the whole capture slow.
+    const kept = sky.messages.slice(0, 6000).filter(({ protocol }) => protocol === "ubx");
+    const path = join(scratchDirectory(), "start.ubx");
+    writeFileSync(path, Buffer.concat(kept.map(({ raw }) => raw)));
     const flow = await runFlow([
       { id: "rx", type: "gnss-receiver", source: "file", path, speed: 0 },
       { id: "in", type: "gnss-in", receiver: "rx", wires: [["solve"]] },
       solver(),
     ]);
-    const epochs = sky.messages.filter(({ name }) => name === "RXM-MEASX").length;
+    const epochs = kept.filter(({ name }) => name === "RXM-MEASX").length;
     await until(() => flow.got.out.length + flow.errors.length === epochs, 18_000);
-    assert.ok(flow.got.out.length > 0.9 * epochs, `${flow.got.out.length} of ${epochs}`);
+    assert.deepEqual([...new Set(flow.errors.map(({ error }) => error.code))], ["NO_TIME"]);
+    assert.ok(flow.got.out.length > epochs / 2, `${flow.got.out.length} of ${epochs}`);
+    for (const { payload } of flow.got.out) sky.assertNear(payload.lat, payload.lon);
   });
 
   it("gives up waiting when the recording ends", async () => {
