@@ -41,6 +41,7 @@ export class SatelliteHistory {
       if (!set.healthy) warnedAt = Math.max(warnedAt, set.sentAt);
       if (!best || Math.abs(age) <= Math.abs(time - best.toe)) best = set;
     }
+    if (best?.fnav && warnedAt > -Infinity) return undefined;
     return best && best.sentAt > warnedAt ? best : undefined;
   }
 

@@ -30,6 +30,12 @@ interface Part {
   tow: number | undefined;
 }
 
+interface WholeSet {
+  fields: Fields;
+  /** When part 1 was sent. */
+  firstTow: number;
+}
+
 const MAX_UNFINISHED_SETS = 1024;
 /** Issue numbers come round again, so parts sent further apart than this may be of different sets. */
 const MAX_PART_GAP = HOUR;
@@ -76,7 +82,7 @@ export class SubframeAssembler {
     if (id === 1) this.lnavTime = this.fullWeek(readUnsigned(bits, 48, 10)) * WEEK + tow;
 
     const issue = readUnsigned(bits, [168, 48, 216][id - 1], 8);
-    const set = this.collect(LNAV, satellite, issue, { id, bits, tow });
+    const set = this.collect(LNAV, keyOf(satellite, issue), { id, bits, tow });
     if (!set) return undefined;
     const { fields, firstTow } = set;
     const sentAt = this.fullWeek(fields.week) * WEEK + firstTow;
@@ -104,15 +110,19 @@ export class SubframeAssembler {
 
   private pushInav(satellite: Satellite, words: number[]): Findings | undefined {
     const bits = inavBits(words);
-    const id = bits ? readUnsigned(bits, 0, 6) : 0;
-    if (!bits || !(id in INAV.parts)) return undefined;
+    if (!bits) return undefined;
+    const id = readUnsigned(bits, 0, 6);
+    const tow = inavTimeOfWeek(id, bits);
     const latest = this.galileo.get(satellite.svId) ?? {};
     this.galileo.set(satellite.svId, latest);
-    if (id === 5) latest.tow = readUnsigned(bits, 85, 20);
-    else latest.issue = readUnsigned(bits, 6, 10);
+    latest.tow = tow ?? latest.tow;
+    if (id >= 1 && id <= 4) latest.issue = readUnsigned(bits, 6, 10);
     if (latest.issue === undefined) return undefined;
 
-    const set = this.collect(INAV, satellite, latest.issue, { id, bits, tow: latest.tow });
+    const key = keyOf(satellite, latest.issue);
+    if (id in INAV.parts) this.keep(key, { id, bits, tow: latest.tow });
+    // Only a word with a time of its own shows which parts are left from the satellite's last pass.
+    const set = tow === undefined ? undefined : this.finish(key, INAV, tow);
     if (set?.fields.svId !== satellite.svId) return undefined;
     const { fields } = set;
     this.weekHint = fields.week + GALILEO_FIRST_WEEK;
@@ -130,7 +140,7 @@ export class SubframeAssembler {
     if ((isD2 && subframe !== 1) || !(id in layout.parts)) return undefined;
 
     // The parts have no issue number. Only those of one frame are sure to belong together.
-    const set = this.collect(layout, satellite, tow - (id - 1) * period, { id, bits, tow });
+    const set = this.collect(layout, keyOf(satellite, tow - (id - 1) * period), { id, bits, tow });
     if (!set || set.fields.toe !== set.fields.toc) return undefined;
     const { fields, firstTow } = set;
     this.weekHint = fields.week + BEIDOU_FIRST_WEEK;
@@ -138,22 +148,37 @@ export class SubframeAssembler {
     return found(satellite, fields, { sentAt, healthy: fields.health === 0, behindGps: BEIDOU_BEHIND_GPS });
   }
 
-  /** Keeps a part, and gives the set's fields once it is whole. */
-  private collect(layout: BitLayout, { gnssId, svId }: Satellite, issue: number, part: Part) {
-    const key = `${gnssId} ${svId} ${issue}`;
-    const parts = this.unfinished.use(key, () => new Map());
-    for (const { id, tow } of parts.values()) {
-      if (tow === undefined || part.tow === undefined) continue;
-      if (Math.abs(wrapped(tow - part.tow, WEEK)) > MAX_PART_GAP) parts.delete(id);
+  private collect(layout: BitLayout, key: string, part: Part & { tow: number }): WholeSet | undefined {
+    this.keep(key, part);
+    return this.finish(key, layout, part.tow);
+  }
+
+  private keep(key: string, part: Part): void {
+    this.unfinished.use(key, () => new Map()).set(part.id, part);
+  }
+
+  /** Drops the parts that were not sent near `now`, and gives the set if it is still whole. */
+  private finish(key: string, layout: BitLayout, now: number): WholeSet | undefined {
+    const parts = this.unfinished.get(key);
+    if (!parts) return undefined;
+    for (const part of parts.values()) {
+      part.tow ??= now;
+      if (Math.abs(wrapped(part.tow - now, WEEK)) > MAX_PART_GAP) parts.delete(part.id);
     }
-    parts.set(part.id, part);
     if (parts.size < Object.keys(layout.parts).length) return undefined;
     this.unfinished.delete(key);
     return {
       fields: readFields(layout, (id) => parts.get(id)?.bits ?? []),
-      firstTow: parts.get(1)?.tow ?? NaN,
+      firstTow: parts.get(1)?.tow ?? now,
     };
   }
+}
+
+const keyOf = ({ gnssId, svId }: Satellite, issue: number): string => `${gnssId} ${svId} ${issue}`;
+
+function inavTimeOfWeek(id: number, bits: Bits): number | undefined {
+  if (id === 5) return readUnsigned(bits, 85, 20);
+  return id === 6 ? readUnsigned(bits, 105, 20) : undefined;
 }
 
 interface Circumstances {
