@@ -115,11 +115,10 @@ describe("ephemerides from RXM-SFRBX", () => {
   ]) {
     it(`agree with ${name}.nav to 1 cm`, function () {
       const store = fromMessages(subframesOf(this, name));
-      // The cold start's file goes on after the recording ends.
-      const lastHeard = Math.max(...setsOf(store).map((set) => set.sentAt));
+      // The cold start's file has one more round of Galileo sets, sent after the recording ends.
       const expected = setsOf(
         fromRinex(capture(this, `measx/${name}.nav`)),
-        (set) => name === "city-walk" || set.sentAt < lastHeard + 120,
+        (set) => set.gnssId !== 2 || set.toe % WEEK < 456000,
       );
       assert.equal(expected.length, count);
       for (const set of expected) assertSameOrbit(set, store);
@@ -180,7 +179,9 @@ describe("ephemerides from RXM-SFRBX", () => {
     const messages = subframesOf(this, "city-walk");
     const store = new EphemerisStore();
     assert.equal(messages.filter((message) => store.addMessage(message)).length, store.revision);
-    assert.equal(messages.filter((message) => store.addMessage(message)).length, 0);
+    // The first QZSS ionosphere page precedes any week number, so it counts only the second time.
+    const withoutQzss = messages.filter(({ fields }) => fields.gnssId !== 5);
+    assert.equal(withoutQzss.filter((message) => store.addMessage(message)).length, 0);
     assert.equal(store.addMessage(encode("RXM-SFRBX")), false);
   });
 

@@ -6,19 +6,20 @@ const LNAV_PREAMBLE = 0x8b;
 /** The data bits that each of a word's six parity bits covers. */
 const LNAV_PARITY = [0xec7cd2, 0x763e69, 0xbb1f34, 0x5d8f9a, 0xaec7cd, 0x2dea27];
 /**
- * What the last two bits of the word before can add. Receivers turn inverted words upright, which
- * hides those bits; allowing for all four cases still catches every single wrong bit.
+ * The receiver turns inverted words upright, parity included. What is left of the previous word's
+ * share in the parity is this pattern, when its last two bits differ.
  */
-const LNAV_CARRIES = [0b000000, 0b101001, 0b010110, 0b111111];
+const LNAV_CARRY = 0b101001;
 
 const parityOf = (value: number): number => bitsOf(value, 24).reduce((sum, bit) => sum ^ bit);
 
 export function lnavBits(words: number[]): Bits | undefined {
   // CNAV has the same preamble, but two bits further up.
   if (words.length !== 10 || ((words[0] >>> 22) & 0xff) !== LNAV_PREAMBLE) return undefined;
-  const isSound = words.every((word) => {
+  const isSound = words.every((word, index) => {
+    const carry = index > 0 && parityOf(words[index - 1] & 0b11) ? LNAV_CARRY : 0;
     const parity = LNAV_PARITY.reduce((sum, mask) => sum * 2 + parityOf((word >>> 6) & mask), 0);
-    return LNAV_CARRIES.includes(parity ^ (word & 0x3f));
+    return (parity ^ carry) === (word & 0x3f);
   });
   return isSound ? words.flatMap((word) => bitsOf(word >>> 6, 24)) : undefined;
 }
