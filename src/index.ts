@@ -4,3 +4,5 @@ export type { Message } from "./protocol/frame";
 export type { UbxFields, UbxName } from "./protocol/ubx/catalogue";
 export type { Position } from "./fix/position";
 export { EphemerisStore } from "./snapshot/ephemeris/store";
+export { solveSnapshot } from "./snapshot/solve";
+export type { SnapshotOptions, SnapshotResult } from "./snapshot/result";

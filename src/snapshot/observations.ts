@@ -9,6 +9,7 @@ export const CODE_PERIOD = LIGHT_SPEED / 1000;
 const SOLVED_SYSTEMS: readonly number[] = [GNSS_ID.GPS, GNSS_ID.Galileo, GNSS_ID.BeiDou, GNSS_ID.QZSS];
 /** Below this, a receiver reports signals that it is still searching for. */
 const MIN_CNO = 12;
+const STRONG_CNO = 33;
 const L1_HZ_PER_MPS = 5.24;
 const LOWER_BAND_HZ_PER_MPS = 4.05;
 
@@ -20,6 +21,8 @@ export interface Observation {
   /** Of the code phase, from the signal alone, in m². */
   variance: number;
   rateVariance: number;
+  /** Reflections are mostly weak, so a strong signal that does not fit is a worse sign. */
+  isStrong: boolean;
 }
 
 type Signal = Measx["svs"][number];
@@ -59,8 +62,9 @@ export function observationsOf(signals: Signal[], store: EphemerisSource, time: 
       ephemeris,
       codePhase: (codePhase % 1) * CODE_PERIOD,
       rangeRate: -dopplerMS,
-      variance: 1 + 2 * weakness + (0.2 * stated) ** 2,
+      variance: 2.5 ** 2 + 2 * weakness + (0.2 * stated) ** 2,
       rateVariance: 0.005 + 0.003 * weakness,
+      isStrong: cNo >= STRONG_CNO,
     });
   }
   return observations;

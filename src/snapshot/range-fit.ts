@@ -1,7 +1,7 @@
 import { wrapped } from "../common/values";
 import type { Ecef } from "../fix/geodesy";
 import { Fit } from "./least-squares";
-import { CODE_PERIOD } from "./observations";
+import { CODE_PERIOD, type Observation } from "./observations";
 import type { SatelliteState } from "./orbit";
 import { rangeEquations, statesAt, UNKNOWN, type Epoch, type RangeEquation } from "./range-model";
 
@@ -15,7 +15,9 @@ const DOWN_WEIGHT_FROM = 2;
 /** A false signal: the satellite is well below the horizon. */
 const MIN_SIN_ELEVATION = -0.15;
 /** How far a receiver's delays for Galileo, BeiDou and QZSS may be from those for GPS, in m². */
-const SYSTEM_BIAS_VARIANCES = [3 ** 2, 8 ** 2, 2 ** 2];
+const SYSTEM_BIAS_VARIANCES = [5 ** 2, 10 ** 2, 2 ** 2];
+/** The broadcast model removes about half of the delay; without its coefficients we know less. */
+const IONOSPHERE_VARIANCES = { broadcast: 0.4 ** 2, typical: 0.8 ** 2 };
 
 export interface RangeFit {
   unknowns: number[];
@@ -23,6 +25,10 @@ export interface RangeFit {
   used: RangeEquation[];
   /** How many more satellites were used than the unknowns need. */
   redundancy: number;
+  /** The signals that were left out although their errors were not gross. */
+  outliers: Observation[];
+  /** The sum of the squared misfits, each over its expected variance. */
+  squares: number;
 }
 
 export function unknownCount({ timeVariance }: Pick<Epoch, "timeVariance">): number {
@@ -32,7 +38,8 @@ export function unknownCount({ timeVariance }: Pick<Epoch, "timeVariance">): num
 /** Solves the code phases from a start within about 100 km. Undefined if they do not agree on a position. */
 export function fitRanges(epoch: Epoch, states: SatelliteState[], start: Ecef): RangeFit | undefined {
   const priors = [Infinity, Infinity, Infinity, Infinity, epoch.timeVariance, ...SYSTEM_BIAS_VARIANCES];
-  const unknowns = [start.x, start.y, start.z, 0, 0, 0, 0, 0];
+  priors.push(epoch.ionosphere ? IONOSPHERE_VARIANCES.broadcast : IONOSPHERE_VARIANCES.typical);
+  const unknowns = [start.x, start.y, start.z, 0, 0, 0, 0, 0, 0];
   const needed = unknownCount(epoch);
   const advance = ({ step }: Fit): number => {
     step.forEach((change, index) => (unknowns[index] += change));
@@ -54,6 +61,7 @@ export function fitRanges(epoch: Epoch, states: SatelliteState[], start: Ecef): 
     const used = all.filter(
       ({ residual, sinElevation }) => Math.abs(residual) < GROSS_ERROR && sinElevation > MIN_SIN_ELEVATION,
     );
+    const candidates = [...used];
     const gross = all.length - used.length;
     // Dropping satellites until the rest agree always succeeds in the end, so each one dropped must be
     // paid for with a spare one that stays. Gross errors rarely agree by chance, and cost less.
@@ -61,8 +69,13 @@ export function fitRanges(epoch: Epoch, states: SatelliteState[], start: Ecef): 
     if (used.length < fewest(0)) return undefined;
     const fit = withoutOutliers(used, priors, unknowns, fewest);
     if (!fit) return undefined;
+    const squares = used.reduce((sum, equation) => sum + fit.misfit(equation) ** 2 / equation.variance, 0);
+    const outliers = candidates
+      .filter((equation) => !used.includes(equation))
+      .map(({ observation }) => observation);
     const final = downWeighted(used, fit, priors, unknowns);
-    if (advance(final) < 300) return { unknowns, fit: final, used, redundancy: used.length - needed };
+    if (advance(final) < 300)
+      return { unknowns, fit: final, used, redundancy: used.length - needed, outliers, squares };
   }
   return undefined;
 }

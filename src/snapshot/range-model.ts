@@ -8,13 +8,26 @@ import { CODE_PERIOD, type Observation } from "./observations";
 import { satelliteState, type SatelliteState } from "./orbit";
 import { sightOf, TYPICAL_TRAVEL, type Sight } from "./sight";
 
-/** The unknowns, in metres and seconds: position, clock, error of the time, and each system's bias against GPS. */
-export const UNKNOWN = { x: 0, y: 1, z: 2, clock: 3, time: 4, galileo: 5, beidou: 6, qzss: 7 } as const;
+/**
+ * The unknowns, in metres and seconds: position, clock, error of the time, each system's bias against GPS,
+ * and the share by which the ionosphere is stronger than its model.
+ */
+export const UNKNOWN = {
+  x: 0,
+  y: 1,
+  z: 2,
+  clock: 3,
+  time: 4,
+  galileo: 5,
+  beidou: 6,
+  qzss: 7,
+  ionosphere: 8,
+} as const;
 
 /** B1I is a little below L1, so the ionosphere delays it more. */
 const B1I_IONOSPHERE = (1575.42 / 1561.098) ** 2;
-/** What the broadcast model misses, as a share of its delay; more when its coefficients have not been heard. */
-const IONOSPHERE_DOUBT = { broadcast: 0.2, typical: 0.35 };
+/** How much the ionosphere differs from one direction to the next, as a share of its delay. */
+const IONOSPHERE_DOUBT = { broadcast: 0.2, typical: 0.5 };
 
 export interface Epoch {
   observations: Observation[];
@@ -51,7 +64,6 @@ export function rangeEquations(
   const position = positionIn(unknowns);
   const place = toGeodetic(position);
   const { east, north, up } = localAxes(place);
-  const doubt = epoch.ionosphere ? IONOSPHERE_DOUBT.broadcast : IONOSPHERE_DOUBT.typical;
   return epoch.observations.map((observation, index) => {
     const { gnssId } = observation.ephemeris;
     const sight = sightOf(states[index], position);
@@ -63,6 +75,7 @@ export function rangeEquations(
     predicted +=
       galileo * unknowns[UNKNOWN.galileo] + beidou * unknowns[UNKNOWN.beidou] + qzss * unknowns[UNKNOWN.qzss];
     let variance = observation.variance + (roughVariance ?? 0);
+    let ionosphere = 0;
     if (roughVariance === undefined) {
       const azimuth = Math.atan2(dot(sight, east), dot(sight, north));
       const onL1 = ionosphereDelay(
@@ -73,10 +86,13 @@ export function rangeEquations(
         epoch.time,
       );
       const troposphere = troposphereDelay(place.height, sinElevation);
-      predicted += (beidou ? B1I_IONOSPHERE : 1) * onL1 + troposphere;
-      variance += (doubt * onL1) ** 2 + (0.3 / Math.max(0.05, sinElevation)) ** 2;
+      ionosphere = (beidou ? B1I_IONOSPHERE : 1) * onL1;
+      predicted += ionosphere * (1 + unknowns[UNKNOWN.ionosphere]) + troposphere;
+      variance +=
+        (IONOSPHERE_DOUBT[epoch.ionosphere ? "broadcast" : "typical"] * onL1) ** 2 +
+        (0.3 / Math.max(0.05, sinElevation)) ** 2;
     }
-    const slopes = [-sight.x, -sight.y, -sight.z, 1, sight.rangeRate, galileo, beidou, qzss];
+    const slopes = [-sight.x, -sight.y, -sight.z, 1, sight.rangeRate, galileo, beidou, qzss, ionosphere];
     return {
       slopes,
       residual: wrapped(observation.codePhase - predicted, CODE_PERIOD),

@@ -10,7 +10,8 @@ import type { Refusal } from "./result";
 /** From the Dead Sea to a weather balloon, with room for error. */
 const HEIGHTS = { min: -1000, max: 50_000 };
 const MAX_TIME_ERROR = 300;
-const MAX_EXPOSURE = 100;
+/** Where nothing hints at a false satellite, one that hides in the geometry's blind spot is unlikely. */
+const MAX_EXPOSURE = { clean: 300, suspect: 120 };
 const MAX_ACCURACY = 40;
 const SEARCH_STEP = 110_000;
 
@@ -60,10 +61,14 @@ function isPlausible({ unknowns }: RangeFit): boolean {
 }
 
 function judge(epoch: Epoch, solved: RangeFit): EpochSolution | Refusal {
-  const { unknowns, used } = solved;
+  const { unknowns, used, outliers } = solved;
   const position = positionIn(unknowns);
-  const { accuracy, exposure } = qualityOf(solved, toGeodetic(position));
-  if (!(exposure <= MAX_EXPOSURE && accuracy <= MAX_ACCURACY))
+  const { accuracy, exposure, isSuspect } = qualityOf(solved, toGeodetic(position));
+  // The more strong signals were false, the more of those that were kept may be.
+  const distrust = 1.4 ** outliers.filter(({ isStrong }) => isStrong).length;
+  if (!(
+    exposure <= (isSuspect ? MAX_EXPOSURE.suspect / distrust : MAX_EXPOSURE.clean) && accuracy <= MAX_ACCURACY
+  ))
     return poorGeometry(used.length, Math.max(exposure, 2.5 * accuracy));
   const time = epoch.time + unknowns[UNKNOWN.time];
   return { ok: true, position, velocity: dopplerVelocity(used), time, accuracy, satellites: used.length };
