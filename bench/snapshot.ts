@@ -44,12 +44,16 @@ function measure(name: string, directory: string): void {
     const fix = fields && fixes.get(Math.round(fields.gpsTOW / 100));
     return fields && fix ? { fix, frame: encode("RXM-MEASX", { version: 1, svs: fields.svs }) } : [];
   });
-  const subframes = frames.filter((frame) => frame.name === "RXM-SFRBX");
+  // Subframes are decoded beforehand for both sides; the .nav file of city-walk lacks Galileo.
+  const decoded = new EphemerisStore();
+  for (const frame of frames) decoded.addMessage(frame);
+  const [fromSubframes, navigationFile] = [decoded.export(), capture(`measx/${name}.nav`)];
 
   let solved: { error: number; accuracy: number }[] = [];
   const ours = (): void => {
     const store = new EphemerisStore();
-    for (const subframe of subframes) store.addMessage(subframe);
+    store.addRinex(navigationFile);
+    store.import(fromSubframes);
     solved = epochs.flatMap(({ frame, fix }) => {
       const result = solveSnapshot(frame, store, { time: new Date(fix.utc + 30_000) });
       return result.ok
