@@ -49,18 +49,20 @@ function measure(name: string, directory: string): void {
   for (const frame of frames) decoded.addMessage(frame);
   const [fromSubframes, navigationFile] = [decoded.export(), capture(`measx/${name}.nav`)];
 
-  let solved: { error: number; accuracy: number }[] = [];
-  const ours = (): void => {
-    const store = new EphemerisStore();
-    store.addRinex(navigationFile);
-    store.import(fromSubframes);
-    solved = epochs.flatMap(({ frame, fix }) => {
+  const solveAll = (store: EphemerisStore): { error: number; accuracy: number }[] =>
+    epochs.flatMap(({ frame, fix }) => {
       const result = solveSnapshot(frame, store, { time: new Date(fix.utc + 30_000) });
       return result.ok
         ? { error: groundDistance(result.position as Place, fix), accuracy: result.position.accuracy ?? 0 }
         : [];
     });
+  const ours = (): void => {
+    const store = new EphemerisStore();
+    store.addRinex(navigationFile);
+    store.import(fromSubframes);
+    solveAll(store);
   };
+  const solved = solveAll(decoded);
 
   const [observations, solution] = [join(directory, `${name}.obs`), join(directory, `${name}.pos`)];
   const quietly = (tool: string, ...args: string[]): unknown =>

@@ -64,8 +64,8 @@ function judge(epoch: Epoch, solved: RangeFit): EpochSolution | Refusal {
   const { unknowns, used, outliers } = solved;
   const position = positionIn(unknowns);
   const { accuracy, exposure, isSuspect } = qualityOf(solved, toGeodetic(position));
-  // The more strong signals were false, the more of those that were kept may be.
-  const distrust = 1.4 ** outliers.filter(({ isStrong }) => isStrong).length;
+  // The more signals were false, the more of those that were kept may be.
+  const distrust = 1.4 ** outliers.reduce((sum, { isStrong }) => sum + (isStrong ? 1 : 0.25), 0);
   if (!(
     exposure <= (isSuspect ? MAX_EXPOSURE.suspect / distrust : MAX_EXPOSURE.clean) && accuracy <= MAX_ACCURACY
   ))

@@ -3,6 +3,8 @@ const { copyFileSync, readdirSync, statSync, writeFileSync } = require("node:fs"
 const { join } = require("node:path");
 const { gzipSync } = require("node:zlib");
 const { encode } = require("../../dist/src");
+const { sceneAt } = require("../../dist/src/simulator/scene");
+const { snapshotFrames } = require("../../dist/src/simulator/snapshot-frames");
 const { scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
 const { capture, capturePath } = require("../support/needs");
@@ -144,6 +146,16 @@ describe("snapshot-solve", function () {
     assert.equal(statSync(join(userDir, name)).mtimeMs, written);
     writeFileSync(join(userDir, name), "damaged");
     await assertSolves(await fed({}, { userDir }));
+  });
+
+  it("solves the simulator's measurements, but neither saves nor shares its invented orbits", async () => {
+    const { measx, sfrbx } = snapshotFrames(sceneAt(Math.floor(Date.now() / 1000) * 1000));
+    const flow = await runFlow([solver()]);
+    await flow.ask("solve", { payload: Buffer.concat(sfrbx), gnss: { live: false, simulated: true } });
+    assert.equal((await flow.ask("solve", { payload: measx })).payload.lat.toFixed(3), "51.477");
+    await flow.ask("solve", { action: "share" });
+    await flow.stop();
+    assert.deepEqual([flow.got.shared, readdirSync(flow.userDir)], [[], []]);
   });
 
   it("shares ephemerides without an echo", async () => {

@@ -65,7 +65,13 @@ for (const [name, median] of [
         assert.ok(solved.every(({ time, fix }) => Math.abs(Date.parse(time) - fix.utc) < 200));
         const inside = solved.filter(({ error, accuracy }) => error <= accuracy).length / solved.length;
         assert.ok(inside > 0.5, `${inside} are inside the 68% radius`);
-        assert.ok(percentile(solved.map(({ accuracy }) => accuracy), 0.5) < 2 * percentile(errors, 0.68));
+        assert.ok(
+          percentile(
+            solved.map(({ accuracy }) => accuracy),
+            0.5,
+          ) <
+            2 * percentile(errors, 0.68),
+        );
       });
     }
 

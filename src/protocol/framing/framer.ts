@@ -67,7 +67,8 @@ export class Framer<Tag = void> {
   private append(bytes: Uint8Array, tag: Tag): void {
     if (this.filled + bytes.length > this.slab.length) {
       // Many framers only ever see one short message, for which a whole slab would be waste.
-      const size = this.slab.length === 0 ? bytes.length : Math.max(SMALLEST_SLAB, 2 * this.pendingBytes + bytes.length);
+      const size =
+        this.slab.length === 0 ? bytes.length : Math.max(SMALLEST_SLAB, 2 * this.pendingBytes + bytes.length);
       const slab = Buffer.allocUnsafe(size);
       this.slab.copy(slab, 0, this.start, this.filled);
       this.chunks = this.chunks.slice(this.firstChunk);

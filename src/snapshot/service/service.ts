@@ -38,6 +38,8 @@ export interface ServiceEvents {
 /** A store of ephemerides that is fed, saved and shared, and the queue of measurements that use it. */
 export class SnapshotService {
   private readonly store = new EphemerisStore();
+  /** The simulator's orbits are invented. They are never saved, shared or mixed with real ones. */
+  private readonly simulated = new EphemerisStore();
   private readonly streams = new StreamTimes();
   private readonly files = new Turns(MAX_WAITING_FILES, "files");
   private readonly stopping = new AbortController();
@@ -64,13 +66,20 @@ export class SnapshotService {
   }
 
   usableAt(utcMs: number): number {
-    return this.store.usable(utcToGps(utcMs) / 1000).length;
+    const time = utcToGps(utcMs) / 1000;
+    return this.store.usable(time).length || this.simulated.usable(time).length;
   }
 
   /** `source` names the stream that it came from, if any. */
   solve(measurement: Measurement, source?: string): Promise<Position> {
     const mayWait = source === undefined || !this.streams.hasEnded(source);
-    return this.queue.submit(() => locate(measurement, this.store), source, mayWait);
+    const attempt = (): ReturnType<typeof locate> => {
+      const result = locate(measurement, this.store);
+      const invented =
+        result.ok || this.simulated.revision === 0 ? result : locate(measurement, this.simulated);
+      return invented.ok ? invented : result;
+    };
+    return this.queue.submit(attempt, source, mayWait);
   }
 
   /** Takes any frame of a receiver's stream, and gives a position for an RXM-MEASX. */
@@ -78,8 +87,13 @@ export class SnapshotService {
     const time = this.streams.observe(frame, info);
     if (frame.name === "RXM-MEASX")
       return this.solve({ body: frame.raw, time, name: info.source }, info.source);
-    this.store.addMessage(frame);
-    this.noteChange();
+    if (!info.simulated) {
+      this.store.addMessage(frame);
+      this.noteChange();
+    } else if (this.simulated.addMessage(frame)) {
+      this.queue.ephemeridesChanged();
+      this.events.changed();
+    }
     return undefined;
   }
 
