@@ -1,7 +1,8 @@
 export { Decoder } from "./protocol/decoder";
-export { encodeUbx as encode } from "./protocol/ubx/encode";
+export { encode } from "./protocol/encode";
 export type { Message } from "./protocol/frame";
 export type { UbxFields, UbxName } from "./protocol/ubx/catalogue";
+export type { NmeaFields, NmeaName } from "./protocol/nmea/sentences";
 export type { Position } from "./fix/position";
 export { EphemerisStore } from "./snapshot/ephemeris/store";
 export { solveSnapshot } from "./snapshot/solve";

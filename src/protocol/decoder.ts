@@ -1,17 +1,19 @@
 import type { Frame, Message } from "./frame";
 import { Framer } from "./framing/framer";
+import { decodeNmea } from "./nmea/decode";
 import { sentenceParts } from "./nmea/sentence";
-import { rtcmNumber } from "./rtcm3/rtcm3";
+import { decodeRtcm } from "./rtcm3/decode";
 import { decodeUbx } from "./ubx/decode";
 
 export function decodeFrame(frame: Frame): Message {
   const { protocol, name, raw } = frame;
-  if (protocol === "rtcm3") return { protocol, name, raw, fields: { number: rtcmNumber(raw) } };
   if (protocol === "nmea") {
+    const fields = decodeNmea(frame);
+    if (fields) return { protocol, name, raw, fields };
     const [address, ...values] = sentenceParts(raw);
     return { protocol, name, raw, fields: { address, values }, unknown: true };
   }
-  const fields = decodeUbx(frame);
+  const fields = protocol === "ubx" ? decodeUbx(frame) : decodeRtcm(raw);
   if (fields === undefined) return { protocol, name, raw, unknown: true };
   if (typeof fields === "string")
     return { protocol, name, raw, error: `${name} cannot be decoded: ${fields}.` };

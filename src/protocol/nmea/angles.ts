@@ -1,0 +1,62 @@
+// Fields whose sign is a letter in the next part.
+import type { Cursor } from "./cursor";
+import { formatNumber, numberIn } from "./fields";
+import { isAbsent, type Field } from "./schema";
+
+/** Minutes are written to seven decimals at most: 0.2 mm. */
+const STEPS_PER_MINUTE = 1e7;
+const STEPS_PER_DEGREE = 60 * STEPS_PER_MINUTE;
+
+function directed(
+  [positive, negative]: string,
+  max: number,
+  readSize: (cursor: Cursor) => number,
+  format: (size: number) => string,
+): Field<number> {
+  const [positiveCode, negativeCode] = [positive.charCodeAt(0), negative.charCodeAt(0)];
+  return {
+    read(cursor) {
+      const size = readSize(cursor);
+      const code = cursor.character() & ~0x20;
+      if (!(size >= 0 && size <= max)) return undefined;
+      return code === positiveCode ? size : code === negativeCode ? 0 - size : undefined;
+    },
+    write(value, path) {
+      if (isAbsent(value)) return ["", ""];
+      const number = numberIn(value, -max, max, path);
+      return [format(Math.abs(number)), number < 0 ? negative : positive];
+    },
+  };
+}
+
+export function offset(letters: string, max: number): Field<number> {
+  return directed(
+    letters,
+    max,
+    (cursor) => cursor.number(),
+    (size) => formatNumber(size, 1, 1),
+  );
+}
+
+function readDegrees(cursor: Cursor): number {
+  const value = cursor.number();
+  const degrees = Math.floor(value / 100);
+  const minutes = value - degrees * 100;
+  // With fewer digits it could be plain degrees, and would read as a place far away.
+  return cursor.wholeDigits >= 3 && value >= 0 && minutes < 60 ? degrees + minutes / 60 : NaN;
+}
+
+function coordinate(letters: string, max: number, digits: number): Field<number> {
+  return directed(letters, max, readDegrees, (size) => {
+    // Rounding before the split keeps the minutes below 60.
+    const steps = Math.round(size * STEPS_PER_DEGREE);
+    const minutes = (steps % STEPS_PER_DEGREE) / STEPS_PER_MINUTE;
+    return formatNumber(Math.floor(steps / STEPS_PER_DEGREE), digits, 0) + formatNumber(minutes, 2, 4);
+  });
+}
+
+/** Half a position is none. */
+export const position: Record<"lat" | "lon", Field<number>> = {
+  lat: { ...coordinate("NS", 90, 2), needs: "lon" },
+  lon: { ...coordinate("EW", 180, 3), needs: "lat" },
+};
