@@ -3,3 +3,4 @@ export * from "./validators";
 export { prepare } from "./form";
 export { portPicker } from "./port-picker";
 export { rateList, readRates } from "./rate-list";
+export { nameList, suggestNames } from "./name-list";

@@ -46,3 +46,17 @@ export function neededWhen(property: string, values: string[], also?: Validator)
       : (also?.call(this, value, options) ?? true);
   };
 }
+
+function isJsonObject(text: string): boolean {
+  try {
+    return text.startsWith("{") && Boolean(JSON.parse(text));
+  } catch {
+    return false;
+  }
+}
+
+/** A flow written by a program may hold the object itself. */
+export const jsonObject: Validator = function (value, options) {
+  const text = typeof value === "object" && value !== null ? JSON.stringify(value) : value;
+  return check(isJsonObject, "a JSON object").call(this, text, options);
+};

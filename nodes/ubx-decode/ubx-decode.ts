@@ -1,13 +1,17 @@
 import { words } from "../../src/common/settings";
 import { Alarm } from "../../src/common/timing";
 import { decodeFrame } from "../../src/protocol/decoder";
+import { decodableNames } from "../../src/protocol/message-names";
 import { nameFilter } from "../../src/protocol/name-filter";
 import { defineNode } from "../shared/define-node";
 import { FrameInput, notBytes, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
 import { good, waiting } from "../shared/status";
 
+const SETTINGS = { names: words() };
+
 export = defineNode("ubx-decode", {
-  settings: { names: words() },
+  settings: SETTINGS,
+  routes: [{ access: "read", path: "decodable-messages", handle: decodableNames }],
   create(context, settings) {
     const isKept = nameFilter(settings.names);
     const counts = { sent: 0, undecodable: 0 };
