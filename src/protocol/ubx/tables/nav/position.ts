@@ -62,6 +62,21 @@ const baselineFlags = {
   refObsMiss: 7,
 };
 
+const movingBaseline = output({
+  version: is(1),
+  ...baseline,
+  relPosLength: i4("cm"),
+  relPosHeading: i4("deg", 1e-5),
+  reserved1: reserved(4),
+  ...baselineHp,
+  relPosHPLength: i1("mm", 0.1),
+  ...baselineAccuracy,
+  accLength: u4("mm", 0.1),
+  accHeading: u4("deg", 1e-5),
+  reserved2: reserved(4),
+  flags: x4({ ...baselineFlags, relPosHeadingValid: 8, relPosNormalized: 9 }),
+});
+
 export const POSITION = {
   "NAV-POSECEF": message(
     0x01,
@@ -256,19 +271,29 @@ export const POSITION = {
       ...baselineAccuracy,
       flags: x4(baselineFlags),
     }),
+    movingBaseline,
+  ),
+  "NAV-DAHEADING": message(
+    0x45,
+    "Heading from two antennas",
+    movingBaseline,
     output({
-      version: is(1),
-      ...baseline,
-      relPosLength: i4("cm"),
+      version: is(2),
+      reserved0: reserved(3),
+      iTOW: u4("ms"),
+      relPosN: i4("mm"),
+      relPosE: i4("mm"),
+      relPosD: i4("mm"),
+      relPosLength: i4("mm"),
       relPosHeading: i4("deg", 1e-5),
       reserved1: reserved(4),
-      ...baselineHp,
-      relPosHPLength: i1("mm", 0.1),
-      ...baselineAccuracy,
-      accLength: u4("mm", 0.1),
+      accN: u4("mm"),
+      accE: u4("mm"),
+      accD: u4("mm"),
+      accLength: u4("mm"),
       accHeading: u4("deg", 1e-5),
       reserved2: reserved(4),
-      flags: x4({ ...baselineFlags, relPosHeadingValid: 8, relPosNormalized: 9 }),
+      flags: x4({ gnssFixOK: 0, diffSoln: 1, relPosValid: 2, carrSoln: bits(3, 2), relPosHeadingValid: 6 }),
     }),
   ),
 };

@@ -1,22 +1,43 @@
-import { bits, group, i1, i4, list, message, output, r4, r8, reserved, u1, u2, u4, x1 } from "../schema";
+import {
+  bits,
+  group,
+  i1,
+  i2,
+  i4,
+  list,
+  message,
+  output,
+  r4,
+  r8,
+  reserved,
+  u1,
+  u2,
+  u4,
+  x1,
+  x4,
+} from "../../schema";
 
 /** u-blox has not published what is inside the compact measurements. */
 const compact = (size: number) => output({ payload: list(size, u1()) });
 
-export const RXM = {
-  "RXM-SFRBX": message(
-    0x13,
-    "Broadcast navigation data",
+export const MEASUREMENTS = {
+  "RXM-RAW": message(
+    0x10,
+    "Pseudoranges, carrier phases and Dopplers of u-blox 6",
     output({
-      gnssId: u1(),
-      svId: u1(),
-      sigId: u1(),
-      freqId: u1(),
-      numWords: u1(),
-      chn: u1(),
-      version: u1(),
+      iTOW: i4("ms"),
+      week: i2(),
+      numSV: u1(),
       reserved0: reserved(1),
-      dwrd: list("numWords", u4()),
+      svs: group("numSV", {
+        cpMes: r8("cycles"),
+        prMes: r8("m"),
+        doMes: r4("Hz"),
+        sv: u1(),
+        mesQI: i1(),
+        cno: i1("dBHz"),
+        lli: u1(),
+      }),
     }),
   ),
   "RXM-MEASX": message(
@@ -80,6 +101,23 @@ export const RXM = {
         doStdev: x1({ doStd: bits(0, 4) }),
         trkStat: x1({ prValid: 0, cpValid: 1, halfCyc: 2, subHalfCyc: 3 }),
         reserved1: reserved(1),
+      }),
+    }),
+  ),
+  "RXM-TM": message(
+    0x74,
+    "Times of edges on the input pins",
+    output({
+      version: u1(),
+      numMeas: u1(),
+      reserved0: reserved(6),
+      meas: group("numMeas", {
+        edgeInfo: x4({ channel: bits(0, 4), edgeType: 4 }),
+        count: u2(),
+        wno: u2(),
+        towMs: u4("ms"),
+        towSubMsR: u4("ps"),
+        reserved1: reserved(8),
       }),
     }),
   ),
