@@ -103,7 +103,7 @@ export const GALILEO = {
     input({
       type: is(7),
       version: u1(),
-      bitfield0: x1({ pubKeyType: bits(0, 4), pubKeyId: bits(4, 4) }),
+      bitfield0: x1({ pubKeyId: bits(0, 4), pubKeyType: bits(4, 4) }),
       reserved0: reserved(1),
       pubKeyPoint: list(67, u1()),
       reserved1: reserved(1),
