@@ -32,16 +32,6 @@ export const ephemeris = {
 
 const fileRange = { ofs: u2(), size: u2(), fileId: u2() };
 
-const fileRequest = {
-  idSize: u1(),
-  type: u1(),
-  ...fileRange,
-  dataSize: u2("bytes"),
-  id1: u1(),
-  id2: u1(),
-  id3: u4(),
-};
-
 export const AID = {
   "AID-REQ": message(0x00, "Ask the host for assistance at start-up", input({})),
   "AID-INI": message(
@@ -95,8 +85,17 @@ export const AID = {
     0x32,
     "AlmanacPlus data kept by the host",
     output({ idSize: u1(), type: is(0xff), ...fileRange, data: list("size", u2()) }),
-    output(fileRequest),
-    input({ ...fileRequest, data: list("dataSize", u1()) }),
+    // A request, which the host sends back with the data.
+    both({
+      idSize: u1(),
+      type: u1(),
+      ...fileRange,
+      dataSize: u2("bytes"),
+      id1: u1(),
+      id2: u1(),
+      id3: u4(),
+      data: list(REST, u1()),
+    }),
   ),
   "AID-AOP": message(
     0x33,

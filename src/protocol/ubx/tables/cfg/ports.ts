@@ -27,6 +27,15 @@ const protocols = {
   reserved2: reserved(2),
 };
 
+/** USB ignores `mode` and `baudRate`. */
+const serialPort = {
+  reserved0: reserved(1),
+  txReady,
+  mode: x4({ charLen: bits(6, 2), parity: bits(9, 3), nStopBits: bits(12, 2) }),
+  baudRate: u4("bit/s"),
+  ...protocols,
+};
+
 const messageNumber = { msgClass: u1(), msgID: u1() };
 
 const infLevels = x1({ ERROR: 0, WARNING: 1, NOTICE: 2, TEST: 3, DEBUG: 4 });
@@ -35,7 +44,7 @@ export const PORTS = {
   "CFG-PRT": message(
     0x00,
     "Settings of a port",
-    // I2C, SPI, then the UARTs and USB.
+    // I2C, SPI, UART 1, UART 2 and USB.
     both({
       portID: is(0),
       reserved0: reserved(1),
@@ -52,14 +61,9 @@ export const PORTS = {
       reserved1: reserved(4),
       ...protocols,
     }),
-    both({
-      portID: u1(),
-      reserved0: reserved(1),
-      txReady,
-      mode: x4({ charLen: bits(6, 2), parity: bits(9, 3), nStopBits: bits(12, 2) }),
-      baudRate: u4("bit/s"),
-      ...protocols,
-    }),
+    both({ portID: is(1), ...serialPort }),
+    both({ portID: is(2), ...serialPort }),
+    both({ portID: is(3), ...serialPort }),
     poll({ portID: u1() }),
   ),
   "CFG-MSG": message(

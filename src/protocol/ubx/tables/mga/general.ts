@@ -164,6 +164,21 @@ export const GENERAL = {
       reserved1: reserved(40),
     }),
   ),
+  "MGA-INI-ATT": message(
+    0x40,
+    "Initial roll, pitch and heading",
+    both({
+      type: is(0x40),
+      version: u1(),
+      age: u2("s"),
+      roll: i4("deg", 1e-5),
+      pitch: i4("deg", 1e-5),
+      heading: i4("deg", 1e-5),
+      accRoll: u4("deg", 1e-5),
+      accPitch: u4("deg", 1e-5),
+      accHeading: u4("deg", 1e-5),
+    }),
+  ),
   "MGA-ACK-DATA0": message(0x60, "Assistance data was accepted", output({ type: is(1), ...receipt })),
   "MGA-NAK-DATA0": message(0x60, "Assistance data was not used", output({ type: is(0), ...receipt })),
   "MGA-DBD": message(

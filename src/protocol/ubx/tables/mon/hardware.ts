@@ -1,4 +1,20 @@
-import { bits, group, i1, i4, list, message, output, reserved, text, u1, u2, u4, x1, x2 } from "../../schema";
+import {
+  bits,
+  group,
+  i1,
+  i4,
+  is,
+  list,
+  message,
+  output,
+  reserved,
+  text,
+  u1,
+  u2,
+  u4,
+  x1,
+  x2,
+} from "../../schema";
 
 const pinsAndAntenna = {
   pinSel: u4(),
@@ -23,8 +39,8 @@ export const HARDWARE = {
     0x09,
     "Pins, antenna, noise and jamming",
     output({ ...pinsAndAntenna, VP: list(17, u1()), ...jammingAndPulls }),
-    // u-blox 6
-    output({ ...pinsAndAntenna, VP: list(25, u1()), ...jammingAndPulls }),
+    // u-blox 6 has 25 virtual pins.
+    output({ ...pinsAndAntenna, VP: list(17, u1()), moreVP: list(8, u1()), ...jammingAndPulls }),
   ),
   "MON-HW2": message(
     0x0b,
@@ -177,12 +193,13 @@ export const HARDWARE = {
         reserved2: reserved(2),
       }),
     }),
-    // Some firmware sends blocks of 20 bytes. Their layout is inferred from a recording.
+    // Some ZED-F9R firmware sends blocks of 20 bytes, whose layout is inferred from a recording.
+    // `spare` has a name so that the encoder can tell the two forms apart.
     output({
       version: u1(),
-      nBlocks: u1(),
-      reserved0: reserved(2),
-      blocks: group("nBlocks", {
+      nBlocks: is(2),
+      spare: u2(),
+      blocks: group(2, {
         blockId: u1(),
         antStatus: u1(),
         antPower: u1(),
