@@ -7,3 +7,4 @@ export type { Position } from "./fix/position";
 export { EphemerisStore } from "./snapshot/ephemeris/store";
 export { solveSnapshot } from "./snapshot/solve";
 export type { SnapshotOptions, SnapshotResult } from "./snapshot/result";
+export { FixAssembler, type FixOptions } from "./fix/assembler";

@@ -1,3 +1,5 @@
+import type { System } from "../protocol/systems";
+
 export type FixMode = "none" | "2d" | "3d" | "dead-reckoning" | "time-only";
 
 /** The payload of every node that gives positions. Units are SI; what is not known is absent. */
@@ -19,5 +21,37 @@ export interface Position {
   climb?: number;
   /** Horizontal, in metres. */
   accuracy?: number;
+  accuracyVertical?: number;
+  hdop?: number;
+  vdop?: number;
+  pdop?: number;
+  /** Corrections were applied. */
+  differential?: true;
+  rtk?: "float" | "fixed";
+  /** It was taken during a leap second, which `time` gives as 23:59:59.999. */
+  leapSecond?: true;
   satellitesUsed?: number;
+  satellites?: SatelliteView[];
+}
+
+export interface SatelliteView {
+  system: System;
+  /** As UBX numbers it, whichever protocol reported it. */
+  svId: number;
+  elevation?: number;
+  azimuth?: number;
+  used?: boolean;
+  /** That of its strongest signal, in dB-Hz. */
+  cno?: number;
+  /** The signals that are being received. */
+  signals: SignalView[];
+}
+
+export type Band = "L1" | "L2" | "L5" | "L6";
+
+export interface SignalView {
+  /** Such as `L1 C/A` or `E5b`. Absent, like `band`, if the receiver does not say. */
+  name?: string;
+  band?: Band;
+  cno: number;
 }

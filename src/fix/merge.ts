@@ -1,0 +1,50 @@
+import { known, modulo, roundTo } from "../common/values";
+import { dot, localAxes, RADIANS } from "./geodesy";
+import type { FixMode } from "./position";
+import type { Report, Values } from "./report";
+
+/** Without a message that gives the fix's state, a position this uncertain is the receiver's first guess. */
+const GUESS_ACCURACY = 1000;
+
+/** What stays true for a while, and that not every epoch repeats. */
+export interface Carried {
+  geoidHeight?: number;
+  dimension?: "2d" | "3d";
+}
+
+/** `reports` are best first. */
+export function mergeReports(reports: Report[], carried: Carried): { mode: FixMode; values: Values } {
+  const values: Values = {};
+  for (const report of reports.toReversed()) Object.assign(values, known(report.values ?? {}));
+  const mode = modeOf(reports, values, carried);
+  if (mode === "none" || mode === "time-only") return { mode, values: known({ satellitesUsed: values.satellitesUsed }) };
+
+  const { lat = 0, lon = 0 } = values;
+  const { geoidHeight } = carried;
+  if (geoidHeight !== undefined) {
+    if (values.alt !== undefined) values.altEllipsoid ??= values.alt + geoidHeight;
+    else if (values.altEllipsoid !== undefined) values.alt = values.altEllipsoid - geoidHeight;
+  }
+  const velocity = reports.find((report) => report.velocity)?.velocity;
+  if (velocity && values.climb === undefined) {
+    const { east, north, up } = localAxes({ lat, lon });
+    values.speed ??= Math.hypot(dot(velocity, east), dot(velocity, north));
+    values.heading ??= modulo(Math.atan2(dot(velocity, east), dot(velocity, north)) / RADIANS, 360);
+    values.climb = dot(velocity, up);
+  }
+  // In a 2D fix the height is an assumption.
+  if (mode === "2d") values.alt = values.altEllipsoid = values.climb = values.accuracyVertical = undefined;
+  for (const key of ["alt", "altEllipsoid", "speed", "heading", "climb", "accuracy", "accuracyVertical"] as const) {
+    if (values[key] !== undefined) values[key] = roundTo(values[key], 5);
+  }
+  return { mode, values: known({ lat, lon, ...values }) };
+}
+
+function modeOf(reports: Report[], { lat, lon, alt, altEllipsoid, accuracy }: Values, carried: Carried): FixMode {
+  const hasPlace = lat !== undefined && lon !== undefined && Math.abs(lat) <= 90 && Math.abs(lon) <= 180;
+  const stated = reports.find(({ mode }) => mode !== undefined)?.mode;
+  if (stated === "none" || stated === "time-only") return stated;
+  if (!hasPlace || (stated === undefined && (accuracy ?? Infinity) > GUESS_ACCURACY)) return "none";
+  if (stated !== undefined && stated !== "fix") return stated;
+  return carried.dimension ?? ((alt ?? altEllipsoid) === undefined ? "2d" : "3d");
+}

@@ -1,0 +1,120 @@
+import { RecentMap } from "../common/recent-map";
+import { known } from "../common/values";
+import type { Frame } from "../protocol/frame";
+import { readNmea } from "../protocol/nmea/decode";
+import { SYSTEMS } from "../protocol/systems";
+import { readUbx } from "../protocol/ubx/decode";
+import type { SatelliteView, SignalView } from "./position";
+import { nmeaSatellite, signalOf, svinfoSatellite, ubxSatellite, type SatelliteId } from "./signals";
+
+/** Many receivers list their satellites only every fifth second. */
+const KEEP_MS = 15_000;
+const MAX_LISTS = 64;
+const MAX_SIGHTINGS = 512;
+
+interface Sighting extends SatelliteId {
+  elevation?: number;
+  azimuth?: number;
+  used?: boolean;
+  signal?: SignalView;
+}
+
+/** The satellites that one kind of message last listed. */
+interface List {
+  sightings: Sighting[];
+  at: number;
+}
+
+const keyOf = ({ system, svId }: SatelliteId): number => SYSTEMS.indexOf(system) * 1000 + svId;
+
+function placed(id: SatelliteId | undefined, elevation: number | undefined, azimuth: number | undefined, rest: Partial<Sighting>): Sighting[] {
+  // UBX marks an unknown place by an elevation out of range.
+  const isKnown = elevation !== undefined && Math.abs(elevation) <= 90;
+  return id ? [{ ...id, ...(isKnown && { elevation, azimuth }), ...rest }] : [];
+}
+
+/** Merges the lists of all systems, bands and protocols into one entry for each satellite. */
+export class Sky {
+  private readonly lists = new RecentMap<string, List>(MAX_LISTS);
+  private pages?: { talker: string; next: number; sightings: Map<string, Sighting[]> };
+  private used?: { keys: Set<number>; epoch: number };
+
+  /** `now` is the stream's time and `epoch` counts epochs. For a finished GSV group, gives its token. */
+  take(frame: Frame, now: number, epoch: number): string | undefined {
+    if (frame.name === "GSV") return this.takePage(frame, now);
+    const gsa = readNmea(frame, "GSA");
+    if (gsa) {
+      if (this.used?.epoch !== epoch) this.used = { keys: new Set(), epoch };
+      for (const number of gsa.svids) {
+        const id = nmeaSatellite(number, gsa.talker, gsa.systemId);
+        if (id) this.used.keys.add(keyOf(id));
+      }
+    }
+    const sightings = ubxSightings(frame);
+    if (sightings) this.replace(frame.name, sightings, now);
+    return undefined;
+  }
+
+  view(now: number): SatelliteView[] | undefined {
+    const current = this.lists.values().filter(({ at }) => now - at <= KEEP_MS);
+    if (current.length === 0) return undefined;
+    const satellites = new Map<number, SatelliteView>();
+    for (const { signal, ...sighting } of current.flatMap(({ sightings }) => sightings)) {
+      const key = keyOf(sighting);
+      const earlier = satellites.get(key);
+      const used = sighting.used ?? earlier?.used ?? this.used?.keys.has(key);
+      const signals = withSignal(earlier?.signals ?? [], signal);
+      satellites.set(key, { ...earlier, ...known({ ...sighting, used }), signals });
+    }
+    return [...satellites]
+      .sort(([a], [b]) => a - b)
+      .map(([, view]) => (view.signals.length > 0 ? { ...view, cno: Math.max(...view.signals.map(({ cno }) => cno)) } : view));
+  }
+
+  /** A group counts once all its pages have come. Some receivers number the pages of all bands as one group. */
+  private takePage(frame: Frame, now: number): string | undefined {
+    const gsv = readNmea(frame, "GSV");
+    if (!gsv) return undefined;
+    const { talker, msgNum = 1, numMsg = 1, signalId } = gsv;
+    if (msgNum === 1) this.pages = { talker, next: 1, sightings: new Map() };
+    const { pages } = this;
+    if (pages?.talker !== talker || pages.next++ !== msgNum) return undefined;
+    const list = `${talker}GSV${signalId ?? ""}`;
+    const sightings = gsv.svs.flatMap(({ svid = 0, elv, az, cno }) => {
+      const id = nmeaSatellite(svid, talker);
+      return placed(id, elv, az, { signal: id && cno ? signalOf(id.system, cno, "nmea", signalId) : undefined });
+    });
+    pages.sightings.set(list, [...(pages.sightings.get(list) ?? []), ...sightings].slice(0, MAX_SIGHTINGS));
+    if (msgNum < numMsg && msgNum < 99) return undefined;
+    this.pages = undefined;
+    // A talker such as GN may send one group for each system.
+    for (const [name, found] of pages.sightings) this.replace(talker === "GN" ? `${name} ${found.at(0)?.system}` : name, found, now);
+    return list;
+  }
+
+  private replace(name: string, sightings: Sighting[], at: number): void {
+    Object.assign(this.lists.use(name, () => ({ sightings, at })), { sightings, at });
+  }
+}
+
+/** A signal without a name is one of the named ones again, told by a message that knows no bands. */
+function withSignal(signals: SignalView[], signal: SignalView | undefined): SignalView[] {
+  if (!signal || (signal.name === undefined && signals.some(({ name }) => name !== undefined))) return signals;
+  return [...signals.filter(({ name }) => name !== undefined && name !== signal.name), { ...signal }];
+}
+
+function ubxSightings(frame: Frame): Sighting[] | undefined {
+  const unnamed = (cno: number): SignalView | undefined => (cno > 0 ? { cno } : undefined);
+  return (
+    readUbx(frame, "NAV-SAT")?.svs.flatMap(({ gnssId, svId, elev, azim, cno, flags }) =>
+      placed(ubxSatellite(gnssId, svId), elev, azim, { used: flags.svUsed, signal: unnamed(cno) }),
+    ) ??
+    readUbx(frame, "NAV-SVINFO")?.svs.flatMap(({ svid, elev, azim, cno, flags }) =>
+      placed(svinfoSatellite(svid), elev, azim, { used: flags.svUsed, signal: unnamed(cno) }),
+    ) ??
+    readUbx(frame, "NAV-SIG")?.sigs.flatMap(({ gnssId, svId, sigId, cno, sigFlags }) => {
+      const id = ubxSatellite(gnssId, svId);
+      return id && cno > 0 ? { ...id, used: sigFlags.prUsed || undefined, signal: signalOf(id.system, cno, "ubx", sigId) } : [];
+    })
+  );
+}
