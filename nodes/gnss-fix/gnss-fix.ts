@@ -15,6 +15,7 @@ const SETTINGS = {
   interval: seconds(0, 0, 86_400),
   distance: number(0, { min: 0, max: 1e6, unit: "metres" }),
   validOnly: flag(false),
+  strict: flag(false),
   earliestYear: integer(undefined, 1980, 2100),
 };
 
@@ -29,16 +30,19 @@ interface Stream {
   latest?: { info: StreamInfo; msg: Message };
 }
 
-function statusOf({ valid, mode, rtk, satellitesUsed }: Position): Status {
+function statusOf({ valid, mode, rtk, degraded, satellitesUsed }: Position): Status {
   const count = satellitesUsed === undefined ? "" : `, ${satellitesUsed} sats`;
-  if (!valid) return waiting((mode === "time-only" ? "time only" : "no fix") + count);
+  if (mode === "time-only") return good(`time only${count}`);
+  if (!valid) return waiting(`no fix${count}`);
   if (mode === "dead-reckoning") return doubtful("dead reckoning");
-  return (mode === "3d" ? good : doubtful)((rtk ? `RTK ${rtk}` : `${mode.toUpperCase()} fix`) + count);
+  return (mode === "3d" && !degraded ? good : doubtful)(
+    (rtk ? `RTK ${rtk}` : `${mode.toUpperCase()} fix`) + count,
+  );
 }
 
 export = defineNode("gnss-fix", {
   settings: SETTINGS,
-  create(context, { interval, distance, validOnly, earliestYear }) {
+  create(context, { interval, distance, validOnly, strict, earliestYear }) {
     const streams = new RecentMap<string, Stream>(MAX_SOURCES, (stream) => stream.quiet.clear());
     const stale = new Alarm(() => context.status.show(waiting("no data")));
     const notBefore = earliestYear === undefined ? undefined : new Date(Date.UTC(earliestYear, 0));
@@ -50,7 +54,12 @@ export = defineNode("gnss-fix", {
         context.status.show(statusOf(position));
         stale.set(STALE_MS);
         if (!stream.thinning.passes(position, info.receivedAt) || (validOnly && !position.valid)) continue;
-        const output: Message = { ...msg, topic: "position", payload: position, gnss: known({ ...info, end: undefined }) };
+        const output: Message = {
+          ...msg,
+          topic: "position",
+          payload: position,
+          gnss: known({ ...info, end: undefined }),
+        };
         delete output.raw;
         context.send(output);
       }
@@ -58,14 +67,16 @@ export = defineNode("gnss-fix", {
 
     function open(name: string): Stream {
       const stream: Stream = {
-        assembler: new FixAssembler({ name, notBefore }),
+        assembler: new FixAssembler({ name, notBefore, strict }),
         thinning: new Thinning(interval * 1000, distance),
         quiet: new Alarm(() => context.guard(() => announce(stream, stream.assembler.end()))),
       };
       return stream;
     }
 
-    context.onClose(() => [stale, ...streams.values().map(({ quiet }) => quiet)].forEach((alarm) => alarm.clear()));
+    context.onClose(() =>
+      [stale, ...streams.values().map(({ quiet }) => quiet)].forEach((alarm) => alarm.clear()),
+    );
     const input = new FrameInput(context, {
       frame(frame, info, msg) {
         const stream = streams.use(info.source, () => open(info.source));

@@ -25,11 +25,14 @@ export interface FixOptions {
   name?: string;
   /** An earlier date is taken to be 1,024 weeks behind, and is corrected. */
   notBefore?: Date;
+  /** Counts a fix that would be marked `degraded` as none, as u-blox advises. */
+  strict?: boolean;
 }
 
 /** Turns one receiver's UBX and NMEA messages into exactly one position for each epoch. */
 export class FixAssembler {
   readonly #name: string;
+  readonly #isStrict: boolean;
   readonly #calendar: Calendar;
   readonly #sky = new Sky();
   readonly #shape = new EpochShape();
@@ -43,8 +46,9 @@ export class FixAssembler {
   #asides = 0;
   #splits = 0;
 
-  constructor({ name = "gnss", notBefore }: FixOptions = {}) {
+  constructor({ name = "gnss", notBefore, strict = false }: FixOptions = {}) {
     this.#name = name;
+    this.#isStrict = strict;
     this.#calendar = new Calendar(notBefore?.getTime());
   }
 
@@ -52,6 +56,7 @@ export class FixAssembler {
   push(message: Frame, receivedAt?: number): Position[] {
     if (message.protocol === "rtcm3") return [];
     const report = message.protocol === "ubx" ? ubxReport(message) : nmeaReport(message);
+    if (this.#isStrict && report?.values?.degraded) report.mode = "none";
     const positions = report ? this.#take(report) : [];
     this.#hostTime = receivedAt;
     const token = this.#sky.take(message, this.#now, this.#epochCount);
@@ -71,7 +76,11 @@ export class FixAssembler {
 
   #take(report: Report): Position[] {
     this.#calendar.observe(report);
-    this.#asides = report.isAside ? this.#asides + 1 : report.mode === undefined && report.tow === undefined ? this.#asides : 0;
+    this.#asides = report.isAside
+      ? this.#asides + 1
+      : report.mode === undefined && report.tow === undefined
+        ? this.#asides
+        : 0;
     const setsTime = !report.isAside || this.#asides > ASIDES_ALONE;
     const distance = setsTime ? this.#distanceTo(report) : 0;
     const isLate = distance !== undefined && distance < 0 && distance >= -LONGEST_OVERTAKING_MS;
@@ -79,7 +88,8 @@ export class FixAssembler {
     const positions = isNew ? this.#nextEpoch(distance) : [];
     this.#carry(report);
     if (isLate) return positions;
-    if (this.#epoch.isGivenOut && report.values?.lat !== undefined && !this.#epoch.tokens.has(report.token)) this.#shape.missed(report.token);
+    if (this.#epoch.isGivenOut && report.values?.lat !== undefined && !this.#epoch.tokens.has(report.token))
+      this.#shape.missed(report.token);
     this.#epoch.add(report, setsTime);
     return positions;
   }
@@ -88,11 +98,18 @@ export class FixAssembler {
     const { stamp } = this.#epoch;
     const calendar = this.#calendar;
     const distance = this.#epoch.distanceTo(report, calendar.leapSeconds);
-    const isAcrossProtocols = distance !== undefined && (report.tow === undefined ? stamp.timeOfDay : stamp.tow) === undefined;
+    const isAcrossProtocols =
+      distance !== undefined && (report.tow === undefined ? stamp.timeOfDay : stamp.tow) === undefined;
     if (!isAcrossProtocols || calendar.knowsLeapSeconds) return distance;
     this.#splits = distance === 0 ? 0 : this.#splits + 1;
     // u-blox receivers send an epoch's UBX before its NMEA.
-    if (this.#splits < SPLIT_EPOCHS || report.tow !== undefined || distance % 1000 !== 0 || Math.abs(distance) > 20_000) return distance;
+    if (
+      this.#splits < SPLIT_EPOCHS ||
+      report.tow !== undefined ||
+      distance % 1000 !== 0 ||
+      Math.abs(distance) > 20_000
+    )
+      return distance;
     calendar.assumeLeapSeconds(calendar.leapSeconds - distance / 1000);
     return 0;
   }
@@ -125,7 +142,8 @@ export class FixAssembler {
     const time = calendar.timeOf(reports, epoch.stamp, mode !== "none", this.#hostTime);
     // GGA counts to twelve at most.
     const listed = satellites?.filter(({ used }) => used).length ?? 0;
-    const isCapped = values.satellitesUsed === undefined || (values.satellitesUsed === 12 && epoch.stamp.tow === undefined);
+    const isCapped =
+      values.satellitesUsed === undefined || (values.satellitesUsed === 12 && epoch.stamp.tow === undefined);
     return known({
       name: this.#name,
       origin: "receiver",
@@ -134,7 +152,8 @@ export class FixAssembler {
       time: time && new Date(time.utc).toISOString(),
       leapSecond: time?.isLeapSecond || undefined,
       ...values,
-      satellitesUsed: isCapped && listed > (values.satellitesUsed ?? 0) && mode !== "none" ? listed : values.satellitesUsed,
+      satellitesUsed:
+        isCapped && listed > (values.satellitesUsed ?? 0) && mode !== "none" ? listed : values.satellitesUsed,
       satellites,
     });
   }

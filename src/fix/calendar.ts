@@ -20,6 +20,8 @@ export interface EpochTime {
 export class Calendar {
   /** The latest time that a receiver with a fix has stated. */
   private anchor?: number;
+  /** The latest that it stated without one. */
+  private guess?: number;
   private statedLeapSeconds?: number;
 
   /** A date before `notBefore` has rolled over. */
@@ -40,25 +42,39 @@ export class Calendar {
   }
 
   observe({ tow, timeOfDay, leapSeconds }: Report): void {
-    const implied = tow === undefined || timeOfDay === undefined ? undefined : Math.round(wrapped(tow - timeOfDay, DAY_MS) / 1000);
+    const implied =
+      tow === undefined || timeOfDay === undefined
+        ? undefined
+        : Math.round(wrapped(tow - timeOfDay, DAY_MS) / 1000);
     this.statedLeapSeconds = leapSeconds ?? implied ?? this.statedLeapSeconds;
   }
 
   /** `reports` are best first. `hostTime` is for live sources only. */
-  timeOf(reports: Report[], stamp: Stamp, hasFix: boolean, hostTime: number | undefined): EpochTime | undefined {
+  timeOf(
+    reports: Report[],
+    stamp: Stamp,
+    hasFix: boolean,
+    hostTime: number | undefined,
+  ): EpochTime | undefined {
     if (reports.find(({ timeOfDay }) => timeOfDay !== undefined)?.isTimeInvalid) return undefined;
     const host = hostTime !== undefined && hostTime >= EARLIEST_HOST_TIME ? hostTime : undefined;
     const isLeapSecond = (stamp.timeOfDay ?? 0) >= DAY_MS;
     const timeOfDay = isLeapSecond ? DAY_MS - 1 : stamp.timeOfDay;
     const stated = this.statedTime(reports);
-    const near = stated === undefined ? (this.anchor ?? host) : this.withoutRollover(stated, hasFix, host);
+    const near =
+      stated === undefined ? (this.anchor ?? this.guess ?? host) : this.withoutRollover(stated, hasFix, host);
     if (near === undefined || (!hasFix && near < EARLIEST_GUESS)) return undefined;
+    if (stated !== undefined && !hasFix) this.guess = near;
     let utc: number;
     if (timeOfDay !== undefined) utc = Math.round(near + wrapped(timeOfDay - modulo(near, DAY_MS), DAY_MS));
     else if (stamp.tow === undefined || (stated === undefined && !hasFix)) return undefined;
-    else utc = utcOfTimeOfWeek(stamp.tow, near) + (leapSecondsAt(near) - (this.statedLeapSeconds ?? leapSecondsAt(near))) * 1000;
-    // The host's date is borrowed only if its clock agrees with the receiver's.
-    if (stated === undefined && this.anchor === undefined) return Math.abs(utc - near) < HOST_AGREEMENT_MS ? { utc, isLeapSecond } : undefined;
+    else
+      utc =
+        utcOfTimeOfWeek(stamp.tow, near) +
+        (leapSecondsAt(near) - (this.statedLeapSeconds ?? leapSecondsAt(near))) * 1000;
+    // The date of the host, or of a receiver without a fix, is borrowed only if its time of day agrees.
+    if (stated === undefined && this.anchor === undefined)
+      return Math.abs(utc - near) < HOST_AGREEMENT_MS ? { utc, isLeapSecond } : undefined;
     if (hasFix) this.anchor = utc;
     return { utc, isLeapSecond };
   }
@@ -78,6 +94,8 @@ export class Calendar {
       const moved = stated + rollovers * ROLLOVER_MS;
       if (rollovers > 0 && Math.abs(moved - (witness ?? NaN)) < ROLLOVER_TOLERANCE_MS) return moved;
     }
-    return hasFix ? stated + Math.max(0, Math.ceil((this.notBefore - stated) / ROLLOVER_MS)) * ROLLOVER_MS : stated;
+    return hasFix
+      ? stated + Math.max(0, Math.ceil((this.notBefore - stated) / ROLLOVER_MS)) * ROLLOVER_MS
+      : stated;
   }
 }

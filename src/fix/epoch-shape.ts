@@ -16,7 +16,8 @@ export class EpochShape {
     this.history = [...this.history, tokens].slice(-HISTORY);
     for (const [token, until] of this.awaited) if (until < this.epochs) this.awaited.delete(token);
     // One message lost to noise must not change the shape.
-    const isUsual = (token: string): boolean => this.history.filter((epoch) => epoch.has(token)).length > 0.7 * this.history.length;
+    const isUsual = (token: string): boolean =>
+      this.history.filter((epoch) => epoch.has(token)).length > 0.7 * this.history.length;
     const usual = [...new Set(this.history.flatMap((epoch) => [...epoch]))].filter(isUsual);
     this.expected = [...usual, ...this.awaited.keys()];
   }

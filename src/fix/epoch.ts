@@ -15,7 +15,9 @@ export class Epoch {
 
   /** Without a verdict, a position or a time there is nothing to give out. */
   get hasContent(): boolean {
-    return this.reports.some(({ mode, values, midnight, week }) => (mode ?? values?.lat ?? midnight ?? week) !== undefined);
+    return this.reports.some(
+      ({ mode, values, midnight, week }) => (mode ?? values?.lat ?? midnight ?? week) !== undefined,
+    );
   }
 
   add(report: Report, setsTime: boolean): void {
@@ -39,11 +41,16 @@ export class Epoch {
   /** How many ms after this epoch a report is: 0 if it belongs here, undefined if either has no time. */
   distanceTo(report: Report, leapSeconds: number): number | undefined {
     const { stamp } = this;
-    if (report.tow !== undefined && stamp.tow !== undefined) return nearZero(wrapped(report.tow - stamp.tow, WEEK_MS), 2);
-    const [ours, theirs] = [stamp, report].map(({ tow, timeOfDay }) => timeOfDay ?? (tow === undefined ? undefined : modulo(tow - leapSeconds * 1000, DAY_MS)));
+    if (report.tow !== undefined && stamp.tow !== undefined)
+      return nearZero(wrapped(report.tow - stamp.tow, WEEK_MS), 2);
+    const [ours, theirs] = [stamp, report].map(
+      ({ tow, timeOfDay }) =>
+        timeOfDay ?? (tow === undefined ? undefined : modulo(tow - leapSeconds * 1000, DAY_MS)),
+    );
     if (ours === undefined || theirs === undefined) return undefined;
     const dayLength = Math.max(ours, theirs) >= DAY_MS ? DAY_MS + 1000 : DAY_MS;
-    const mayBeRounded = Boolean(stamp.isCoarse) !== Boolean(report.isCoarse) && !this.tokens.has(report.token);
+    const mayBeRounded =
+      Boolean(stamp.isCoarse) !== Boolean(report.isCoarse) && !this.tokens.has(report.token);
     return nearZero(wrapped(theirs - ours, dayLength), mayBeRounded ? 999 : SAME_TIME_MS);
   }
 
@@ -51,7 +58,12 @@ export class Epoch {
   isContradictedBy({ token, mode, values, tow, timeOfDay }: Report): boolean {
     const earlier = mode === undefined ? undefined : this.reports.find((report) => report.token === token);
     if (!earlier || tow !== undefined) return false;
-    return timeOfDay === undefined || earlier.mode !== mode || earlier.values?.lat !== values?.lat || earlier.values?.lon !== values?.lon;
+    return (
+      timeOfDay === undefined ||
+      earlier.mode !== mode ||
+      earlier.values?.lat !== values?.lat ||
+      earlier.values?.lon !== values?.lon
+    );
   }
 }
 

@@ -14,10 +14,14 @@ export interface Carried {
 
 /** `reports` are best first. */
 export function mergeReports(reports: Report[], carried: Carried): { mode: FixMode; values: Values } {
-  const values: Values = {};
+  const values: Values = { lat: undefined, lon: undefined, alt: undefined };
   for (const report of reports.toReversed()) Object.assign(values, known(report.values ?? {}));
   const mode = modeOf(reports, values, carried);
-  if (mode === "none" || mode === "time-only") return { mode, values: known({ satellitesUsed: values.satellitesUsed }) };
+  // A timing receiver that has surveyed its place solves only for time, but its position is good.
+  const isSurveyed =
+    mode === "time-only" && values.lat !== undefined && (values.accuracy ?? Infinity) <= GUESS_ACCURACY;
+  if (mode === "none" || (mode === "time-only" && !isSurveyed))
+    return { mode, values: known({ satellitesUsed: values.satellitesUsed }) };
 
   const { lat = 0, lon = 0 } = values;
   const { geoidHeight } = carried;
@@ -32,19 +36,33 @@ export function mergeReports(reports: Report[], carried: Carried): { mode: FixMo
     values.heading ??= modulo(Math.atan2(dot(velocity, east), dot(velocity, north)) / RADIANS, 360);
     values.climb = dot(velocity, up);
   }
-  // In a 2D fix the height is an assumption.
-  if (mode === "2d") values.alt = values.altEllipsoid = values.climb = values.accuracyVertical = undefined;
-  for (const key of ["alt", "altEllipsoid", "speed", "heading", "climb", "accuracy", "accuracyVertical"] as const) {
+  if (mode === "2d") values.climb = values.accuracyVertical = undefined;
+  for (const key of [
+    "alt",
+    "altEllipsoid",
+    "speed",
+    "heading",
+    "climb",
+    "accuracy",
+    "accuracyVertical",
+  ] as const) {
     if (values[key] !== undefined) values[key] = roundTo(values[key], 5);
   }
-  return { mode, values: known({ lat, lon, ...values }) };
+  return { mode, values: known(values) };
 }
 
-function modeOf(reports: Report[], { lat, lon, alt, altEllipsoid, accuracy }: Values, carried: Carried): FixMode {
+function modeOf(
+  reports: Report[],
+  { lat, lon, alt, altEllipsoid, accuracy, satellitesUsed = 0 }: Values,
+  carried: Carried,
+): FixMode {
   const hasPlace = lat !== undefined && lon !== undefined && Math.abs(lat) <= 90 && Math.abs(lon) <= 180;
   const stated = reports.find(({ mode }) => mode !== undefined)?.mode;
   if (stated === "none" || stated === "time-only") return stated;
   if (!hasPlace || (stated === undefined && (accuracy ?? Infinity) > GUESS_ACCURACY)) return "none";
   if (stated !== undefined && stated !== "fix") return stated;
-  return carried.dimension ?? ((alt ?? altEllipsoid) === undefined ? "2d" : "3d");
+  const hasHeight = (alt ?? altEllipsoid) !== undefined;
+  // The receivers in some cellular modules call every fix 2D.
+  if (hasHeight && satellitesUsed >= 5) return "3d";
+  return carried.dimension ?? (hasHeight ? "3d" : "2d");
 }

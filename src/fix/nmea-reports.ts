@@ -6,7 +6,11 @@ type Content = Omit<Report, "token">;
 type Verdict = Pick<Report, "mode"> & Values;
 
 const KNOT = 1852 / 3600;
-const RANK = { pubx: 6, gga: 5, gns: 4, rmc: 3, gll: 2, other: 1 };
+/**
+ * As in gpsd, RMC's position stands over GGA's. GGA's may have a digit more, which matters only once
+ * corrections are applied, and it wins then.
+ */
+const RANK = { pubx: 7, corrected: 6, rmc: 5, gga: 4, gns: 3, gll: 2, other: 1 };
 
 const FIX: Verdict = { mode: "fix" };
 const NONE: Verdict = { mode: "none" };
@@ -18,8 +22,26 @@ const RTK_FLOAT: Verdict = { ...DIFFERENTIAL, rtk: "float" };
 /** GGA's quality. 7 is a position that was typed in, as at a base station; 8 a demonstration; 9 SBAS. */
 const QUALITIES = [NONE, FIX, DIFFERENTIAL, FIX, RTK_FIXED, RTK_FLOAT, ESTIMATED, FIX, FIX, DIFFERENTIAL];
 /** Mode letters, best first: GNS has one for each system. */
-const LETTERS = Object.entries({ R: RTK_FIXED, F: RTK_FLOAT, D: DIFFERENTIAL, P: FIX, A: FIX, M: FIX, S: FIX, E: ESTIMATED, N: NONE });
-const PUBX_MODES: Record<string, Report["mode"]> = { DR: "dead-reckoning", G2: "2d", D2: "2d", G3: "3d", D3: "3d", RK: "3d", TT: "time-only" };
+const LETTERS = Object.entries({
+  R: RTK_FIXED,
+  F: RTK_FLOAT,
+  D: DIFFERENTIAL,
+  P: FIX,
+  A: FIX,
+  M: FIX,
+  S: FIX,
+  E: ESTIMATED,
+  N: NONE,
+});
+const PUBX_MODES: Record<string, Report["mode"]> = {
+  DR: "dead-reckoning",
+  G2: "2d",
+  D2: "2d",
+  G3: "3d",
+  D3: "3d",
+  RK: "3d",
+  TT: "time-only",
+};
 
 function byLetter(letters = ""): Verdict | undefined {
   return LETTERS.find(([letter]) => letters.includes(letter))?.[1];
@@ -32,16 +54,29 @@ function byStatus(status: string | undefined, letter: string | undefined): Verdi
 function stamp(time: string | undefined): Stamp {
   if (time === undefined) return {};
   const [hours, minutes, seconds] = time.split(":").map(Number);
-  return { timeOfDay: Math.round(((hours * 60 + minutes) * 60 + seconds) * 1000), isCoarse: !time.includes(".") };
+  return {
+    timeOfDay: Math.round(((hours * 60 + minutes) * 60 + seconds) * 1000),
+    isCoarse: !time.includes("."),
+  };
 }
 
-function located(rank: number, place: { time?: string; lat?: number; lon?: number }, verdict: Verdict, more?: Values): Content {
+function located(
+  rank: number,
+  place: { time?: string; lat?: number; lon?: number },
+  verdict: Verdict,
+  more?: Values,
+): Content {
   const { mode, ...corrections } = verdict;
   const { time, lat, lon } = place;
   // Some receivers claim a fix while their position is still all zeros.
   const hasPlace = lat !== undefined && lon !== undefined && (lat !== 0 || lon !== 0);
   if (!hasPlace || mode === "none") {
-    return { rank, ...stamp(time), mode: mode === "time-only" ? mode : "none", values: { satellitesUsed: more?.satellitesUsed } };
+    return {
+      rank,
+      ...stamp(time),
+      mode: mode === "time-only" ? mode : "none",
+      values: { satellitesUsed: more?.satellitesUsed },
+    };
   }
   return { rank, ...stamp(time), mode, values: { lat, lon, ...corrections, ...more } };
 }
@@ -61,21 +96,34 @@ function contentOf(frame: Frame): Content | undefined {
   if (fix) {
     const verdict = (gga ? QUALITIES.at(gga.quality ?? 0) : byLetter(gns?.posMode)) ?? NONE;
     const values = { alt: fix.alt, hdop: fix.HDOP, satellitesUsed: fix.numSV };
-    return { ...located(gga ? RANK.gga : RANK.gns, fix, verdict, values), geoidHeight: fix.sep };
+    const rank = verdict.differential || verdict === ESTIMATED ? RANK.corrected : gga ? RANK.gga : RANK.gns;
+    return { ...located(rank, fix, verdict, values), geoidHeight: fix.sep };
   }
   const rmc = readNmea(frame, "RMC");
   if (rmc) {
     const motion = { speed: scaled(rmc.spd, KNOT), heading: rmc.cog };
-    return { ...located(RANK.rmc, rmc, byStatus(rmc.status, rmc.posMode), motion), midnight: midnightOf(rmc.date) };
+    return {
+      ...located(RANK.rmc, rmc, byStatus(rmc.status, rmc.posMode), motion),
+      midnight: midnightOf(rmc.date),
+    };
   }
   const gll = readNmea(frame, "GLL");
   if (gll) return located(RANK.gll, gll, byStatus(gll.status, gll.posMode));
   const pubx = readNmea(frame, "PUBX-00");
   if (pubx) {
     const { navStat = "", altRef, hAcc, vAcc, SOG, COG, vVel, HDOP, VDOP, numSvs } = pubx;
-    const verdict: Verdict = { mode: PUBX_MODES[navStat] ?? "none", differential: /^D\d/.test(navStat) || undefined };
+    const verdict: Verdict = {
+      mode: PUBX_MODES[navStat] ?? "none",
+      differential: /^D\d/.test(navStat) || undefined,
+    };
     const motion = { speed: scaled(SOG, 1 / 3.6), heading: COG, climb: scaled(vVel, -1) };
-    const quality = { accuracy: hAcc, accuracyVertical: vAcc, hdop: HDOP, vdop: VDOP, satellitesUsed: numSvs };
+    const quality = {
+      accuracy: hAcc,
+      accuracyVertical: vAcc,
+      hdop: HDOP,
+      vdop: VDOP,
+      satellitesUsed: numSvs,
+    };
     return located(RANK.pubx, pubx, verdict, { altEllipsoid: altRef, ...motion, ...quality });
   }
   return supplementOf(frame);
@@ -111,5 +159,10 @@ function supplementOf(frame: Frame): Content | undefined {
 
 export function nmeaReport(frame: Frame): Report | undefined {
   const content = contentOf(frame);
-  return content && { token: frame.name.startsWith("PUBX") ? frame.name : frame.raw.toString("latin1", 1, 6), ...content };
+  return (
+    content && {
+      token: frame.name.startsWith("PUBX") ? frame.name : frame.raw.toString("latin1", 1, 6),
+      ...content,
+    }
+  );
 }

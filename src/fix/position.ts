@@ -25,6 +25,8 @@ export interface Position {
   hdop?: number;
   vdop?: number;
   pdop?: number;
+  /** The satellites' geometry is outside the receiver's own limit, so look at `accuracy`. */
+  degraded?: true;
   /** Corrections were applied. */
   differential?: true;
   rtk?: "float" | "fixed";

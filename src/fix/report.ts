@@ -3,8 +3,22 @@ import type { FixMode, Position } from "./position";
 /** What a message says about the fix, in the units of a Position. */
 export type Values = Pick<
   Position,
-  | "lat" | "lon" | "alt" | "altEllipsoid" | "speed" | "heading" | "climb" | "accuracy" | "accuracyVertical"
-  | "hdop" | "vdop" | "pdop" | "differential" | "rtk" | "satellitesUsed"
+  | "lat"
+  | "lon"
+  | "alt"
+  | "altEllipsoid"
+  | "speed"
+  | "heading"
+  | "climb"
+  | "accuracy"
+  | "accuracyVertical"
+  | "hdop"
+  | "vdop"
+  | "pdop"
+  | "degraded"
+  | "differential"
+  | "rtk"
+  | "satellitesUsed"
 >;
 
 /** When a message says that it applies. */

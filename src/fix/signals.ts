@@ -21,8 +21,15 @@ const SIGNALS: Record<System, SignalKind[]> = {
   NavIC: [["L5", "L5", [0], [1]]],
 };
 
-export function signalOf(system: System, cno: number, protocol: "ubx" | "nmea", id: number | undefined): SignalView {
-  const kind = SIGNALS[system].find(([, , ubx, nmea]) => (protocol === "ubx" ? ubx : nmea).includes(id ?? NaN));
+export function signalOf(
+  system: System,
+  cno: number,
+  protocol: "ubx" | "nmea",
+  id: number | undefined,
+): SignalView {
+  const kind = SIGNALS[system].find(([, , ubx, nmea]) =>
+    (protocol === "ubx" ? ubx : nmea).includes(id ?? NaN),
+  );
   return kind ? { name: kind[0], band: kind[1], cno } : { cno };
 }
 

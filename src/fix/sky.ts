@@ -27,7 +27,12 @@ interface List {
 
 const keyOf = ({ system, svId }: SatelliteId): number => SYSTEMS.indexOf(system) * 1000 + svId;
 
-function placed(id: SatelliteId | undefined, elevation: number | undefined, azimuth: number | undefined, rest: Partial<Sighting>): Sighting[] {
+function placed(
+  id: SatelliteId | undefined,
+  elevation: number | undefined,
+  azimuth: number | undefined,
+  rest: Partial<Sighting>,
+): Sighting[] {
   // UBX marks an unknown place by an elevation out of range.
   const isKnown = elevation !== undefined && Math.abs(elevation) <= 90;
   return id ? [{ ...id, ...(isKnown && { elevation, azimuth }), ...rest }] : [];
@@ -68,7 +73,9 @@ export class Sky {
     }
     return [...satellites]
       .sort(([a], [b]) => a - b)
-      .map(([, view]) => (view.signals.length > 0 ? { ...view, cno: Math.max(...view.signals.map(({ cno }) => cno)) } : view));
+      .map(([, view]) =>
+        view.signals.length > 0 ? { ...view, cno: Math.max(...view.signals.map(({ cno }) => cno)) } : view,
+      );
   }
 
   /** A group counts once all its pages have come. Some receivers number the pages of all bands as one group. */
@@ -82,24 +89,31 @@ export class Sky {
     const list = `${talker}GSV${signalId ?? ""}`;
     const sightings = gsv.svs.flatMap(({ svid = 0, elv, az, cno }) => {
       const id = nmeaSatellite(svid, talker);
-      return placed(id, elv, az, { signal: id && cno ? signalOf(id.system, cno, "nmea", signalId) : undefined });
+      return placed(id, elv, az, {
+        signal: id && cno ? signalOf(id.system, cno, "nmea", signalId) : undefined,
+      });
     });
     pages.sightings.set(list, [...(pages.sightings.get(list) ?? []), ...sightings].slice(0, MAX_SIGHTINGS));
     if (msgNum < numMsg && msgNum < 99) return undefined;
     this.pages = undefined;
     // A talker such as GN may send one group for each system.
-    for (const [name, found] of pages.sightings) this.replace(talker === "GN" ? `${name} ${found.at(0)?.system}` : name, found, now);
+    for (const [name, found] of pages.sightings)
+      this.replace(talker === "GN" ? `${name} ${found.at(0)?.system}` : name, found, now);
     return list;
   }
 
   private replace(name: string, sightings: Sighting[], at: number): void {
-    Object.assign(this.lists.use(name, () => ({ sightings, at })), { sightings, at });
+    Object.assign(
+      this.lists.use(name, () => ({ sightings, at })),
+      { sightings, at },
+    );
   }
 }
 
 /** A signal without a name is one of the named ones again, told by a message that knows no bands. */
 function withSignal(signals: SignalView[], signal: SignalView | undefined): SignalView[] {
-  if (!signal || (signal.name === undefined && signals.some(({ name }) => name !== undefined))) return signals;
+  if (!signal || (signal.name === undefined && signals.some(({ name }) => name !== undefined)))
+    return signals;
   return [...signals.filter(({ name }) => name !== undefined && name !== signal.name), { ...signal }];
 }
 
@@ -114,7 +128,9 @@ function ubxSightings(frame: Frame): Sighting[] | undefined {
     ) ??
     readUbx(frame, "NAV-SIG")?.sigs.flatMap(({ gnssId, svId, sigId, cno, sigFlags }) => {
       const id = ubxSatellite(gnssId, svId);
-      return id && cno > 0 ? { ...id, used: sigFlags.prUsed || undefined, signal: signalOf(id.system, cno, "ubx", sigId) } : [];
+      return id && cno > 0
+        ? { ...id, used: sigFlags.prUsed || undefined, signal: signalOf(id.system, cno, "ubx", sigId) }
+        : [];
     })
   );
 }

@@ -26,6 +26,11 @@ export class Thinning {
     if (!last || last.position.valid !== valid || (intervalMs === 0 && distance === 0)) return true;
     if (intervalMs > 0 && Math.abs(at - last.at) >= intervalMs - JITTER_MS) return true;
     const { lat: lastLat = 0, lon: lastLon = 0 } = last.position;
-    return distance > 0 && lat !== undefined && lon !== undefined && groundDistance({ lat, lon }, { lat: lastLat, lon: lastLon }) >= distance;
+    return (
+      distance > 0 &&
+      lat !== undefined &&
+      lon !== undefined &&
+      groundDistance({ lat, lon }, { lat: lastLat, lon: lastLon }) >= distance
+    );
   }
 }
