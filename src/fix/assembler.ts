@@ -83,7 +83,9 @@ export class FixAssembler {
         : 0;
     const setsTime = !report.isAside || this.#asides > ASIDES_ALONE;
     const distance = setsTime ? this.#distanceTo(report) : 0;
-    const isLate = distance !== undefined && distance < 0 && distance >= -LONGEST_OVERTAKING_MS;
+    // A sentence that this epoch already has is not late: the receiver has set its clock back.
+    const mayBeLate = report.tow !== undefined || !this.#epoch.tokens.has(report.token);
+    const isLate = mayBeLate && distance !== undefined && distance < 0 && distance >= -LONGEST_OVERTAKING_MS;
     const isNew = !isLate && (Boolean(distance) || this.#epoch.isContradictedBy(report));
     const positions = isNew ? this.#nextEpoch(distance) : [];
     this.#carry(report);

@@ -29,9 +29,8 @@ const seconds = (count) =>
 const DIFFERENCES = {
   // NAV-PVT comes 400 ms after the HNR-PVT of the same instant. We have sent that; gpsd's list has the later one.
   "ublox-neo-m8l.log": 18,
-  // gpsd also reads positions from these makers' own sentences.
+  // gpsd also reads positions from this maker's own $PERC sentence.
   "ericsson-gru04-02-70sec.log": 2,
-  "telit-he910.log": 1,
 };
 
 describe("FixAssembler", () => {
@@ -43,7 +42,7 @@ describe("FixAssembler", () => {
         .trim()
         .split("\n")
         .map((line) => JSON.parse(line));
-      // gpsd corrects rollovers from a note in the log's header, which is not part of the data.
+      // gpsd corrects rollovers from outside knowledge.
       const isSame = (ours, theirs) =>
         Math.abs(Date.parse(theirs.time) - Date.parse(ours.time)) % ROLLOVER <= 10 &&
         Math.max(Math.abs(ours.lat - theirs.lat), Math.abs(ours.lon - theirs.lon)) <= 1.001e-7;
