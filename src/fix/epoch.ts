@@ -56,7 +56,8 @@ export class Epoch {
 
   /** True if the same kind of message has already said something else, so that time or no time, this is a new epoch. */
   isContradictedBy({ token, mode, values, tow, timeOfDay }: Report): boolean {
-    const isFirstTime = timeOfDay !== undefined && this.stamp.tow === undefined && this.stamp.timeOfDay === undefined;
+    const isFirstTime =
+      timeOfDay !== undefined && this.stamp.tow === undefined && this.stamp.timeOfDay === undefined;
     if (isFirstTime && this.reports.some((report) => report.mode !== undefined)) return true;
     const earlier = mode === undefined ? undefined : this.reports.find((report) => report.token === token);
     if (!earlier || tow !== undefined) return false;
