@@ -56,10 +56,10 @@ async function compareFlows(nodeRed: NodeRedProcess, directory: string): Promise
   function decoding(copies: number): FlowNode[] {
     const path = join(directory, `${copies}.ubx`);
     writeFileSync(path, Buffer.concat(Array<Buffer>(copies).fill(recording)));
-    const receiver = { id: "file", type: "gnss-receiver", source: "file", path, speed: 0 };
+    const receiver = { id: "recording", type: "gnss-receiver", source: "file", path, speed: 0 };
     return [
       receiver,
-      ...chain(frames * copies, { type: "gnss-in", receiver: "file" }, { type: "ubx-decode" }),
+      ...chain(frames * copies, { type: "gnss-in", receiver: "recording" }, { type: "ubx-decode" }),
     ];
   }
   const flows = [

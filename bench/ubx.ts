@@ -52,7 +52,14 @@ const NAVIGATION = /^NAV-(PVT|POSECEF|VELECEF|SAT|DOP|TIMEGPS|EOE)$/;
 /** gpsdecode writes a selection of what it decodes. Of a satellite, it is these. */
 function asGpsdecodeWrites({ name, fields }: Message): object | undefined {
   if (name !== "NAV-SAT") return fields;
-  return (fields as UbxFields<"NAV-SAT">).svs.map(({ gnssId, svId, elev, azim, cno, flags }) => ({ gnssId, svId, elev, azim, cno, used: flags.svUsed }));
+  return (fields as UbxFields<"NAV-SAT">).svs.map(({ gnssId, svId, elev, azim, cno, flags }) => ({
+    gnssId,
+    svId,
+    elev,
+    azim,
+    cno,
+    used: flags.svUsed,
+  }));
 }
 
 function navigation(): void {

@@ -1,8 +1,8 @@
 import { GnssError, quote } from "../../src/common/errors";
 import { isBlank, parseJson, record, text } from "../../src/common/settings";
 import { bytesOf, isRecord } from "../../src/common/values";
+import { encode } from "../../src/protocol/encode";
 import { encodableNames } from "../../src/protocol/message-names";
-import { encodeUbx as encode } from "../../src/protocol/ubx/encode";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 
@@ -22,7 +22,8 @@ function fieldsOf(payload: unknown): Record<string, unknown> {
 
 /** The frame of a decoded message whose fields do not say all that it holds. */
 function undecodedFrame({ gnss, raw }: Message): Buffer | undefined {
-  const isPartial = isRecord(gnss) && (gnss.unknown || gnss.error || gnss.protocol === "rtcm3");
+  if (!isRecord(gnss)) return undefined;
+  const isPartial = gnss.error || gnss.protocol === "rtcm3" || (gnss.unknown && gnss.protocol === "ubx");
   return isPartial ? bytesOf(raw) : undefined;
 }
 

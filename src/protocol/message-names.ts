@@ -1,3 +1,4 @@
+import type { NmeaName } from "./nmea/sentences";
 import { UBX_MESSAGES } from "./ubx/catalogue";
 
 /** A name that a dialog offers. */
@@ -6,7 +7,7 @@ export interface NamedMessage {
   note: string;
 }
 
-const SENTENCES = {
+const SENTENCES: Record<NmeaName, string> = {
   GGA: "Position, altitude and fix quality",
   RMC: "Position, speed, course and date",
   GLL: "Latitude and longitude",
@@ -22,6 +23,7 @@ const SENTENCES = {
   TXT: "Text",
   HDT: "True heading",
   THS: "True heading and status",
+  "PUBX-00": "Position and accuracy",
 };
 
 const RTCM_MESSAGES = {
@@ -47,7 +49,6 @@ export function decodableNames(): NamedMessage[] {
   );
   return [
     ...encodableNames(),
-    { value: "PUBX*", note: "u-blox's own sentences (NMEA)" },
     ...named({ ...RTCM_MESSAGES, ...Object.fromEntries(observations) }, "RTCM 3", "RTCM3-"),
   ];
 }

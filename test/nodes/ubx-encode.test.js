@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { runFlow } = require("../support/flow");
-const { ACK, measx, ubx } = require("../support/frames");
+const { ACK, measx, nmea, ubx } = require("../support/frames");
 
 const encoder = (settings) => ({ id: "encode", type: "ubx-encode", ...settings, wires: [["out"]] });
 const payloads = async (flow, count) => (await flow.untilCount("out", count)).map(({ payload }) => payload);
@@ -23,9 +23,16 @@ describe("ubx-encode", () => {
 
   it("encodes decoded messages back, and never turns an undecoded one into a poll", async () => {
     const flow = await runFlow([{ id: "decode", type: "ubx-decode", wires: [["encode"]] }, encoder()]);
-    const frames = [measx(), ubx(0x7e, 1, [1, 2]), ubx(1, 7, [1]), ACK];
+    const frames = [measx(), ubx(0x7e, 1, [1, 2]), ubx(1, 7, [1]), ACK, nmea("PABC,1,2")];
     flow.send("decode", { payload: Buffer.concat(frames) });
     assert.deepEqual(await payloads(flow, frames.length), frames);
+  });
+
+  it("writes NMEA sentences", async () => {
+    const flow = await runFlow([encoder(), { id: "decode", type: "ubx-decode", wires: [["encode"]] }]);
+    flow.send("decode", { payload: nmea("GPHDT,274.07,T") });
+    const [sentence] = await payloads(flow, 1);
+    assert.match(String(sentence), /^\$GPHDT,274\.070*,T\*[0-9A-F]{2}\r\n$/);
   });
 
   it("names what is wrong", async () => {
