@@ -24,6 +24,10 @@ const SENTENCES: Record<NmeaName, string> = {
   HDT: "True heading",
   THS: "True heading and status",
   "PUBX-00": "Position and accuracy",
+  "PUBX-03": "Satellite status",
+  "PUBX-04": "Time and clock",
+  "PUBX-40": "Set the rate of a sentence",
+  "PUBX-41": "Set the protocols and baud rate of a port",
 };
 
 const RTCM_MESSAGES = {
