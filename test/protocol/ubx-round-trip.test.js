@@ -20,7 +20,7 @@ describe("UBX round trip", function () {
           const message = decode(encode(name, fields));
           assert.deepEqual([message.name, message.error ?? message.fields], [name, fields]);
         });
-        const { failed, errorInstance } = fc.check(property, { seed: 4, numRuns: 30, endOnFailure: true });
+        const { failed, errorInstance } = fc.check(property, { seed: 4, numRuns: 60, endOnFailure: true });
         if (failed) faults.push(`${name}, layout ${index}: ${errorInstance.message.slice(0, 400)}`);
       });
     }
