@@ -55,8 +55,17 @@ function isEndOfFile({ parts }: Message): boolean {
 export function streamBytesOf(msg: Message): Buffer | undefined {
   const { payload } = msg;
   if (typeof payload !== "string") return bytesOf(payload) ?? bytesOf(msg.raw);
-  // Nodes that split text into lines take the line ending off, and it tells that a sentence is complete.
-  return Buffer.from(/\*[0-9A-Fa-f]{2}$/.test(payload) ? `${payload}\r\n` : payload, "latin1");
+  // Latin-1 keeps only a character's low byte, which could be a "$" or a line ending.
+  // A byte-order mark, read rightly or not, becomes a byte of one.
+  const text = payload.replace(/[\u0100-\uffff]/g, "\xff");
+  return Buffer.from(text + lostLineEnding(text, msg), "latin1");
+}
+
+/** Nodes that split text into lines take the line ending off, and it tells that a sentence or a comment is over. */
+function lostLineEnding(text: string, { parts }: Message): string {
+  if (/\*[0-9A-Fa-f]{2}$/.test(text)) return "\r\n";
+  const wasSplit = isRecord(parts) && typeof parts.ch === "string" && parts.ch.endsWith("\n");
+  return wasSplit || /^[ \t\xff]*(#|\/\/)[^\n\0]*$/.test(text) ? "\n" : "";
 }
 
 export function notBytes(payload: unknown): GnssError {

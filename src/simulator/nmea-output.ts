@@ -1,38 +1,70 @@
-import { buildSentence } from "../protocol/nmea/sentence";
+import { roundTo } from "../common/values";
+import { encode } from "../protocol/encode";
+import type { NmeaFields, NmeaName } from "../protocol/nmea/sentences";
 import type { Scene } from "./scene";
 
 const KNOTS = 1852 / 3600;
+/** A receiver writes five decimals of a minute. */
+const STEPS_PER_DEGREE = 60e5;
+const SATELLITES_PER_PAGE = 4;
+const GSA_SLOTS = 12;
 
-function angle(degrees: number, digits: number, [positive, negative]: string): string {
-  const steps = Math.round(Math.abs(degrees) * 60e5);
-  const minutes = ((steps % 60e5) / 1e5).toFixed(5).padStart(8, "0");
-  return `${String(Math.floor(steps / 60e5)).padStart(digits, "0")}${minutes},${degrees < 0 ? negative : positive}`;
+function sentence<N extends NmeaName>(name: N, fields: Partial<NmeaFields<N>>): Buffer {
+  return encode(name, fields);
 }
 
 /** The sentences that a u-blox receiver sends out of the box, by name and in its order. */
 export function nmeaOutput(scene: Scene): Record<string, Buffer[]> {
   const iso = new Date(scene.utcMs).toISOString();
-  const time = iso.slice(11, 22).replaceAll(":", "");
-  const date = iso.slice(8, 10) + iso.slice(5, 7) + iso.slice(2, 4);
-  const place = `${angle(scene.lat, 2, "NS")},${angle(scene.lon, 3, "EW")}`;
-  const [knots, heading] = [(scene.speed / KNOTS).toFixed(3), scene.heading.toFixed(2)];
-  const gps = scene.satellites.filter(({ gnssId }) => gnssId === 0);
-  const two = (value: number): string => String(Math.round(value)).padStart(2, "0");
-  const used = Array.from({ length: 12 }, (_, index) => (index < gps.length ? two(gps[index].svId) : ""));
-  const pages = Math.ceil(gps.length / 4);
-  const heights = `${(scene.height - scene.geoidHeight).toFixed(1)},M,${scene.geoidHeight.toFixed(1)},M`;
-  const bodies = {
-    RMC: [`GNRMC,${time},A,${place},${knots},${heading},${date},,,A,V`],
-    VTG: [`GNVTG,${heading},T,,M,${knots},N,${(scene.speed * 3.6).toFixed(3)},K,A`],
-    GGA: [`GNGGA,${time},${place},1,${two(Math.min(12, scene.satellites.length))},0.90,${heights},,`],
-    GSA: [`GNGSA,A,3,${used.join(",")},1.60,0.90,1.30,1`],
-    GSV: Array.from({ length: pages }, (_, page) => {
-      const views = gps
-        .slice(page * 4, page * 4 + 4)
-        .flatMap((sv) => [sv.svId, sv.elevation, Math.round(sv.azimuth) % 360, sv.cno].map(two));
-      return `GPGSV,${pages},${page + 1},${two(gps.length)},${views.join(",")},1`;
-    }),
-    GLL: [`GNGLL,${place},${time},A,A`],
+  const [lat, lon] = [scene.lat, scene.lon].map(
+    (angle) => Math.round(angle * STEPS_PER_DEGREE) / STEPS_PER_DEGREE,
+  );
+  const fix = { time: iso.slice(11, 22), lat, lon };
+  const [knots, heading] = [roundTo(scene.speed / KNOTS, 3), roundTo(scene.heading, 2)];
+  const svs = scene.satellites
+    .filter(({ gnssId }) => gnssId === 0)
+    .map((sv) => ({
+      svid: sv.svId,
+      elv: Math.round(sv.elevation),
+      az: Math.round(sv.azimuth) % 360,
+      cno: Math.round(sv.cno),
+    }));
+  const svids = svs.slice(0, GSA_SLOTS).map(({ svid }) => svid);
+  const numMsg = Math.ceil(svs.length / SATELLITES_PER_PAGE);
+  const heights = { alt: roundTo(scene.height - scene.geoidHeight, 1), sep: roundTo(scene.geoidHeight, 1) };
+  return {
+    RMC: [
+      sentence("RMC", {
+        ...fix,
+        status: "A",
+        spd: knots,
+        cog: heading,
+        date: iso.slice(0, 10),
+        posMode: "A",
+        navStatus: "V",
+      }),
+    ],
+    VTG: [sentence("VTG", { cogt: heading, sogn: knots, sogk: roundTo(scene.speed * 3.6, 3), posMode: "A" })],
+    GGA: [
+      sentence("GGA", {
+        ...fix,
+        quality: 1,
+        numSV: Math.min(GSA_SLOTS, scene.satellites.length),
+        HDOP: 0.9,
+        ...heights,
+      }),
+    ],
+    GSA: [sentence("GSA", { opMode: "A", navMode: 3, svids, PDOP: 1.6, HDOP: 0.9, VDOP: 1.3, systemId: 1 })],
+    GSV: Array.from({ length: numMsg }, (_, page) =>
+      sentence("GSV", {
+        talker: "GP",
+        numMsg,
+        msgNum: page + 1,
+        numSV: svs.length,
+        svs: svs.slice(page * SATELLITES_PER_PAGE, (page + 1) * SATELLITES_PER_PAGE),
+        signalId: 1,
+      }),
+    ),
+    GLL: [sentence("GLL", { ...fix, status: "A", posMode: "A" })],
   };
-  return Object.fromEntries(Object.entries(bodies).map(([name, list]) => [name, list.map(buildSentence)]));
 }

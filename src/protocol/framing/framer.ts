@@ -2,7 +2,8 @@ import type { Frame } from "../frame";
 import { sentenceName } from "../nmea/sentence";
 import { rtcmName } from "../rtcm3/rtcm3";
 import { ubxName } from "../ubx/catalogue";
-import { CORRUPT, INCOMPLETE, RTCM_SYNC, Scanner, UBX_SYNC } from "./scanner";
+import { Gaps } from "./gaps";
+import { CORRUPT, INCOMPLETE, isWide, RTCM_SYNC, Scanner, UBX_SYNC } from "./scanner";
 
 export interface TaggedFrame<Tag> extends Frame {
   /** What was pushed with the chunk that held the frame's first byte, such as its arrival time. */
@@ -18,8 +19,6 @@ const LARGEST_PIECE = 65536;
  * A candidate that fails costs only its first byte, so no good frame is lost to a bad one.
  */
 export class Framer<Tag = void> {
-  /** Bytes that belonged to no frame, white space aside. */
-  skippedBytes = 0;
   /** Candidates with a wrong checksum or an impossible length. */
   corruptFrames = 0;
 
@@ -31,6 +30,12 @@ export class Framer<Tag = void> {
   /** The chunks that the unread bytes came in, oldest first from `firstChunk`. */
   private chunks: { end: number; tag: Tag }[] = [];
   private firstChunk = 0;
+  private readonly gaps = new Gaps();
+
+  /** Bytes that belonged to no frame, aside from white space and a log's comments and time stamps. */
+  get skippedBytes(): number {
+    return this.gaps.noiseBytes;
+  }
 
   get pendingBytes(): number {
     return this.filled - this.start;
@@ -61,7 +66,9 @@ export class Framer<Tag = void> {
 
   /** For a finished stream: gives what it still holds and drops any fragment. */
   end(): TaggedFrame<Tag>[] {
-    return this.scan([], this.filled, true);
+    const frames = this.scan([], this.filled, true);
+    this.gaps.end();
+    return frames;
   }
 
   private append(bytes: Uint8Array, tag: Tag): void {
@@ -90,15 +97,14 @@ export class Framer<Tag = void> {
     let at = this.start;
     while (at < filled) {
       const length = scanner.measure(at, filled, hurry);
-      if (length > 0) {
+      if (length > 0 && !this.isCommentedOut(at)) {
         frames.push(this.cut(at, length));
         at += length;
       } else if (length === INCOMPLETE && at >= giveUpBefore) {
         break;
       } else {
         if (length === CORRUPT) this.corruptFrames++;
-        if (!isWhiteSpace(slab[at])) this.skippedBytes++;
-        at++;
+        this.gaps.skip(slab[at++]);
       }
     }
     this.start = at;
@@ -106,18 +112,27 @@ export class Framer<Tag = void> {
     return frames;
   }
 
+  private isCommentedOut(at: number): boolean {
+    return !isBinary(this.slab[at]) && this.gaps.hides(isWide(this.slab, at));
+  }
+
   private cut(at: number, length: number): TaggedFrame<Tag> {
     while (this.chunks[this.firstChunk].end <= at) this.firstChunk++;
     const { tag } = this.chunks[this.firstChunk];
     const raw = this.slab.subarray(at, at + length);
-    if (raw[0] === UBX_SYNC) return { protocol: "ubx", name: ubxName(raw), raw, tag };
-    if (raw[0] === RTCM_SYNC) return { protocol: "rtcm3", name: rtcmName(raw), raw, tag };
-    return { protocol: "nmea", name: sentenceName(raw), raw, tag };
+    if (isBinary(raw[0])) {
+      this.gaps.passBinaryFrame();
+      if (raw[0] === UBX_SYNC) return { protocol: "ubx", name: ubxName(raw), raw, tag };
+      return { protocol: "rtcm3", name: rtcmName(raw), raw, tag };
+    }
+    this.gaps.passSentence(raw[length - 1], isWide(raw, 0));
+    const sentence = isWide(raw, 0) ? Buffer.from(raw.filter((_, index) => index % 2 === 0)) : raw;
+    return { protocol: "nmea", name: sentenceName(sentence), raw: sentence, tag };
   }
 }
 
-function isWhiteSpace(byte: number): boolean {
-  return byte === 0x0a || byte === 0x0d || byte === 0x20;
+function isBinary(firstByte: number): boolean {
+  return firstByte === UBX_SYNC || firstByte === RTCM_SYNC;
 }
 
 /** The frames in a complete piece of data. */

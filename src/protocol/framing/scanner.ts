@@ -44,7 +44,10 @@ export class Scanner {
   measure(at: number, end: number, hurry: boolean): number {
     const first = this.bytes[at];
     if (first === UBX_SYNC) return this.measureUbx(at, end);
-    if (first === DOLLAR || first === BANG) return this.measureSentence(at, end, hurry);
+    if (first === DOLLAR || first === BANG) {
+      if (at + 1 === end) return INCOMPLETE;
+      return this.measureSentence(at, end, hurry, isWide(this.bytes, at) ? 2 : 1);
+    }
     return first === RTCM_SYNC ? this.measureRtcm(at, end) : NOTHING;
   }
 
@@ -69,39 +72,55 @@ export class Scanner {
     return this.checksums.crc24q(at, at + length) === 0 ? length : CORRUPT;
   }
 
-  private measureSentence(at: number, end: number, hurry: boolean): number {
+  /** `step` is the bytes to a character. A sentence in UTF-16 ends at the last byte that is not zero. */
+  private measureSentence(at: number, end: number, hurry: boolean, step: number): number {
     const { bytes } = this;
-    if (!hasAddress(bytes, at + 1, end)) return NOTHING;
+    if (!hasAddress(bytes, at + step, end, step)) return NOTHING;
     const resumed = at === this.sentenceStart;
     const first = bytes[at];
-    const limit = Math.min(end, at + MAX_SENTENCE);
+    const longest = at + MAX_SENTENCE * step;
+    const limit = Math.min(end, longest);
     let sum = resumed ? this.sentenceSum : 0;
-    let i = resumed ? this.sentenceReached : at + 1;
-    for (; i < limit; i++) {
+    let i = resumed ? this.sentenceReached : at + step;
+    for (; i < limit; i += step) {
       const byte = bytes[i];
-      if (byte <= STAR && (byte === STAR || byte === DOLLAR || byte < 0x20)) break;
-      // "!" may stand in text, but not in a sentence that it starts: a run of such starts would be rescanned.
-      if (byte > 0x7e || byte === first) break;
+      if (byte <= STAR) {
+        if (byte === STAR || byte === DOLLAR || byte < 0x20) break;
+        // "!" may stand in text, but not in a sentence that it starts: a run of such starts would be rescanned.
+        if (byte === first) break;
+      }
+      if (byte > 0x7e || (step === 2 && bytes[i - 1] !== 0)) return NOTHING;
       sum ^= byte;
     }
-    if (i === at + MAX_SENTENCE || (i < end && bytes[i] !== STAR)) return NOTHING;
-    if (i + 5 > end) {
+    if (i === longest || (i < end && bytes[i] !== STAR)) return NOTHING;
+    if (i + 4 * step >= end) {
       this.sentenceStart = at;
       this.sentenceReached = i;
       this.sentenceSum = sum;
-      if (i + 3 > end) return INCOMPLETE;
+      if (i + 2 * step >= end) return INCOMPLETE;
     }
-    if (HEX_VALUE[bytes[i + 1]] * 16 + HEX_VALUE[bytes[i + 2]] !== sum) return CORRUPT;
-    i += 3;
-    if (i < end && bytes[i] === CR) i++;
-    if (i === end) return hurry ? i - at : INCOMPLETE;
-    return (bytes[i] === LF ? i + 1 : i) - at;
+    if (HEX_VALUE[bytes[i + step]] * 16 + HEX_VALUE[bytes[i + 2 * step]] !== sum) return CORRUPT;
+    let last = i + 2 * step;
+    if (this.follows(CR, last, end, step)) last += step;
+    if (this.follows(LF, last, end, step)) last += step;
+    else if (last + step >= end && !hurry) return INCOMPLETE;
+    return last + 1 - at;
+  }
+
+  private follows(character: number, last: number, end: number, step: number): boolean {
+    const { bytes } = this;
+    return last + step < end && bytes[last + step] === character && (step === 1 || bytes[last + 1] === 0);
   }
 }
 
+/** Whether the sentence at `at` is in UTF-16. From its `$` on, both byte orders look the same. */
+export function isWide(bytes: Buffer, at: number): boolean {
+  return bytes[at + 1] === 0;
+}
+
 /** An 8-bit checksum is weak, so text must also begin as an address does: three capitals or digits. */
-function hasAddress(bytes: Buffer, from: number, end: number): boolean {
-  for (let i = from; i < from + 3 && i < end; i++) {
+function hasAddress(bytes: Buffer, from: number, end: number, step: number): boolean {
+  for (let i = from; i < from + 3 * step && i < end; i += step) {
     const byte = bytes[i];
     if (!(byte >= 0x41 && byte <= 0x5a) && !(i > from && byte >= 0x30 && byte <= 0x39)) return false;
   }
