@@ -3,14 +3,13 @@ import { Backoff, settleWithin, sleep, withDeadline } from "../common/timing";
 import { Turns } from "../common/turns";
 import { readOnly } from "./transports/file";
 import type { Link, LinkSink, Transport } from "./transports/transport";
+import { MAX_WAITING_WRITES, WriteBudget } from "./write-budget";
 
 const OPEN_DEADLINE_MS = 15_000;
 const CLOSE_DEADLINE_MS = 3000;
 const WRITE_DEADLINE_MS = 5000;
 /** The time that a byte takes at 4800 baud, the slowest rate in use. */
 const SLOWEST_BYTE_MS = 2.1;
-const MAX_WAITING_WRITES = 1000;
-const MAX_WAITING_BYTES = 1 << 20;
 /** A link that lasted this long has recovered, so the next failure is retried quickly again. */
 const STEADY_MS = 5000;
 
@@ -31,7 +30,7 @@ export class Connection {
   private readonly backoff = new Backoff(500, 10_000);
   private readonly writes = new Turns(MAX_WAITING_WRITES, "writes");
   private readonly running: Promise<void>;
-  private waitingBytes = 0;
+  private readonly budget: WriteBudget;
   private link?: Link;
   private endLink?: (error?: GnssError) => void;
 
@@ -41,6 +40,7 @@ export class Connection {
     private readonly owner: ConnectionOwner,
     after: Promise<void> = Promise.resolve(),
   ) {
+    this.budget = new WriteBudget(transport.label);
     this.running = after.then(() => this.run()).catch((error) => owner.lost(asGnssError(error)));
   }
 
@@ -57,16 +57,7 @@ export class Connection {
   async write(bytes: Buffer): Promise<void> {
     const { link, transport } = this;
     if (transport.kind === "recording") throw readOnly(transport.label);
-    if (this.waitingBytes + bytes.length > MAX_WAITING_BYTES) {
-      const message = `More than 1 MiB would be waiting for ${transport.label}. Send less at a time, or raise the baud rate.`;
-      throw new GnssError("QUEUE_FULL", message);
-    }
-    this.waitingBytes += bytes.length;
-    try {
-      await this.writes.take(() => this.writeTo(link, bytes));
-    } finally {
-      this.waitingBytes -= bytes.length;
-    }
+    await this.budget.spend(bytes, () => this.writes.take(() => this.writeTo(link, bytes)));
   }
 
   async close(): Promise<void> {

@@ -6,6 +6,7 @@ import type { LinkState } from "./link-state";
 /** Turns the bytes of a connection into frames and states: one kind for devices, one for recordings. */
 export interface Feed extends ConnectionOwner {
   stop(): void;
+  setBaud?(baud: number): Promise<void>;
 }
 
 export interface FeedOutput {

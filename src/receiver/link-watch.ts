@@ -30,12 +30,19 @@ export class LinkWatch {
   private noise = 0;
   private hasProbed = false;
 
-  /** A `silenceMs` of 0 accepts any silence. */
+  baud: number | undefined;
+
+  /** `rates` are those that the device may have, if the link has a rate. A `silenceMs` of 0 accepts any silence. */
   constructor(
-    public baud: number | undefined,
-    private readonly isAuto: boolean,
+    private readonly rates: () => number[],
     private readonly silenceMs: number,
-  ) {}
+  ) {
+    this.baud = rates().at(0);
+  }
+
+  private get isAuto(): boolean {
+    return this.rates().length > 1;
+  }
 
   get isSearching(): boolean {
     return this.search !== undefined;
@@ -94,7 +101,11 @@ export class LinkWatch {
   }
 
   private newSearch(): Search {
-    return { tried: 0, rates: [...new Set([this.baud ?? BAUD_RATES[0], ...BAUD_RATES])], heardNoise: false };
+    return {
+      tried: 0,
+      rates: [...new Set([this.baud ?? BAUD_RATES[0], ...this.rates()])],
+      heardNoise: false,
+    };
   }
 
   private checkSearch(now: number, search: Search): Advice | undefined {

@@ -2,15 +2,15 @@ import { GnssError } from "../common/errors";
 import type { TaggedFrame } from "../protocol/framing/framer";
 import { LiveFramer } from "../protocol/framing/live-framer";
 import type { Feed, FeedOutput } from "./feed";
-import { BAUD_RATES, LinkWatch } from "./link-watch";
+import { LinkWatch } from "./link-watch";
 import type { Link } from "./transports/transport";
 
 const CHECK_MS = 100;
 
 export interface LiveOptions {
   label: string;
-  /** Undefined for a link without a baud rate. */
-  baud: number | "auto" | undefined;
+  /** The rates that the device may have, likeliest first; none for a link without a baud rate. */
+  rates: () => number[];
   silenceMs: number;
 }
 
@@ -30,12 +30,20 @@ export class LiveFeed implements Feed {
     private readonly options: LiveOptions,
     private readonly output: FeedOutput,
   ) {
-    const { baud, silenceMs } = options;
-    this.watch = new LinkWatch(baud === "auto" ? BAUD_RATES[0] : baud, baud === "auto", silenceMs);
+    this.watch = new LinkWatch(options.rates, options.silenceMs);
   }
 
   baud(): number | undefined {
     return this.watch.baud;
+  }
+
+  /** Follows a device that was told to change its rate. Commands stay possible, to check on it. */
+  async setBaud(baud: number): Promise<void> {
+    await this.link?.setBaud?.(baud);
+    this.watch.baud = baud;
+    this.watch.listen(performance.now());
+    this.framer.end();
+    this.corruptBefore = undefined;
   }
 
   opened(link: Link): void {

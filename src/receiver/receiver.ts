@@ -1,17 +1,20 @@
 import { Listeners } from "../common/listeners";
+import { Turns } from "../common/turns";
 import type { Frame } from "../protocol/frame";
 import type { StreamInfo } from "../protocol/stream-info";
-import { encodeUbx } from "../protocol/ubx/encode";
-import { CommandQueue } from "./commands";
+import { CommandQueue, VERSION_POLL } from "./commands";
 import { Connection, linkDown } from "./connection";
 import type { Feed, FeedOutput } from "./feed";
 import type { LinkState } from "./link-state";
+import { BAUD_RATES } from "./link-watch";
 import { LiveFeed } from "./live-feed";
+import { PassedWrites } from "./passed-writes";
 import { ReplayFeed } from "./replay-feed";
 import { readOnly } from "./transports/file";
 import type { Transport } from "./transports/transport";
 
 const MAX_WAITING_FOR_LINK = 1000;
+const MAX_WAITING_JOBS = 2000;
 
 export interface ReceiverOptions {
   /** What `msg.gnss.source` will say. */
@@ -41,17 +44,46 @@ export class Receiver {
   session = 0;
 
   private readonly users = new Set<ReceiverUser>();
+  private readonly jobs = new Turns(MAX_WAITING_JOBS, "requests");
+  private readonly passed: PassedWrites;
+  private readonly otherRates = new Set<number>();
   private readonly changes = new Listeners<[]>();
   private active?: { connection: Connection; feed: Feed };
   private closing = Promise.resolve();
   private isReady = false;
 
   constructor(readonly options: ReceiverOptions) {
-    this.commands = new CommandQueue({ write: (bytes) => this.write(bytes), isReady: () => this.isReady });
+    this.commands = new CommandQueue({
+      write: (bytes) => this.passed.atFrameEnd().then(() => this.send(bytes)),
+      isReady: () => this.isReady,
+      baud: () => this.baud,
+    });
+    this.passed = new PassedWrites(options.transport.label, this.commands, (bytes) => this.send(bytes));
   }
 
   get name(): string {
     return this.options.name;
+  }
+
+  /** The rate of the host's port; undefined for a link that has none. */
+  get baud(): number | undefined {
+    return this.active?.feed.baud();
+  }
+
+  /** Moves the host's port to another rate. It tells the receiver nothing. */
+  async setBaud(baud: number): Promise<void> {
+    this.expectBaud(baud);
+    await this.active?.feed.setBaud?.(baud);
+  }
+
+  /** Says that a flow sets this rate, so that the receiver may be found at it after a deploy. */
+  expectBaud(baud: number): void {
+    this.otherRates.add(baud);
+  }
+
+  /** Runs a job of several commands, with no other node's job in between. */
+  exclusively<T>(job: () => Promise<T>): Promise<T> {
+    return this.jobs.take(job);
   }
 
   /** Returns the function that ends this use. */
@@ -77,9 +109,9 @@ export class Receiver {
     if (!(await this.changes.until(() => this.isReady, ms, signal))) throw this.linkDown();
   }
 
-  async write(bytes: Buffer): Promise<void> {
-    if (!this.active || !this.isReady) throw this.linkDown();
-    await this.active.connection.write(bytes);
+  /** Passes bytes on as they are, in order. */
+  write(bytes: Buffer): Promise<void> {
+    return this.passed.write(bytes);
   }
 
   close(): Promise<void> {
@@ -96,8 +128,20 @@ export class Receiver {
     return linkDown(this.name, this.state.phase === "failed" ? this.state.error : undefined);
   }
 
+  private async send(bytes: Buffer): Promise<void> {
+    if (!this.active || !this.isReady) throw this.linkDown();
+    await this.active.connection.write(bytes);
+  }
+
+  private possibleRates(): number[] {
+    const { baud } = this.options;
+    if (baud === undefined) return [];
+    const [first, ...usual] = baud === "auto" ? BAUD_RATES : [baud];
+    return [...new Set([first, ...this.otherRates, ...usual])];
+  }
+
   private connect(): void {
-    const { transport, baud, silenceMs, speed, loop } = this.options;
+    const { transport, silenceMs, speed, loop } = this.options;
     const { label } = transport;
     const output: FeedOutput = {
       frame: (frame, receivedAt, isLast) => this.distribute(frame, receivedAt, isLast),
@@ -109,7 +153,7 @@ export class Receiver {
     const feed =
       transport.kind === "recording"
         ? new ReplayFeed({ label, speed, loop }, output)
-        : new LiveFeed({ label, baud, silenceMs }, output);
+        : new LiveFeed({ label, rates: () => this.possibleRates(), silenceMs }, output);
     this.active = { feed, connection: new Connection(transport, feed, this.closing) };
     this.setState({ phase: "connecting" });
   }
@@ -133,7 +177,7 @@ export class Receiver {
 
   private probe(): boolean {
     if (![...this.users].some((user) => user.sendsCommands)) return false;
-    this.active?.connection.write(encodeUbx("MON-VER")).catch(() => undefined);
+    this.active?.connection.write(VERSION_POLL).catch(() => undefined);
     return true;
   }
 

@@ -66,7 +66,7 @@ describe("receiver", () => {
 describe("link watch", () => {
   it("tries every rate, then says whether it heard anything", () => {
     for (const heardNoise of [false, true]) {
-      const watch = new LinkWatch(9600, true, 10_000);
+      const watch = new LinkWatch(() => BAUD_RATES, 10_000);
       watch.opened(0);
       if (heardNoise) watch.heard(1, 0, 100);
       const advice = BAUD_RATES.map((_, index) => watch.check(1300 * (index + 1)));
@@ -79,7 +79,7 @@ describe("link watch", () => {
   });
 
   it("keeps a rate that has worked through silence, but not through noise", () => {
-    const watch = new LinkWatch(38400, true, 10_000);
+    const watch = new LinkWatch(() => [38400, ...BAUD_RATES], 10_000);
     watch.opened(0);
     watch.heard(100, 1, 0);
     assert.deepEqual(
