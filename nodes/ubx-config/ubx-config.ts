@@ -1,8 +1,6 @@
 import { asGnssError, GnssError } from "../../src/common/errors";
 import { choice, record, text } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
-import { UBX_MESSAGES } from "../../src/protocol/ubx/catalogue";
-import { outputMessageNames } from "../../src/protocol/ubx/output-messages";
 import { readWishes, type SettingReport } from "../../src/receiver/config/apply";
 import { Configurator, refusal } from "../../src/receiver/config/configurator";
 import { RECEIVER } from "../shared/config-nodes";
@@ -10,18 +8,13 @@ import type { Message, Output } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { busy, errorStatus, good, idle } from "../shared/status";
 import { useReceiver } from "../shared/use-receiver";
+import { ROUTES } from "./routes";
 
 const readAction = choice("apply", ["identify", "apply"]);
 
 export = defineNode("ubx-config", {
   settings: { receiver: text(), messages: record() },
-  routes: [
-    {
-      access: "read",
-      path: "output-messages",
-      handle: () => outputMessageNames().map((value) => ({ value, note: UBX_MESSAGES.get(value)?.title })),
-    },
-  ],
+  routes: ROUTES,
   create(context, settings) {
     const receiver = context.config(RECEIVER, settings.receiver);
     const configurator = new Configurator(receiver, readWishes({ messages: settings.messages }));
