@@ -3,10 +3,22 @@ import { Turns } from "../../common/turns";
 import type { Receiver } from "../receiver";
 import { apply, type SettingReport, type Wishes } from "./apply";
 import { identify, type Identity } from "./identify";
+import { recognise, type NmeaOnly } from "./recognise";
 
 /** Long enough for a search through every baud rate. */
 const LINK_WAIT_MS = 15_000;
 const MAX_WAITING = 100;
+
+/** For a caller that is not attached to the receiver, such as the dialog. */
+export async function identifyReceiver(receiver: Receiver): Promise<Identity | NmeaOnly> {
+  const detach = receiver.attach({ sendsCommands: true });
+  try {
+    await receiver.whenReady(LINK_WAIT_MS);
+    return await receiver.exclusively(() => recognise(receiver));
+  } finally {
+    await detach();
+  }
+}
 
 /** Carries out one node's requests in order, and remembers its wishes for after a reconnect. */
 export class Configurator {

@@ -1,0 +1,71 @@
+import { codeOf, GnssError } from "../../common/errors";
+import { encode } from "../../protocol/encode";
+import type { Frame } from "../../protocol/frame";
+import type { Receiver } from "../receiver";
+import { identify, type Identity } from "./identify";
+
+const MAX_NAMES = 100;
+/** USB first: naming it by mistake changes no UART's baud rate. */
+const PORT_IDS = [3, 1];
+const UBX_AND_NMEA = 0x03;
+const UBX_NMEA_AND_RTCM = 0x23;
+
+/** A receiver that speaks NMEA and does not answer in UBX. */
+export interface NmeaOnly {
+  /** True if it answers u-blox's own sentences, so that only its UBX is switched off. */
+  ublox: boolean;
+  model: "NMEA only";
+  configuration: "none";
+  sentences: string[];
+  talkers: string[];
+  note: string;
+}
+
+/** Finds out what is on the link, u-blox or not. It changes no setting. */
+export async function recognise(receiver: Receiver): Promise<Identity | NmeaOnly> {
+  const [sentences, talkers] = [new Set<string>(), new Set<string>()];
+  let speaksUbx = false;
+  const frame = ({ protocol, name, raw }: Frame): void => {
+    speaksUbx ||= protocol === "ubx";
+    if (protocol !== "nmea" || sentences.size + talkers.size >= MAX_NAMES) return;
+    sentences.add(name);
+    if (raw[1] !== 0x50) talkers.add(raw.toString("latin1", 1, 3));
+  };
+  const detach = receiver.attach({ frame });
+  try {
+    return await identify(receiver);
+  } catch (error) {
+    if (codeOf(error) !== "TIMEOUT" || speaksUbx || sentences.size === 0) throw error;
+    const heard = { sentences: [...sentences].sort(), talkers: [...talkers].sort() };
+    const ublox = await answersPubx(receiver);
+    const note = ublox
+      ? 'It is a u-blox whose UBX is switched off. Apply "protocols" with UBX in it to switch that on.'
+      : "It does not answer u-blox commands: it is of another make, or its RX is not wired to this port.";
+    return { ublox, model: "NMEA only", configuration: "none", ...heard, note };
+  } finally {
+    await detach();
+  }
+}
+
+async function answersPubx({ commands }: Receiver): Promise<boolean> {
+  const matches = ({ name }: Frame): boolean => name === "PUBX-00";
+  return (await commands.send({ frame: encode("PUBX-00"), expect: "answer", matches })).result === "answered";
+}
+
+/** Switches UBX on by an NMEA command. That command must name the port, which only an answer can confirm. */
+export async function switchUbxOn(receiver: Receiver): Promise<Identity | undefined> {
+  const { baud } = receiver;
+  // Without a rate of our own, a command for the UART would have to guess one, and could cut the link.
+  for (const portId of baud === undefined ? [0, 3] : PORT_IDS) {
+    const fields = { portId, inProto: UBX_NMEA_AND_RTCM, outProto: UBX_AND_NMEA, autobauding: 0 };
+    const frame = encode("PUBX-41", { ...fields, baudrate: baud ?? 9600 });
+    await receiver.commands.send({ frame, expect: "none" });
+    const { answer } = await receiver.commands.send({ frame: encode("MON-VER"), expect: "answer" });
+    if (answer) return identify(receiver);
+  }
+  return undefined;
+}
+
+export function notConfigurable({ note }: NmeaOnly): GnssError {
+  return new GnssError("NMEA_ONLY", `This receiver speaks NMEA only, so only "send" works with it. ${note}`);
+}
