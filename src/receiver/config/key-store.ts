@@ -44,7 +44,8 @@ export function keyName(id: number): string {
 }
 
 export function isWildcard(id: number): boolean {
-  return (id & 0xffff) === 0xffff;
+  // u-center writes "every key" as 0x0fff0000.
+  return (id & 0xffff) === 0xffff || groupOf(id) === 0xfff;
 }
 
 export function groupOf(id: number): number {
@@ -56,7 +57,7 @@ export function covers(asked: number, id: number): boolean {
   return isWildcard(asked) ? [0xfff, groupOf(id)].includes(groupOf(asked)) : asked === id;
 }
 
-function batches<T>(items: readonly T[]): T[][] {
+export function batches<T>(items: readonly T[]): T[][] {
   return Array.from({ length: Math.ceil(items.length / KEYS_PER_MESSAGE) }, (_, index) =>
     items.slice(index * KEYS_PER_MESSAGE, (index + 1) * KEYS_PER_MESSAGE),
   );

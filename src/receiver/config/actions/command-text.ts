@@ -7,6 +7,7 @@ import { ubxName } from "../../../protocol/ubx/catalogue";
 import { buildUbx } from "../../../protocol/ubx/frame";
 
 const DOLLAR = 0x24;
+const SYNC = Buffer.of(0xb5, 0x62);
 /** Room for the longest frame, written as `0xNN, `. */
 const MAX_TEXT = (MAX_UBX_PAYLOAD + 8) * 6;
 const ESCAPES: Record<string, string | undefined> = {
@@ -41,6 +42,9 @@ export function ubxFrameOf(raw: Buffer): Frame {
 function bytesOfText(given: string): Buffer {
   if (given.length > MAX_TEXT) throw badCommand("it is longer than any frame. Send one command at a time");
   const text = given.trim();
+  // A line of a u-center file has the length but no sync bytes.
+  const line = /^[A-Z][\w-]+ - (.*)$/.exec(text);
+  if (line) return Buffer.concat([SYNC, bytesOfHex(line[1])]);
   if (!text.startsWith("$") && !text.includes("\\")) return bytesOfHex(text);
   if (/[^ -~]/.test(text))
     throw badCommand(
@@ -86,8 +90,7 @@ function sentenceOf(text: string): Frame {
 
 function ubxOf(bytes: Buffer): Frame {
   if (bytes.length < 2) throw badCommand("it has fewer than two bytes. Give at least a UBX class and id");
-  if (bytes[0] !== 0xb5 || bytes[1] !== 0x62)
-    return ubxFrameOf(buildUbx(bytes[0], bytes[1], bytes.subarray(2)));
+  if (!SYNC.equals(bytes.subarray(0, 2))) return ubxFrameOf(buildUbx(bytes[0], bytes[1], bytes.subarray(2)));
   const end = bytes.length >= 6 ? 6 + bytes.readUInt16LE(4) : 6;
   if (bytes.length !== end && bytes.length !== end + 2)
     throw badCommand(

@@ -1,3 +1,4 @@
+import { GnssError } from "../../../common/errors";
 import { badSetting, words } from "../../../common/settings";
 import { isRecord } from "../../../common/values";
 import type { ReadableLayer } from "../key-store";
@@ -38,4 +39,27 @@ export function readLayers<L extends ReadableLayer>(
   const stranger = names.find((name) => !allowed.some((layer) => layer === name));
   if (stranger !== undefined) throw badSetting("layers", stranger, `any of ${allowed.join(", ")}`);
   return names.length > 0 ? allowed.filter((layer) => names.includes(layer)) : fallback;
+}
+
+/** An action that did part of its work: `result` says which part. */
+export class PartlyDone extends GnssError {
+  constructor(
+    code: string,
+    message: string,
+    readonly result: unknown,
+  ) {
+    super(code, message);
+  }
+}
+
+/** Names for an error message, cut short when they are many. */
+export function listOf(names: readonly string[]): string {
+  const shown = names.slice(0, 8).join(", ");
+  return names.length > 8 ? `${shown} and ${names.length - 8} more` : shown;
+}
+
+export function readOneLayer(given: unknown, allowed: readonly ReadableLayer[]): ReadableLayer {
+  const layers = readLayers(given, allowed, ["ram"]);
+  if (layers.length > 1) throw badSetting("layers", layers.join(", "), "one layer to read");
+  return layers[0];
 }
