@@ -1,46 +1,163 @@
-export const MODEL_NAMES = ["M8", "F9", "M10"] as const;
+import type { Port } from "../protocol/ubx/keys/message-rates";
+import { F9_KEYS, M10_KEYS, type KeySet } from "./config/key-sets";
+import {
+  F9_MESSAGES,
+  M10_MESSAGES,
+  M7_MESSAGES,
+  M8_MESSAGES,
+  M8P_MESSAGES,
+  M8T_MESSAGES,
+} from "./config/message-sets";
+
+export const MODEL_NAMES = ["M7", "M8", "M8T", "M8P", "F9", "M10"] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
 
-/** What sets one generation of receiver apart. */
+/** A satellite system, as the CFG-SIGNAL keys abbreviate it. */
+export type Gnss = "GPS" | "SBAS" | "GAL" | "BDS" | "IMES" | "QZSS" | "GLO";
+/** In the order of their `gnssId`. */
+export const GNSS: readonly Gnss[] = ["GPS", "SBAS", "GAL", "BDS", "IMES", "QZSS", "GLO"];
+export const MAJOR_GNSS: readonly Gnss[] = ["GPS", "GLO", "BDS", "GAL"];
+
+/** What sets one receiver apart. */
 export interface Model {
+  generation: 7 | 8 | 9 | 10;
   version: { swVersion: string; hwVersion: string; extension: string[] };
-  takesLegacy: boolean;
-  takesKeys: boolean;
-  /** The UBX messages that it can send each epoch. */
+  /** The older CFG messages that it takes, without `CFG-`. All take CFG-CFG and CFG-RST. */
+  legacy: string[];
+  keys?: KeySet;
+  /** The messages whose rate can be set. */
   messages: string[];
+  ports: Port[];
+  systems: Gnss[];
+  defaultSystems: Gnss[];
+  channels: number;
+  shortestPeriodMs: number;
+  lastDynamicModel: number;
+  baudRange: [lowest: number, highest: number];
+  hasFlash: boolean;
 }
 
-const COMMON = ["NAV-PVT", "NAV-TIMEUTC", "RXM-SFRBX", "RXM-MEASX"];
+const LEGACY = ["PRT", "MSG", "INF", "RATE", "NAV5", "NAVX5", "GNSS", "SBAS", "TP5", "NMEA", "ITFM", "ANT"];
+
+const M8: Model = {
+  generation: 8,
+  version: {
+    swVersion: "ROM CORE 3.01 (107888)",
+    hwVersion: "00080000",
+    extension: ["FWVER=SPG 3.01", "PROTVER=18.00", "GPS;GLO;GAL;BDS", "SBAS;IMES;QZSS"],
+  },
+  legacy: [...LEGACY, "ODO", "RXM", "PM2", "PMS"],
+  messages: M8_MESSAGES,
+  ports: ["I2C", "UART1", "USB", "SPI"],
+  systems: [...GNSS],
+  defaultSystems: ["GPS", "SBAS", "QZSS", "GLO"],
+  channels: 32,
+  shortestPeriodMs: 50,
+  lastDynamicModel: 9,
+  baudRange: [4800, 460_800],
+  hasFlash: true,
+};
+
+const m8Version = (swVersion: string, ...extension: string[]): Model["version"] => ({
+  swVersion,
+  hwVersion: "00080000",
+  extension: ["ROM BASE 2.01 (75331)", ...extension],
+});
 
 export const MODELS: Record<ModelName, Model> = {
-  M8: {
+  M7: {
+    ...M8,
+    generation: 7,
     version: {
-      swVersion: "ROM CORE 3.01 (107888)",
-      hwVersion: "00080000",
-      extension: ["FWVER=SPG 3.01", "PROTVER=18.00", "GPS;GLO;GAL;BDS", "SBAS;IMES;QZSS"],
+      swVersion: "1.00 (59842)",
+      hwVersion: "00070000",
+      extension: ["PROTVER 14.00", "GPS;SBAS;GLO;QZSS"],
     },
-    takesLegacy: true,
-    takesKeys: false,
-    messages: COMMON,
+    legacy: [...LEGACY, "RXM", "PM2"],
+    messages: M7_MESSAGES,
+    systems: ["GPS", "SBAS", "QZSS", "GLO"],
+    defaultSystems: ["GPS", "SBAS", "QZSS"],
+    channels: 22,
+    shortestPeriodMs: 100,
+    lastDynamicModel: 8,
+  },
+  M8,
+  M8T: {
+    ...M8,
+    version: m8Version(
+      "EXT CORE 3.01 (111141)",
+      "FWVER=TIM 1.10",
+      "PROTVER=22.00",
+      "MOD=NEO-M8T-0",
+      "GPS;GLO;GAL;BDS",
+      "SBAS;IMES;QZSS",
+    ),
+    legacy: [...M8.legacy, "TMODE2"],
+    messages: M8T_MESSAGES,
+    defaultSystems: ["GPS", "QZSS", "GLO"],
+  },
+  M8P: {
+    ...M8,
+    version: m8Version(
+      "EXT CORE 3.01 (db0c89)",
+      "FWVER=HPG 1.40REF",
+      "PROTVER=20.30",
+      "MOD=NEO-M8P-2",
+      "GPS;GLO;BDS",
+      "QZSS",
+    ),
+    legacy: [...M8.legacy, "TMODE3", "DGNSS"],
+    messages: M8P_MESSAGES,
+    systems: ["GPS", "BDS", "QZSS", "GLO"],
+    defaultSystems: ["GPS", "QZSS", "GLO"],
   },
   F9: {
+    generation: 9,
     version: {
       swVersion: "EXT CORE 1.00 (0fa0ae)",
       hwVersion: "00190000",
-      extension: ["FWVER=HPG 1.32", "PROTVER=27.31", "MOD=ZED-F9P", "GPS;GLO;GAL;BDS", "SBAS;QZSS"],
+      extension: [
+        "ROM BASE 0x118B2060",
+        "FWVER=HPG 1.32",
+        "PROTVER=27.31",
+        "MOD=ZED-F9P",
+        "GPS;GLO;GAL;BDS",
+        "SBAS;QZSS",
+      ],
     },
-    takesLegacy: true,
-    takesKeys: true,
-    messages: COMMON,
+    legacy: [...LEGACY, "ODO", "TMODE3", "DGNSS"],
+    keys: F9_KEYS,
+    messages: F9_MESSAGES,
+    ports: ["I2C", "UART1", "UART2", "USB", "SPI"],
+    systems: ["GPS", "SBAS", "GAL", "BDS", "QZSS", "GLO"],
+    defaultSystems: ["GPS", "SBAS", "GAL", "BDS", "QZSS", "GLO"],
+    channels: 60,
+    shortestPeriodMs: 25,
+    lastDynamicModel: 12,
+    baudRange: [9600, 921_600],
+    hasFlash: true,
   },
   M10: {
+    generation: 10,
     version: {
       swVersion: "ROM SPG 5.10 (7b202e)",
       hwVersion: "000A0000",
       extension: ["FWVER=SPG 5.10", "PROTVER=34.10", "MOD=MAX-M10S", "GPS;GLO;GAL;BDS", "SBAS;QZSS"],
     },
-    takesLegacy: false,
-    takesKeys: true,
-    messages: [...COMMON, "RXM-MEAS20", "RXM-MEAS50"],
+    legacy: [],
+    keys: M10_KEYS,
+    messages: M10_MESSAGES,
+    ports: ["I2C", "UART1", "SPI"],
+    systems: ["GPS", "SBAS", "GAL", "BDS", "QZSS", "GLO"],
+    defaultSystems: ["GPS", "SBAS", "GAL", "BDS", "QZSS"],
+    channels: 42,
+    shortestPeriodMs: 25,
+    lastDynamicModel: 12,
+    baudRange: [4800, 921_600],
+    hasFlash: false,
   },
 };
+
+export function sendsRtcm({ messages }: Model): boolean {
+  return messages.includes("RTCM3-1005");
+}

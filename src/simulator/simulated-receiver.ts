@@ -1,95 +1,149 @@
+import { GnssError } from "../common/errors";
 import type { Frame } from "../protocol/frame";
 import { Framer } from "../protocol/framing/framer";
-import { readUbxInput } from "../protocol/ubx/decode";
 import { encodeUbx } from "../protocol/ubx/encode";
-import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
-import { findOutputMessage, rateKeyOf, type OutputMessage } from "../protocol/ubx/output-messages";
-import { MODELS, type Model, type ModelName } from "./models";
-import { nmeaOutput } from "./nmea-output";
-import { sceneAt } from "./scene";
-import { SubframeSchedule } from "./subframe-schedule";
-import { ubxOutput } from "./ubx-output";
+import { buildUbx, ubxPayload } from "../protocol/ubx/frame";
+import type { Port } from "../protocol/ubx/keys/message-rates";
+import { bootBanner } from "./banner";
+import { baudOf, behaviourOf, protocolsOn, type Behaviour } from "./behaviour";
+import { KeyCommands } from "./config/key-commands";
+import { legacyCommand, storageCommand } from "./config/legacy-commands";
+import { Memory, type Hardware } from "./config/memory";
+import { nmeaCommand } from "./config/nmea-commands";
+import { Engine } from "./engine";
+import { MODELS, type ModelName } from "./models";
 
-const SENTENCES = ["RMC", "VTG", "GGA", "GSA", "GSV", "GLL"];
-/** It comes as the satellites send it, and cannot be polled. */
-const SUBFRAMES = "RXM-SFRBX";
+const CFG_CLASS = 0x06;
+const RESET = { hardware: 0, software: 1, gnssOnly: 2, afterShutdown: 4, stop: 8, start: 9 };
+
+/** Bytes from the receiver, with the rate at which it sends them. */
+export interface Reply {
+  bytes: Buffer;
+  baud: number | undefined;
+}
 
 /** A u-blox receiver as seen from one of its ports. It has no clock or I/O of its own. */
 export class SimulatedReceiver {
-  readonly periodMs = 1000;
-  private readonly model: Model;
-  private readonly framer = new Framer();
-  private readonly outputs: OutputMessage[];
-  private readonly rates = new Map(SENTENCES.map((name) => [name, 1]));
-  private subframes = new SubframeSchedule();
+  private readonly memory: Memory;
+  private readonly keys: KeyCommands;
+  private framer = new Framer();
+  private engine: Engine;
+  private hasJustStarted = false;
 
   constructor(
     model: ModelName,
     private readonly port: Port = "UART1",
+    private readonly hardware: Hardware = {},
   ) {
-    this.model = MODELS[model];
-    this.outputs = [...this.model.messages, ...SENTENCES].flatMap((name) => findOutputMessage(name) ?? []);
+    const { ports } = MODELS[model];
+    if (!ports.includes(port)) {
+      throw new GnssError(
+        "BAD_SETTING",
+        `An ${model} has no port ${port}. Choose one of ${ports.join(", ")}.`,
+      );
+    }
+    this.memory = new Memory(MODELS[model], port, hardware);
+    this.keys = new KeyCommands(this.memory);
+    this.engine = new Engine(this.memory);
+  }
+
+  /** The time from one solution to the next. */
+  get periodMs(): number {
+    return this.memory.ram.periodMs;
+  }
+
+  /** Undefined on a port that is no UART, where the host's rate does not matter. */
+  get baud(): number | undefined {
+    return baudOf(this.memory.ram, this.port);
+  }
+
+  behaviour(): Behaviour {
+    return behaviourOf(this.memory.ram, this.memory.model, this.port);
+  }
+
+  /** It comes back with its stored settings, and says so before its next output. */
+  powerCycle(): void {
+    this.memory.losePower();
+    this.framer = new Framer();
+    this.restart();
   }
 
   /** The periodic output of the epoch at `utcMs`. */
   epoch(utcMs: number): Buffer {
-    const scene = sceneAt(utcMs);
-    const sentences = nmeaOutput(scene);
-    const due = this.outputs.filter(
-      ({ name }) => Math.round(utcMs / this.periodMs) % (this.rates.get(name) ?? 0) === 0,
-    );
-    return Buffer.concat(
-      due.flatMap(({ name }) =>
-        name === SUBFRAMES ? this.subframes.due(scene) : (sentences[name] ?? ubxOutput(name, scene)),
-      ),
-    );
+    return Buffer.concat([...this.pendingBanner(), ...this.engine.epoch(utcMs)]);
   }
 
   /** Takes bytes from the host, and gives the replies. */
   receive(bytes: Buffer, utcMs: number): Buffer {
-    const commands = this.framer.push(bytes).filter(({ protocol }) => protocol === "ubx");
-    return Buffer.concat(commands.flatMap((frame) => this.answer(frame, utcMs)));
+    return Buffer.concat(this.exchange(bytes, utcMs).map((reply) => reply.bytes));
   }
 
-  private answer(frame: Frame, utcMs: number): Buffer[] {
-    const [, , clsID, msgID] = frame.raw;
-    if (clsID === 0x06) {
-      const replies = this.configure(frame);
-      return [...(replies ?? []), encodeUbx(replies ? "ACK-ACK" : "ACK-NAK", { clsID, msgID })];
-    }
-    if (frame.raw.length > 8) return [];
-    if (frame.name === "MON-VER") return [encodeUbx("MON-VER", this.model.version)];
-    if (frame.name === "MON-COMMS" && this.model.takesKeys) {
-      return [encodeUbx("MON-COMMS", { txErrors: { outputPort: PORTS.indexOf(this.port) + 1 } })];
-    }
-    return this.model.messages.includes(frame.name) && frame.name !== SUBFRAMES
-      ? [ubxOutput(frame.name, sceneAt(Math.floor(utcMs)))]
-      : [];
+  /** The same for a line on which the baud rate matters. */
+  exchange(bytes: Buffer, utcMs: number): Reply[] {
+    return this.framer.push(bytes).flatMap((frame) => {
+      const before = this.baud;
+      const banner = this.pendingBanner().map((line) => ({ bytes: line, baud: before }));
+      const answers = this.uses(frame.protocol, "IN") ? this.answer(frame, utcMs) : [];
+      this.engine.followSettings();
+      const baud = this.hardware.baudChange === "late" ? before : this.baud;
+      return [
+        ...banner,
+        ...(this.uses("ubx", "OUT") ? answers : []).map((answer) => ({ bytes: answer, baud })),
+      ];
+    });
   }
 
-  /** The data that answers a CFG message, or undefined to refuse it. */
-  private configure(frame: Frame): Buffer[] | undefined {
-    const { takesKeys, takesLegacy } = this.model;
-    if (takesLegacy && frame.name === "CFG-PRT" && frame.raw.length === 8) {
-      return [encodeUbx("CFG-PRT", { portID: PORTS.indexOf(this.port), baudRate: 9600 })];
-    }
-    const legacy = takesLegacy ? readUbxInput(frame, "CFG-MSG") : undefined;
-    if (legacy?.rate !== undefined) {
-      const message = this.outputs.find(
-        ({ classId, id }) => classId === legacy.msgClass && id === legacy.msgID,
-      );
-      return this.setRates([[message, legacy.rate]]);
-    }
-    const keys = takesKeys ? readUbxInput(frame, "CFG-VALSET")?.cfgData : undefined;
-    const byKey = (key?: string) =>
-      this.outputs.find((message) => key && rateKeyOf(message, this.port) === key);
-    return keys && this.setRates(keys.map(({ key, value }) => [byKey(key), Number(value)]));
+  private uses(protocol: string, direction: "IN" | "OUT"): boolean {
+    return protocolsOn(this.memory.ram, this.port, direction).some((name) => name === protocol);
   }
 
-  private setRates(changes: [OutputMessage | undefined, number][]): Buffer[] | undefined {
-    if (changes.some(([message]) => !message)) return undefined;
-    for (const [message, rate] of changes) if (message) this.rates.set(message.name, rate);
-    if (changes.some(([message]) => message?.name === SUBFRAMES)) this.subframes = new SubframeSchedule();
-    return [];
+  private pendingBanner(): Buffer[] {
+    const lines = this.hasJustStarted ? bootBanner(this.memory) : [];
+    this.hasJustStarted = false;
+    return lines;
+  }
+
+  private answer({ protocol, name, raw }: Frame, utcMs: number): Buffer[] {
+    if (protocol === "nmea") nmeaCommand(raw, this.memory);
+    if (protocol !== "ubx") return [];
+    const [, , clsID, msgID] = raw;
+    const payload = ubxPayload(raw);
+    if (clsID !== CFG_CLASS) return payload.length === 0 ? this.engine.poll(name, utcMs) : [];
+    if (name === "CFG-RST" && this.reset(payload)) return [];
+    const outcome = this.configure(name.slice("CFG-".length), payload);
+    const verdict = encodeUbx(outcome ? "ACK-ACK" : "ACK-NAK", { clsID, msgID });
+    return typeof outcome === "boolean" ? [verdict] : [buildUbx(clsID, msgID, outcome), verdict];
+  }
+
+  /** The payload that answers a poll, or whether a command took. */
+  private configure(name: string, payload: Buffer): Buffer | boolean {
+    if (this.memory.model.keys) {
+      if (name === "VALGET") return this.keys.get(payload) ?? false;
+      if (name === "VALSET") return this.keys.set(payload);
+      if (name === "VALDEL") return this.keys.delete(payload);
+    }
+    const outcome =
+      name === "CFG" ? storageCommand(payload, this.memory) : legacyCommand(name, payload, this.memory);
+    if (outcome === true) this.keys.abandonTransaction();
+    if (outcome === true && name === "MSG") this.engine.noteRateCommand(payload);
+    return outcome;
+  }
+
+  /** Whether the command is sound; it is then not acknowledged. */
+  private reset(payload: Buffer): boolean {
+    const mode = payload[2];
+    if (payload.length !== 4 || !Object.values(RESET).includes(mode)) return false;
+    if (mode === RESET.hardware || mode === RESET.afterShutdown) this.powerCycle();
+    else if (mode === RESET.software) this.restart();
+    else if (mode === RESET.gnssOnly) this.engine = new Engine(this.memory);
+    else this.engine.isStopped = mode === RESET.stop;
+    return true;
+  }
+
+  private restart(): void {
+    this.memory.load();
+    this.keys.abandonTransaction();
+    this.engine = new Engine(this.memory);
+    this.hasJustStarted = true;
   }
 }

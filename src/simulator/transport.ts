@@ -25,7 +25,9 @@ export function simulatorTransport(model: ModelName): Transport {
       return Promise.resolve({
         write(bytes) {
           if (!sink.isOpen()) return Promise.reject(new Error("the link is closed"));
+          const { periodMs } = device;
           setImmediate(emit, device.receive(bytes, Date.now()));
+          if (device.periodMs !== periodMs) epochs.set(device.periodMs - (Date.now() % device.periodMs));
           return Promise.resolve();
         },
         close() {

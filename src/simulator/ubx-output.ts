@@ -1,11 +1,12 @@
 import { modulo } from "../common/values";
-import { timeOfWeek, WEEK_MS } from "../protocol/gps-time";
+import { toEcef } from "../fix/geodesy";
+import { leapSecondsAt, timeOfWeek, utcToGps, WEEK_MS } from "../protocol/gps-time";
 import { encodeUbx } from "../protocol/ubx/encode";
+import { L1_WAVELENGTH, SKY_FIELDS } from "./satellite-output";
 import type { Scene } from "./scene";
 import type { SeenSatellite } from "./sky";
 
 const LIGHT_MS = 299_792.458;
-const L1_WAVELENGTH = 0.190293673;
 
 function timeFields({ utcMs }: Scene): object {
   const date = new Date(utcMs);
@@ -50,20 +51,30 @@ function compact(size: number): (scene: Scene) => object {
   });
 }
 
-const FIELDS: Record<string, (scene: Scene) => object> = {
-  "NAV-PVT": (scene) => ({
+const iTOW = ({ utcMs }: Scene) => ({ iTOW: timeOfWeek(utcMs) });
+const week = ({ utcMs }: Scene): number => Math.floor(utcToGps(utcMs) / WEEK_MS);
+const usedCount = ({ tracked }: Scene): number => tracked.filter(({ isUsed }) => isUsed).length;
+
+function geodeticFields({ lat, lon, height, geoidHeight }: Scene): object {
+  return { lat, lon, height: milli(height), hMSL: milli(height - geoidHeight), hAcc: 1500, vAcc: 2500 };
+}
+
+function ecefFields(scene: Scene): object {
+  const { x, y, z } = toEcef(scene);
+  const [ecefX, ecefY, ecefZ] = [x, y, z].map((metres) => Math.round(metres * 100));
+  return { ...iTOW(scene), ecefX, ecefY, ecefZ, pAcc: 290 };
+}
+
+const FIELDS: Record<string, (scene: Scene, generation: number) => object> = {
+  ...SKY_FIELDS,
+  "NAV-PVT": (scene, generation) => ({
     ...timeFields(scene),
     valid: { validDate: true, validTime: true, fullyResolved: true },
-    fixType: 3,
-    flags: { gnssFixOK: true },
+    fixType: scene.fixType,
+    flags: { gnssFixOK: scene.fixType > 0 },
     flags2: { confirmedAvai: true, confirmedDate: true, confirmedTime: true },
-    numSV: scene.satellites.length,
-    lat: scene.lat,
-    lon: scene.lon,
-    height: milli(scene.height),
-    hMSL: milli(scene.height - scene.geoidHeight),
-    hAcc: 1500,
-    vAcc: 2500,
+    numSV: usedCount(scene),
+    ...geodeticFields(scene),
     velN: milli(scene.speed * Math.cos((scene.heading * Math.PI) / 180)),
     velE: milli(scene.speed * Math.sin((scene.heading * Math.PI) / 180)),
     gSpeed: milli(scene.speed),
@@ -71,7 +82,50 @@ const FIELDS: Record<string, (scene: Scene) => object> = {
     sAcc: 150,
     headAcc: 2,
     pDOP: 1.6,
-    headVeh: 0,
+    // A u-blox 7 ends the message here.
+    ...(generation > 7 && { headVeh: 0 }),
+  }),
+  "NAV-POSLLH": (scene) => ({ ...iTOW(scene), ...geodeticFields(scene) }),
+  "NAV-HPPOSLLH": (scene) => ({ ...iTOW(scene), ...geodeticFields(scene) }),
+  "NAV-POSECEF": ecefFields,
+  "NAV-SOL": (scene) => ({
+    ...ecefFields(scene),
+    week: week(scene),
+    gpsFix: scene.fixType,
+    flags: { GPSfixOK: scene.fixType > 0, WKNSET: true, TOWSET: true },
+    sAcc: 15,
+    pDOP: 1.6,
+    numSV: usedCount(scene),
+  }),
+  "NAV-VELNED": (scene) => {
+    const [speed, angle] = [Math.round(scene.speed * 100), (scene.heading * Math.PI) / 180];
+    const [velN, velE] = [Math.cos(angle), Math.sin(angle)].map((share) => Math.round(speed * share));
+    return { ...iTOW(scene), velN, velE, speed, gSpeed: speed, heading: scene.heading, sAcc: 15, cAcc: 2 };
+  },
+  "NAV-DOP": (scene) => ({
+    ...iTOW(scene),
+    gDOP: 1.84,
+    pDOP: 1.6,
+    tDOP: 0.9,
+    vDOP: 1.3,
+    hDOP: 0.9,
+    nDOP: 0.7,
+    eDOP: 0.57,
+  }),
+  "NAV-EOE": iTOW,
+  "NAV-TIMEGPS": (scene) => ({
+    ...iTOW(scene),
+    week: week(scene),
+    leapS: leapSecondsAt(scene.utcMs),
+    valid: { towValid: true, weekValid: true, leapSValid: true },
+    tAcc: 25,
+  }),
+  "NAV-TIMELS": (scene) => ({
+    ...iTOW(scene),
+    srcOfCurrLs: 2,
+    currLs: leapSecondsAt(scene.utcMs),
+    srcOfLsChange: 2,
+    valid: { validCurrLs: true },
   }),
   "NAV-TIMEUTC": (scene) => ({
     ...timeFields(scene),
@@ -89,6 +143,10 @@ const FIELDS: Record<string, (scene: Scene) => object> = {
   "RXM-MEAS50": compact(50),
 };
 
-export function ubxOutput(name: string, scene: Scene): Buffer {
-  return encodeUbx(name, FIELDS[name](scene));
+export function hasUbxOutput(name: string): boolean {
+  return Object.hasOwn(FIELDS, name);
+}
+
+export function ubxOutput(name: string, scene: Scene, generation = 9): Buffer {
+  return encodeUbx(name, FIELDS[name](scene, generation));
 }

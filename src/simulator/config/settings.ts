@@ -1,0 +1,64 @@
+import type { Port } from "../../protocol/ubx/keys/message-rates";
+import { findOutputMessage, rateKeyOf } from "../../protocol/ubx/output-messages";
+import { GNSS, type Gnss } from "../models";
+
+/** Raw values, as the keys hold them; only 64-bit masks are big integers. */
+export type Value = number | bigint;
+/** By key name without `CFG-`. What only the older messages can express has a name that starts `OLD`. */
+export type Values = Map<string, Value>;
+
+/** The signals of each system, with their bit in the `sigCfgMask` of CFG-GNSS. The first is on L1. */
+export const SIGNALS: Record<Gnss, Record<string, number>> = {
+  GPS: { L1CA: 0, L2C: 4 },
+  SBAS: { L1CA: 0 },
+  GAL: { E1: 0, E5B: 5 },
+  BDS: { B1: 0, B2: 4, B1C: 1 },
+  IMES: { L1: 0 },
+  QZSS: { L1CA: 0, L1S: 2, L2C: 4 },
+  GLO: { L1: 0, L2: 4 },
+};
+
+const rateKeys = new Map<string, string>();
+
+export function rateKey(name: string, port: Port): string {
+  const fallback = `OLDMSG-${name}_${port}`;
+  if (!rateKeys.has(fallback)) {
+    const message = findOutputMessage(name);
+    rateKeys.set(fallback, (message && rateKeyOf(message, port))?.slice("CFG-".length) ?? fallback);
+  }
+  return rateKeys.get(fallback) ?? fallback;
+}
+
+/** One whole configuration. Every generation keeps it as keys; the older messages are views of it. */
+export class Settings {
+  constructor(readonly values: ReadonlyMap<string, Value>) {}
+
+  with(changes: Iterable<[string, Value]>): Settings {
+    return new Settings(new Map([...this.values, ...changes]));
+  }
+
+  get(key: string): number {
+    return Number(this.values.get(key) ?? 0);
+  }
+
+  isOn(key: string): boolean {
+    return this.get(key) !== 0;
+  }
+
+  rateOf(message: string, port: Port): number {
+    return this.get(rateKey(message, port));
+  }
+
+  get periodMs(): number {
+    return this.get("RATE-MEAS") * this.get("RATE-NAV");
+  }
+
+  /** A system is received when both it and one of its signals are switched on. */
+  get systems(): Gnss[] {
+    return GNSS.filter((gnss) => this.isOn(`SIGNAL-${gnss}_ENA`) && this.signalsOf(gnss).length > 0);
+  }
+
+  signalsOf(gnss: Gnss): string[] {
+    return Object.keys(SIGNALS[gnss]).filter((signal) => this.isOn(`SIGNAL-${gnss}_${signal}_ENA`));
+  }
+}

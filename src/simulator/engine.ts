@@ -1,0 +1,97 @@
+import { encodeUbx } from "../protocol/ubx/encode";
+import { findOutputMessage } from "../protocol/ubx/output-messages";
+import { protocolsOn } from "./behaviour";
+import type { Memory } from "./config/memory";
+import { nmeaOutput } from "./nmea-output";
+import { configuredScene } from "./reception";
+import { rtcmOutput } from "./rtcm-output";
+import { statusOutput, type Status } from "./status-output";
+import { SubframeSchedule } from "./subframe-schedule";
+import { TimeMode } from "./time-mode";
+import { hasUbxOutput, ubxOutput } from "./ubx-output";
+
+/** It comes as the satellites send it, and cannot be polled. */
+const SUBFRAMES = "RXM-SFRBX";
+const END_OF_EPOCH = "NAV-EOE";
+
+function protocolOf(name: string): "ubx" | "nmea" | "rtcm3" {
+  if (name.startsWith("RTCM3-")) return "rtcm3";
+  return name.includes("-") && !name.startsWith("PUBX-") ? "ubx" : "nmea";
+}
+
+function placeInEpoch(name: string): number {
+  return name === END_OF_EPOCH ? 3 : ["ubx", "nmea", "rtcm3"].indexOf(protocolOf(name));
+}
+
+/** The part of a receiver that navigates and reports, from one start to the next. */
+export class Engine {
+  isStopped = false;
+  private readonly timeMode = new TimeMode();
+  private subframes = new SubframeSchedule();
+  private startedAt?: number;
+
+  constructor(private readonly memory: Memory) {
+    this.followSettings();
+  }
+
+  followSettings(): void {
+    const { ram, port } = this.memory;
+    this.timeMode.follow(ram);
+    if (ram.rateOf(SUBFRAMES, port) === 0) this.subframes = new SubframeSchedule();
+  }
+
+  /** Whoever asks for subframes gets the ephemerides at once, even if they were on. */
+  noteRateCommand([classId, id]: Buffer): void {
+    const message = findOutputMessage(SUBFRAMES);
+    if (message?.classId === classId && message.id === id) this.subframes = new SubframeSchedule();
+  }
+
+  epoch(utcMs: number): Buffer[] {
+    if (this.isStopped) return [];
+    const { ram, model, port } = this.memory;
+    this.timeMode.advance(utcMs, ram);
+    const status = this.statusAt(utcMs);
+    const protocols = protocolsOn(ram, port, "OUT");
+    const count = Math.round(utcMs / ram.periodMs);
+    // TIM-TP announces the next pulse, so it comes once a second at most.
+    const announcesPulse = ram.isOn("TP-TP1_ENA") && utcMs % 1000 < ram.periodMs;
+    return model.messages
+      .filter((name) => count % ram.rateOf(name, port) === 0 && protocols.includes(protocolOf(name)))
+      .filter((name) => name !== "TIM-TP" || announcesPulse)
+      .sort((a, b) => placeInEpoch(a) - placeInEpoch(b))
+      .flatMap((name) => this.output(name, status));
+  }
+
+  poll(name: string, utcMs: number): Buffer[] {
+    const { model } = this.memory;
+    if (name === "MON-VER") return [encodeUbx(name, model.version)];
+    const exists = name === "MON-GNSS" ? model.generation > 7 : model.messages.includes(name);
+    if (!exists || name === SUBFRAMES || name === END_OF_EPOCH) return [];
+    return this.output(name, this.statusAt(Math.floor(utcMs)));
+  }
+
+  private statusAt(utcMs: number): Status {
+    const { ram: settings, model, port } = this.memory;
+    this.startedAt = Math.min(this.startedAt ?? utcMs, utcMs);
+    const base = this.timeMode.position(settings);
+    const scene = configuredScene(utcMs, settings, base);
+    return {
+      scene,
+      settings,
+      model,
+      port,
+      base,
+      survey: this.timeMode.survey,
+      uptimeMs: utcMs - this.startedAt,
+    };
+  }
+
+  private output(name: string, status: Status): Buffer[] {
+    const { scene, model, settings } = status;
+    if (name === SUBFRAMES) return this.subframes.due(scene);
+    if (protocolOf(name) === "rtcm3") return rtcmOutput(name, status);
+    if (protocolOf(name) === "nmea")
+      return nmeaOutput(name, scene, { version: settings.get("NMEA-PROTVER"), systems: settings.systems });
+    return hasUbxOutput(name) ? [ubxOutput(name, scene, model.generation)] : statusOutput(name, status);
+  }
+}
