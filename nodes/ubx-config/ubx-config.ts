@@ -1,7 +1,8 @@
 import { asGnssError, GnssError } from "../../src/common/errors";
 import { choice, record, text } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
-import { readWishes, type SettingReport } from "../../src/receiver/config/apply";
+import type { SettingReport } from "../../src/receiver/config/apply";
+import { readWishes } from "../../src/receiver/config/wishes";
 import { Configurator, refusal } from "../../src/receiver/config/configurator";
 import { RECEIVER } from "../shared/config-nodes";
 import type { Message, Output } from "../shared/context";

@@ -1,81 +1,151 @@
-import { GnssError, quote } from "../../common/errors";
-import { parseNumber, record } from "../../common/settings";
-import { didYouMean } from "../../common/spelling";
-import { encodeUbx } from "../../protocol/ubx/encode";
-import {
-  findOutputMessage,
-  outputMessageNames,
-  rateKeyOf,
-  type OutputMessage,
-} from "../../protocol/ubx/output-messages";
+import { GnssError } from "../../common/errors";
+import { known } from "../../common/values";
 import { noVerdict } from "../commands";
-import type { Receiver } from "../receiver";
-import type { Identity } from "./identify";
+import { settingsFor } from "./settings";
+import { overload, unheard } from "./settings/capacity";
+import { ownOutput } from "./settings/link-settings";
+import { setProtocols } from "./settings/ports";
+import type { Setting } from "./settings/setting";
+import { restoreUbxOutput, speaksUbx, wasSilenced } from "./settings/silence";
+import { perform, rehearse, type StepResult } from "./settings/steps";
+import { View } from "./settings/view";
+import type { Target } from "./target";
+import { mergeWishes, WISH_NAMES, type Wishes } from "./wishes";
 
-/** What the user wants of the receiver, whatever its generation. */
-export interface Wishes {
-  /** By message name: once every so many epochs, or 0 for off. */
-  messages: Record<string, number>;
-}
+export { restoreUbxOutput };
 
 export interface SettingReport {
+  /** The wish, or a part of it such as `messages.GGA`, `protocols.out` or `rtcm.output`. */
   name: string;
   value: unknown;
-  result: "changed" | "refused";
+  /** `planned` is a dry run's `changed`. */
+  result: "changed" | "unchanged" | "refused" | "planned";
   reason?: string;
 }
 
-export function readWishes(source: Record<string, unknown>): Wishes {
-  const stranger = Object.keys(source).find((key) => key !== "messages");
-  if (stranger !== undefined) {
-    throw new GnssError("BAD_SETTING", `${quote(stranger)} is not a receiver setting. Use "messages".`);
-  }
-  const rates = Object.entries(record()(source.messages, "messages")).map(
-    ([name, rate]): [string, number] => [
-      outputMessage(name).name,
-      parseNumber(typeof rate === "boolean" ? Number(rate) : rate, `messages.${name}`, {
-        min: 0,
-        max: 255,
-        integer: true,
-      }),
-    ],
-  );
-  return { messages: Object.fromEntries(rates) };
+export interface ApplyOptions {
+  /** Reads the receiver, and sends it no setting. */
+  dryRun?: boolean;
+  /** Hears each warning before the settings that it is about are sent. */
+  warn?(text: string): void;
 }
 
-function outputMessage(name: string): OutputMessage {
-  const message = findOutputMessage(name);
-  if (message) return message;
-  const hint = didYouMean(name, outputMessageNames()) || " Use a name such as NAV-PVT or GGA.";
-  throw new GnssError("UNKNOWN_MESSAGE", `No message is called ${quote(name)}.${hint}`);
+export interface ApplyReport {
+  settings: SettingReport[];
+  warnings: string[];
+  /** Of a dry run: the frames in the order in which they would be sent, each under its message's name. */
+  commands?: { name: string; bytes: Buffer }[];
 }
 
-/** Changes the receiver's RAM only. */
+/** Puts back the silence of a port that was made to speak UBX only so that it could be configured. */
+const SILENCE_AGAIN: Setting = {
+  name: "protocols.out",
+  value: undefined,
+  stage: "silence",
+  plan: (view) => setProtocols(view, view.port, "out", { UBX: false }),
+};
+
+/** Changes the receiver's RAM only. A refused setting does not stop the others; a missing verdict throws. */
 export async function apply(
-  receiver: Receiver,
-  identity: Identity,
+  target: Target,
   wishes: Wishes,
-): Promise<SettingReport[]> {
-  const reports: SettingReport[] = [];
-  for (const [name, rate] of Object.entries(wishes.messages)) {
-    const frame = rateCommand(identity, outputMessage(name), rate);
-    const result = frame
-      ? (await receiver.commands.send({ frame, expect: "ack", retries: 2 })).result
-      : "refused";
-    if (result === "timeout" || result === "link-down") throw noVerdict(result, `the setting of ${name}`);
-    const setting = { name: `messages.${name}`, value: rate };
-    const reason = `${identity.model} with firmware ${identity.firmware} cannot send ${name} on this port`;
-    reports.push(result === "refused" ? { ...setting, result, reason } : { ...setting, result: "changed" });
+  options: ApplyOptions = {},
+): Promise<ApplyReport> {
+  const view = new View(target);
+  const output = ownOutput(wishes, view.port);
+  const wasSilent =
+    (output !== undefined || wasSilenced(target.receiver)) && !(await speaksUbx(target.receiver));
+  if (wasSilent) await breakSilence(target, options);
+  const settings = await settingsFor(wishes, view);
+
+  const warnings: string[] = [];
+  const foresee = async (steps: Setting[]): Promise<StepResult[]> => {
+    const future = view.rehearsal();
+    const planned = await rehearse(steps, future);
+    for (const text of await warningsFor(wishes, planned, future)) {
+      if (warnings.includes(text)) continue;
+      warnings.push(text);
+      options.warn?.(text);
+    }
+    return planned;
+  };
+  const planned = await foresee(settings);
+  if (options.dryRun) {
+    const commands = planned.flatMap(({ changes }) =>
+      changes.map(({ name, frame }) => ({ name, bytes: frame })),
+    );
+    return { settings: reportsOf(planned), warnings, commands };
   }
-  return reports;
+
+  const whileSilent = wasSilent ? await outputResults(settings, view) : [];
+  const results: StepResult[] = [];
+  for (const [index, setting] of settings.entries()) {
+    const step = await perform(setting, view);
+    const before = whileSilent.find((result) => result.setting === setting);
+    if (before && step.result !== "refused")
+      step.result = before.result === "planned" ? "changed" : "unchanged";
+    results.push(step);
+    // The load was judged by a rate that the link has not got.
+    if (setting.name === "baud" && step.result === "refused") await foresee(settings.slice(index + 1));
+  }
+  if (wasSilent && !output) await perform(SILENCE_AGAIN, view);
+  return { settings: reportsOf(results), warnings };
 }
 
-function rateCommand(identity: Identity, message: OutputMessage, rate: number): Buffer | undefined {
-  if (identity.configuration === "legacy") {
-    return encodeUbx("CFG-MSG", { msgClass: message.classId, msgID: message.id, rate });
+/**
+ * The names, as in the reports, of the settings that do not hold. It only reads. What the receiver is
+ * known to lack is left out, and a port that is silent as wished counts as holding everything.
+ */
+export async function differences(target: Target, wishes: Wishes): Promise<string[]> {
+  const view = new View(target);
+  const maySilence = ownOutput(wishes, view.port)?.UBX === false || wasSilenced(target.receiver);
+  if (maySilence && !(await speaksUbx(target.receiver))) return [];
+  const planned = await rehearse(await settingsFor(mergeWishes({}, wishes), view), view);
+  return reportsOf(planned).flatMap(({ name, result }) => (result === "planned" ? [name] : []));
+}
+
+async function breakSilence({ receiver, identity }: Target, { dryRun }: ApplyOptions): Promise<void> {
+  if (dryRun) {
+    throw new GnssError(
+      "TIMEOUT",
+      'The receiver sends no UBX, so a dry run cannot read its settings. Add UBX to "protocols.out" first.',
+    );
   }
-  const key = rateKeyOf(message, identity.port ?? "UART1");
-  return key === undefined
-    ? undefined
-    : encodeUbx("CFG-VALSET", { layers: { ram: true }, cfgData: { [key]: rate } });
+  if (!(await restoreUbxOutput(receiver, identity))) throw noVerdict("timeout", "the version poll");
+}
+
+/** How the wishes for our port's protocols compare with the port as it was, without UBX. */
+async function outputResults(settings: Setting[], view: View): Promise<StepResult[]> {
+  const past = view.rehearsal();
+  await rehearse([SILENCE_AGAIN], past);
+  return rehearse(
+    settings.filter(({ name }) => name.startsWith("protocols")),
+    past,
+  );
+}
+
+async function warningsFor(
+  { messages = {} }: Wishes,
+  planned: StepResult[],
+  future: View,
+): Promise<string[]> {
+  const wished = Object.keys(messages).filter((name) => messages[name] > 0);
+  const mayOverload = planned.some(({ setting, result }) => setting.affectsLoad && result === "planned");
+  const texts = [mayOverload ? await overload(future, wished) : undefined, await unheard(future, wished)];
+  return texts.filter((text) => text !== undefined);
+}
+
+/** One for each name, in the order of the wishes. The gravest result of its steps counts. */
+function reportsOf(results: StepResult[]): SettingReport[] {
+  const gravity = ({ result }: Pick<SettingReport, "result">) =>
+    ["unchanged", "planned", "changed", "refused"].indexOf(result);
+  const reports = new Map<string, SettingReport>();
+  for (const { setting, result, reason } of results) {
+    const { name, value } = setting;
+    const earlier = reports.get(name);
+    if (!earlier || gravity({ result }) > gravity(earlier))
+      reports.set(name, known({ name, value, result, reason }));
+  }
+  const place = ({ name }: SettingReport) => WISH_NAMES.findIndex((wish) => wish === name.split(".")[0]);
+  return [...reports.values()].sort((a, b) => place(a) - place(b));
 }

@@ -1,9 +1,10 @@
 import { GnssError } from "../../common/errors";
 import { Turns } from "../../common/turns";
 import type { Receiver } from "../receiver";
-import { apply, type SettingReport, type Wishes } from "./apply";
+import { apply, type SettingReport } from "./apply";
 import { identify, type Identity } from "./identify";
 import { recognise, type NmeaOnly } from "./recognise";
+import { mergeWishes, type Wishes } from "./wishes";
 
 /** Long enough for a search through every baud rate. */
 const LINK_WAIT_MS = 15_000;
@@ -32,7 +33,7 @@ export class Configurator {
   ) {}
 
   get hasWishes(): boolean {
-    return Object.keys(this.standing.messages).length > 0;
+    return Object.keys(this.standing).length > 0;
   }
 
   identify(): Promise<Identity> {
@@ -44,8 +45,11 @@ export class Configurator {
 
   /** Without an argument, applies all that has been wished so far. */
   apply(wishes?: Wishes): Promise<SettingReport[]> {
-    if (wishes) this.standing = { messages: { ...this.standing.messages, ...wishes.messages } };
-    return this.onLink(async () => apply(this.receiver, await this.identity(), wishes ?? this.standing));
+    if (wishes) this.standing = mergeWishes(this.standing, wishes);
+    return this.onLink(async () => {
+      const target = { receiver: this.receiver, identity: await this.identity() };
+      return (await apply(target, wishes ?? this.standing)).settings;
+    });
   }
 
   close(): void {

@@ -105,8 +105,9 @@ export function mergeWishes(older: Wishes, newer: Wishes): Wishes {
   if (older.timePulse && newer.timePulse) merged.timePulse = { ...older.timePulse, ...newer.timePulse };
   if (older.rtcm && newer.rtcm) merged.rtcm = { ...older.rtcm, ...newer.rtcm };
   if (older.protocols && newer.protocols) merged.protocols = mergeProtocols(older.protocols, newer.protocols);
-  if (newer.surveyIn) delete merged.fixedPosition;
-  if (newer.fixedPosition) delete merged.surveyIn;
+  // Both say what the one time mode is.
+  if (newer.surveyIn !== undefined && newer.fixedPosition === undefined) delete merged.fixedPosition;
+  if (newer.fixedPosition !== undefined && newer.surveyIn === undefined) delete merged.surveyIn;
   if (merged.surveyIn) merged.surveyIn = known({ ...merged.surveyIn, restart: undefined });
   return merged;
 }

@@ -1,0 +1,64 @@
+import type { Rtcm, Wishes } from "../wishes";
+import { ownOutput } from "./link-settings";
+import { messageRate, setMessageRates } from "./messages";
+import { setProtocols } from "./ports";
+import { Refusal, type Setting } from "./setting";
+import { readSystems } from "./systems";
+import type { Change, View } from "./view";
+import { namesOf } from "./vocabulary";
+
+const STATION = "RTCM3-1005";
+const GLONASS_BIASES = "RTCM3-1230";
+/** MSM4 is this number plus 4, and MSM7 plus 7. */
+const MSM_BASES = { GPS: 1070, GLONASS: 1080, Galileo: 1090, BeiDou: 1120 };
+
+async function setOutput(view: View, output: NonNullable<Rtcm["output"]>, wishes: Wishes): Promise<Change[]> {
+  const isOn = output !== "off";
+  if ((await messageRate(view, STATION)) === undefined) {
+    if (isOn) throw view.refusal("sends no RTCM, which takes a base station receiver");
+    return [];
+  }
+  const own = ownOutput(wishes, view.port);
+  if (isOn && own?.RTCM3 === false)
+    throw new Refusal('"protocols" leaves RTCM3 out of the output; add it there');
+  const systems = isOn ? await readSystems(view) : {};
+  const rates: Record<string, number> = { [STATION]: Number(isOn) };
+  for (const system of namesOf(MSM_BASES))
+    for (const level of [4, 7])
+      rates[`RTCM3-${MSM_BASES[system] + level}`] = Number(
+        systems[system] === true && output === `MSM${level}`,
+      );
+  if ((await messageRate(view, GLONASS_BIASES)) !== undefined)
+    rates[GLONASS_BIASES] = Number(systems.GLONASS === true);
+  // A rate that the user gave by name stands.
+  const ours = Object.entries(rates).filter(([name]) => wishes.messages?.[name] === undefined);
+  const changes = await setMessageRates(view, Object.fromEntries(ours));
+  return isOn ? [...changes, ...(await setProtocols(view, view.port, "out", { RTCM3: true }))] : changes;
+}
+
+export function rtcmSettings(wishes: Wishes): Setting[] {
+  const { output, stationId } = wishes.rtcm ?? {};
+  const settings: Setting[] = [];
+  if (stationId !== undefined) {
+    const lack = "has no setting for the station id";
+    settings.push({
+      name: "rtcm.stationId",
+      value: stationId,
+      stage: "tune",
+      plan(view) {
+        if (!view.hasKeys) throw view.refusal(lack);
+        return view.setKeys({ "CFG-RTCM-DF003_OUT": stationId }, lack);
+      },
+    });
+  }
+  if (output) {
+    settings.push({
+      name: "rtcm.output",
+      value: output,
+      stage: output === "off" ? "unload" : "load",
+      affectsLoad: output !== "off",
+      plan: (view) => setOutput(view, output, wishes),
+    });
+  }
+  return settings;
+}

@@ -1,0 +1,83 @@
+import { encodeUbx } from "../../../protocol/ubx/encode";
+import { PORTS, type Port } from "../../../protocol/ubx/keys/message-rates";
+import { noVerdict, VERSION_POLL } from "../../commands";
+import type { Identity } from "../identify";
+import type { Target } from "../target";
+import { protocolKey, setProtocols, undoOf } from "./ports";
+import type { Change, View } from "./view";
+
+/** A port without UBX output still obeys, but gives no ACK and no answer. This is the way in and out. */
+
+type Link = Target["receiver"];
+
+const QUIET_MS = 400;
+/** About what a receiver may have queued ahead of an answer. */
+const BACKLOG_BYTES = 600;
+const MODE_8N1 = 0x08c0;
+
+/** For each receiver that we silenced, the command that brings UBX back and changes nothing else. */
+const waysBack = new WeakMap<Link["commands"], Buffer>();
+
+export function wasSilenced({ commands }: Link): boolean {
+  return waysBack.has(commands);
+}
+
+export async function speaksUbx({ commands, baud }: Link, retries = 1): Promise<boolean> {
+  const timeoutMs = QUIET_MS + (BACKLOG_BYTES * 10_000) / (baud ?? 9600);
+  const { result } = await commands.send({ frame: VERSION_POLL, expect: "answer", retries, timeoutMs });
+  if (result === "link-down") throw noVerdict(result, "the version poll");
+  if (result === "answered") waysBack.delete(commands);
+  return result === "answered";
+}
+
+/** Sends a change that ends UBX output on our port. Silence is the only proof that it took. */
+export async function silence(view: View, change: Change): Promise<boolean> {
+  const { receiver } = view.target;
+  const wayBack = await undoOf(view, change, (after) => setProtocols(after, view.port, "out", { UBX: true }));
+  const { result } = await receiver.commands.send({
+    frame: change.frame,
+    expect: "ack",
+    timeoutMs: QUIET_MS,
+  });
+  if (result === "link-down") throw noVerdict(result, "the change of protocols");
+  if (result === "refused" || (await speaksUbx(receiver))) return false;
+  if (wayBack) waysBack.set(receiver.commands, wayBack);
+  return true;
+}
+
+/**
+ * Switches UBX output on for a receiver that answers nothing, and resolves whether it answers now.
+ * Without an identity it tries USB and UART1 in both generations' ways. The older way cannot read first,
+ * so unless we silenced the port ourselves, it also sets that port's other protocols to their defaults.
+ */
+export async function restoreUbxOutput(receiver: Link, identity?: Identity): Promise<boolean> {
+  const wayBack = waysBack.get(receiver.commands);
+  for (const frame of [...(wayBack ? [wayBack] : []), ...guesses(receiver, identity)]) {
+    const { result } = await receiver.commands.send({ frame, expect: "none" });
+    if (result === "link-down") throw noVerdict(result, "the change of protocols");
+    if (await speaksUbx(receiver, identity || wayBack ? 1 : 0)) return true;
+  }
+  return false;
+}
+
+function guesses({ baud }: Link, identity?: Identity): Buffer[] {
+  // USB comes first, since a wrong guess at UART1 would set its baud rate.
+  const ports: Port[] = identity?.port ? [identity.port] : ["USB", "UART1"];
+  const byKey = ports.map((port) =>
+    encodeUbx("CFG-VALSET", { layers: { ram: true }, cfgData: { [protocolKey(port, "out", "UBX")]: true } }),
+  );
+  const isRtcm3 = (identity?.protocolVersion ?? 0) >= 20;
+  const masks = {
+    inProtoMask: { inUbx: true, inNmea: true, inRtcm: !isRtcm3, inRtcm3: isRtcm3 },
+    outProtoMask: { outUbx: true, outNmea: true },
+  };
+  const byMessage = ports.flatMap((port) => {
+    const portID = PORTS.indexOf(port);
+    if (port === "USB") return [encodeUbx("CFG-PRT", { portID, ...masks })];
+    if (port === "I2C") return [encodeUbx("CFG-PRT", { portID, mode: { slaveAddr: 0x42 }, ...masks })];
+    if (port === "SPI" || baud === undefined) return [];
+    return [encodeUbx("CFG-PRT", { portID, mode: MODE_8N1, baudRate: baud, ...masks })];
+  });
+  if (!identity) return [...byKey, ...byMessage];
+  return identity.configuration === "keys" ? byKey : byMessage;
+}

@@ -1,0 +1,120 @@
+import type { FixedPosition, SurveyIn, Wishes } from "../wishes";
+import type { Setting } from "./setting";
+import type { Change, View } from "./view";
+
+const MODES = { off: 0, survey: 1, fixed: 2 };
+const LACK = "has no survey-in or fixed position, which take a timing or high-precision receiver";
+const FIRST_PROTOCOL_WITH_TMODE3 = 20;
+
+interface TimeMode {
+  mode: number;
+  survey?: SurveyIn;
+  position?: FixedPosition;
+}
+
+async function hasTmode3(view: View): Promise<boolean> {
+  return (
+    view.protocolVersion >= FIRST_PROTOCOL_WITH_TMODE3 && (await view.message("CFG-TMODE3")) !== undefined
+  );
+}
+
+async function readMode(view: View): Promise<number | undefined> {
+  if (view.hasKeys) return view.key("CFG-TMODE-MODE");
+  if (await hasTmode3(view)) return (await view.message("CFG-TMODE3"))?.flags.mode;
+  return (await view.message("CFG-TMODE2"))?.timeMode;
+}
+
+/** Each coordinate in cm or 1e-7 degrees, and what remains in hundredths of that. */
+function coordinates(position: FixedPosition): { coarse: number[]; fine: number[]; rounded: number[] } {
+  const exact =
+    "lat" in position
+      ? [position.lat * 1e9, position.lon * 1e9, position.height * 1e4]
+      : [position.x * 1e4, position.y * 1e4, position.z * 1e4];
+  const whole = exact.map(Math.round);
+  return {
+    coarse: whole.map((value) => Math.trunc(value / 100)),
+    fine: whole.map((value) => value % 100),
+    rounded: whole.map((value) => Math.round(value / 100)),
+  };
+}
+
+const tenthsOfMm = (metres: number) => Math.round(metres * 1e4);
+const wholeMm = (metres: number) => Math.max(1, Math.round(metres * 1e3));
+
+function byKeys(view: View, { mode, survey, position }: TimeMode): Promise<Change[]> {
+  const items: Record<string, number> = { MODE: mode };
+  if (survey)
+    Object.assign(items, { SVIN_MIN_DUR: survey.duration, SVIN_ACC_LIMIT: tenthsOfMm(survey.accuracy) });
+  if (position) {
+    const { coarse, fine } = coordinates(position);
+    const axes = "lat" in position ? ["LAT", "LON", "HEIGHT"] : ["ECEF_X", "ECEF_Y", "ECEF_Z"];
+    items.POS_TYPE = Number("lat" in position);
+    axes.forEach((axis, at) => Object.assign(items, { [axis]: coarse[at], [`${axis}_HP`]: fine[at] }));
+    items.FIXED_POS_ACC = tenthsOfMm(position.accuracy);
+  }
+  const keys = Object.entries(items).map(([item, value]) => [`CFG-TMODE-${item}`, value] as const);
+  return view.setKeys(Object.fromEntries(keys), LACK);
+}
+
+function byTmode3(view: View, { mode, survey, position }: TimeMode): Promise<Change[]> {
+  return view.edit("CFG-TMODE3", [], LACK, (fields) => {
+    fields.flags.mode = mode;
+    if (survey)
+      [fields.svinMinDur, fields.svinAccLimit] = [survey.duration, tenthsOfMm(survey.accuracy) / 10];
+    if (!position) return;
+    const { coarse, fine } = coordinates(position);
+    fields.flags.lla = "lat" in position;
+    [fields.ecefXOrLat, fields.ecefYOrLon, fields.ecefZOrAlt] = coarse;
+    [fields.ecefXOrLatHP, fields.ecefYOrLonHP, fields.ecefZOrAltHP] = fine;
+    fields.fixedPosAcc = tenthsOfMm(position.accuracy) / 10;
+  });
+}
+
+function byTmode2(view: View, { mode, survey, position }: TimeMode): Promise<Change[]> {
+  return view.edit("CFG-TMODE2", [], LACK, (fields) => {
+    fields.timeMode = mode;
+    if (survey) [fields.svinMinDur, fields.svinAccLimit] = [survey.duration, wholeMm(survey.accuracy)];
+    if (!position) return;
+    fields.flags = { lla: "lat" in position, altInv: false };
+    [fields.ecefXOrLat, fields.ecefYOrLon, fields.ecefZOrAlt] = coordinates(position).rounded;
+    fields.fixedPosAcc = wholeMm(position.accuracy);
+  });
+}
+
+async function setMode(view: View, wanted: TimeMode): Promise<Change[]> {
+  if (view.hasKeys) return byKeys(view, wanted);
+  return (await hasTmode3(view)) ? byTmode3(view, wanted) : byTmode2(view, wanted);
+}
+
+async function switchOff(view: View): Promise<Change[]> {
+  return (await readMode(view)) ? setMode(view, { mode: MODES.off }) : [];
+}
+
+/** A receiver starts a survey when it enters the mode, so new limits take a step out of it first. */
+async function endOtherSurvey(view: View, survey: SurveyIn): Promise<Change[]> {
+  if ((await readMode(view)) !== MODES.survey) return [];
+  const isSame = (await setMode(view, { mode: MODES.survey, survey })).length === 0;
+  return isSame && !survey.restart ? [] : switchOff(view);
+}
+
+export function timeModeSettings({ surveyIn: survey, fixedPosition: position }: Wishes): Setting[] {
+  const step = (name: string, value: unknown, plan: Setting["plan"]): Setting => ({
+    name,
+    value,
+    stage: "tune",
+    plan,
+  });
+  const settings: Setting[] = [];
+  if (survey) {
+    settings.push(
+      step("surveyIn", survey, (view) => endOtherSurvey(view, survey)),
+      step("surveyIn", survey, (view) => setMode(view, { mode: MODES.survey, survey })),
+    );
+  }
+  if (position)
+    settings.push(step("fixedPosition", position, (view) => setMode(view, { mode: MODES.fixed, position })));
+  const off: Setting["plan"] = survey || position ? () => Promise.resolve([]) : switchOff;
+  if (survey === false) settings.push(step("surveyIn", false, off));
+  if (position === false) settings.push(step("fixedPosition", false, off));
+  return settings;
+}
