@@ -1,72 +1,122 @@
 import { asGnssError, GnssError } from "../../src/common/errors";
-import { choice, record, text } from "../../src/common/settings";
+import { choice, flag, record, text } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
-import type { SettingReport } from "../../src/receiver/config/apply";
-import { readWishes } from "../../src/receiver/config/wishes";
-import { Configurator, refusal } from "../../src/receiver/config/configurator";
+import { ACTIONS, send as sendAction, type ActionRequest } from "../../src/receiver/config/actions";
+import type { ApplyReport } from "../../src/receiver/config/apply";
+import { Configurator } from "../../src/receiver/config/configurator";
+import { StandingWishes } from "../../src/receiver/config/standing-wishes";
+import { mergeWishes, readWishes, type Wishes } from "../../src/receiver/config/wishes";
 import { RECEIVER } from "../shared/config-nodes";
-import type { Message, Output } from "../shared/context";
+import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
-import { busy, errorStatus, good, idle } from "../shared/status";
+import { busy, doubtful, errorStatus, good, idle } from "../shared/status";
 import { useReceiver } from "../shared/use-receiver";
 import { ROUTES } from "./routes";
 
-const readAction = choice("apply", ["identify", "apply"]);
+const ACTION_NAMES = ["apply", "identify", ...Object.keys(ACTIONS)];
 
 export = defineNode("ubx-config", {
-  settings: { receiver: text(), messages: record() },
+  settings: {
+    receiver: text(),
+    action: choice("apply", ACTION_NAMES),
+    messages: record(),
+    wishes: record(),
+    keys: record(),
+  },
   routes: ROUTES,
   create(context, settings) {
     const receiver = context.config(RECEIVER, settings.receiver);
-    const configurator = new Configurator(receiver, readWishes({ messages: settings.messages }));
+    const actionOf = (msg: Message): string => choice(settings.action, ACTION_NAMES)(msg.action, "action");
+    const wishes = mergeWishes(readWishes(settings.wishes), readWishes({ messages: settings.messages }));
 
     if (receiver.options.transport.kind === "recording") {
       context.status.show(idle("recording: unused"));
       // A flow made for a device should replay a recording without complaint.
       return (msg) => {
-        if (readAction(msg.action, "action") === "apply") return;
-        throw new GnssError(
-          "READ_ONLY",
-          "A recording cannot be asked anything. Choose a device or the simulator.",
-        );
+        if (actionOf(msg) === "apply") return;
+        const message = "A recording cannot be asked anything. Choose a device or the simulator.";
+        throw new GnssError("READ_ONLY", message);
       };
     }
 
-    function announce(msg: Message, reports: SettingReport[], send: (output: Output) => void): void {
-      const error = refusal(reports);
-      Object.assign(msg, { action: "apply", payload: { ok: !error, settings: reports } });
-      if (error) throw error;
-      context.status.show(good("applied"));
-      send(msg);
+    const configurator = new Configurator(receiver);
+    const standing = new StandingWishes(receiver, configurator, { wishes, keys: settings.keys }, {
+      warn: (warning) => context.warnSparingly(warning, warning),
+      applied(result, cause) {
+        const msg = { action: "apply", cause };
+        const refusal = attachResult(context, msg, result);
+        if (refusal) context.report(refusal, msg);
+        else context.send(msg);
+      },
+      failed(error) {
+        context.status.show(errorStatus(error));
+        context.reportSparingly(error, { action: "apply" });
+      },
+    });
+    useReceiver(context, receiver, {
+      sendsCommands: true,
+      frame: (frame) => standing.hear(frame),
+      ready: () => standing.reapply("connect"),
+    });
+    context.onClose(() => {
+      standing.close();
+      configurator.close();
+    });
+
+    async function carryOut(action: string, msg: Message): Promise<void> {
+      const request = requestIn(msg);
+      if (action === "apply") {
+        const refusal = attachResult(context, msg, await standing.apply(wishesIn(msg), request.dryRun));
+        if (refusal) throw refusal;
+      } else if (action === "identify") {
+        const identity = (msg.payload = await configurator.identify());
+        context.status.show(good(identity.model));
+      } else {
+        if (action === "send") {
+          const job = sendAction(request);
+          msg.payload = await configurator.onLink(() => job({ receiver }));
+        } else msg.payload = await configurator.onTarget(ACTIONS[action](request));
+        context.status.show(good(request.dryRun ? "dry run" : `${action} done`));
+        if (action === "reset" && !request.dryRun) standing.reapply("restart");
+      }
     }
 
-    async function run(msg: Message, send: (output: Output) => void): Promise<void> {
+    return async (msg, send) => {
       try {
-        if (readAction(msg.action, "action") === "identify") {
-          const identity = await configurator.identify();
-          context.status.show(good(identity.model));
-          return send(Object.assign(msg, { payload: identity }));
-        }
-        const wishes = isRecord(msg.payload) ? readWishes(msg.payload) : undefined;
-        context.status.show(busy("applying"));
-        announce(msg, await configurator.apply(wishes), send);
+        const action = actionOf(msg);
+        context.status.show(busy(action));
+        await carryOut(action, msg);
+        send(Object.assign(msg, { action }));
       } catch (error) {
         context.status.show(errorStatus(asGnssError(error)));
         throw error;
       }
-    }
-
-    useReceiver(context, receiver, {
-      sendsCommands: true,
-      ready() {
-        const msg = {};
-        if (configurator.hasWishes)
-          run(msg, (output) => context.send(output)).catch((error) =>
-            context.report(asGnssError(error), msg),
-          );
-      },
-    });
-    context.onClose(() => configurator.close());
-    return run;
+    };
   },
 });
+
+function requestIn({ payload, topic, layers, dryRun, force }: Message): ActionRequest & { dryRun: boolean } {
+  return { payload, topic, layers, dryRun: flag(false)(dryRun, "dryRun"), force: flag(false)(force, "force") };
+}
+
+/** An inject node's timestamp, or no payload, asks for the wishes that stand. */
+function wishesIn({ payload }: Message): Wishes | undefined {
+  const isTrigger = !isRecord(payload) && (!payload || typeof payload === "number" || payload === true);
+  return isTrigger ? undefined : readWishes(record()(payload, "payload"));
+}
+
+/** Returns the error to end with, if the receiver refused something. */
+function attachResult(context: NodeContext, msg: Message, result: ApplyReport): GnssError | undefined {
+  const refused = result.settings.filter((setting) => setting.result === "refused");
+  msg.payload = { ok: refused.length === 0, ...result };
+  if (refused.length === 0) {
+    const label = result.commands ? "dry run" : "applied";
+    context.status.show(result.warnings.length > 0 ? doubtful(`${label}, warning`) : good(label));
+    return undefined;
+  }
+  const list = refused.map(({ name, reason }) => `${name} (${reason})`).join("; ");
+  const rest = result.commands ? "" : "; the other settings took effect";
+  const error = new GnssError("REFUSED", `The receiver refused ${list}. Remove or change that${rest}.`);
+  context.status.show(errorStatus(error));
+  return error;
+}

@@ -1,54 +1,46 @@
-import { GnssError } from "../../common/errors";
 import { Turns } from "../../common/turns";
 import type { Receiver } from "../receiver";
-import { apply, type SettingReport } from "./apply";
-import { identify, type Identity } from "./identify";
-import { recognise, type NmeaOnly } from "./recognise";
-import { mergeWishes, type Wishes } from "./wishes";
+import type { Identity } from "./identify";
+import { notConfigurable, recognise, switchUbxOn, type NmeaOnly } from "./recognise";
+import type { Target } from "./target";
 
 /** Long enough for a search through every baud rate. */
 const LINK_WAIT_MS = 15_000;
-const MAX_WAITING = 100;
+const MAX_WAITING = 1000;
 
 /** For a caller that is not attached to the receiver, such as the dialog. */
 export async function identifyReceiver(receiver: Receiver): Promise<Identity | NmeaOnly> {
   const detach = receiver.attach({ sendsCommands: true });
   try {
-    await receiver.whenReady(LINK_WAIT_MS);
-    return await receiver.exclusively(() => recognise(receiver));
+    return await new Configurator(receiver).identify();
   } finally {
     await detach();
   }
 }
 
-/** Carries out one node's requests in order, and remembers its wishes for after a reconnect. */
+/** Gives one node's requests their turn at the receiver, in order, once it is connected and known. */
 export class Configurator {
   private readonly turns = new Turns(MAX_WAITING, "requests");
   private readonly closing = new AbortController();
   private known?: { session: number; identity: Identity };
 
-  constructor(
-    private readonly receiver: Receiver,
-    private standing: Wishes,
-  ) {}
+  constructor(private readonly receiver: Receiver) {}
 
-  get hasWishes(): boolean {
-    return Object.keys(this.standing).length > 0;
+  identify(): Promise<Identity | NmeaOnly> {
+    return this.onLink(() => this.recognise());
   }
 
-  identify(): Promise<Identity> {
-    return this.onLink(() => {
-      this.known = undefined;
-      return this.identity();
-    });
+  /** `maySwitchUbxOn` is for a job that sets the protocols anyway. */
+  onTarget<T>(job: (target: Target) => Promise<T>, maySwitchUbxOn = false): Promise<T> {
+    return this.onLink(async () => job({ receiver: this.receiver, identity: await this.identity(maySwitchUbxOn) }));
   }
 
-  /** Without an argument, applies all that has been wished so far. */
-  apply(wishes?: Wishes): Promise<SettingReport[]> {
-    if (wishes) this.standing = mergeWishes(this.standing, wishes);
-    return this.onLink(async () => {
-      const target = { receiver: this.receiver, identity: await this.identity() };
-      return (await apply(target, wishes ?? this.standing)).settings;
+  /** For a job that works with any make of receiver. */
+  onLink<T>(job: () => Promise<T>): Promise<T> {
+    const deadline = performance.now() + LINK_WAIT_MS;
+    return this.turns.take(async () => {
+      await this.receiver.whenReady(deadline - performance.now(), this.closing.signal);
+      return this.receiver.exclusively(job);
     });
   }
 
@@ -56,27 +48,20 @@ export class Configurator {
     this.closing.abort();
   }
 
-  private onLink<T>(job: () => Promise<T>): Promise<T> {
-    const deadline = performance.now() + LINK_WAIT_MS;
-    return this.turns.take(async () => {
-      await this.receiver.whenReady(deadline - performance.now(), this.closing.signal);
-      return job();
-    });
-  }
-
-  private async identity(): Promise<Identity> {
+  private async recognise(): Promise<Identity | NmeaOnly> {
     const { session } = this.receiver;
-    if (this.known?.session !== session) this.known = { session, identity: await identify(this.receiver) };
-    return this.known.identity;
+    const found = await recognise(this.receiver);
+    this.known = found.configuration === "none" ? undefined : { session, identity: found };
+    return found;
   }
-}
 
-export function refusal(reports: SettingReport[]): GnssError | undefined {
-  const refused = reports.filter(({ result }) => result === "refused");
-  if (refused.length === 0) return undefined;
-  const list = refused.map(({ name, reason }) => `${name} (${reason})`).join("; ");
-  return new GnssError(
-    "REFUSED",
-    `The receiver refused ${list}. Remove or change that; the other settings took effect.`,
-  );
+  private async identity(maySwitchUbxOn: boolean): Promise<Identity> {
+    if (this.known?.session === this.receiver.session) return this.known.identity;
+    const found = await this.recognise();
+    if (found.configuration !== "none") return found;
+    const identity = found.ublox && maySwitchUbxOn ? await switchUbxOn(this.receiver) : undefined;
+    if (!identity) throw notConfigurable(found);
+    this.known = { session: this.receiver.session, identity };
+    return identity;
+  }
 }

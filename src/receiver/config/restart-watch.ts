@@ -35,6 +35,10 @@ export class RestartWatch {
     private readonly restarted: () => void,
   ) {}
 
+  get isWatching(): boolean {
+    return this.known !== undefined;
+  }
+
   /** Watches for a restart from now on. */
   start(): void {
     this.known = { uptimeMs: 0, at: performance.now() };
