@@ -14,15 +14,16 @@ import { useReceiver } from "../shared/use-receiver";
 import { ROUTES } from "./routes";
 
 const ACTION_NAMES = ["apply", "identify", ...Object.keys(ACTIONS)];
+const SETTINGS = {
+  receiver: text(),
+  action: choice("apply", ACTION_NAMES),
+  messages: record(),
+  wishes: record(),
+  keys: record(),
+};
 
 export = defineNode("ubx-config", {
-  settings: {
-    receiver: text(),
-    action: choice("apply", ACTION_NAMES),
-    messages: record(),
-    wishes: record(),
-    keys: record(),
-  },
+  settings: SETTINGS,
   routes: ROUTES,
   create(context, settings) {
     const receiver = context.config(RECEIVER, settings.receiver);
@@ -40,19 +41,24 @@ export = defineNode("ubx-config", {
     }
 
     const configurator = new Configurator(receiver);
-    const standing = new StandingWishes(receiver, configurator, { wishes, keys: settings.keys }, {
-      warn: (warning) => context.warnSparingly(warning, warning),
-      applied(result, cause) {
-        const msg = { action: "apply", cause };
-        const refusal = attachResult(context, msg, result);
-        if (refusal) context.report(refusal, msg);
-        else context.send(msg);
+    const standing = new StandingWishes(
+      receiver,
+      configurator,
+      { wishes, keys: settings.keys },
+      {
+        warn: (warning) => context.warnSparingly(warning, warning),
+        applied(result, cause) {
+          const msg = { action: "apply", cause };
+          const refusal = attachResult(context, msg, result);
+          if (refusal) context.report(refusal, msg);
+          else context.send(msg);
+        },
+        failed(error) {
+          context.status.show(errorStatus(error));
+          context.reportSparingly(error, { action: "apply" });
+        },
       },
-      failed(error) {
-        context.status.show(errorStatus(error));
-        context.reportSparingly(error, { action: "apply" });
-      },
-    });
+    );
     useReceiver(context, receiver, {
       sendsCommands: true,
       frame: (frame) => standing.hear(frame),
@@ -96,7 +102,13 @@ export = defineNode("ubx-config", {
 });
 
 function requestIn({ payload, topic, layers, dryRun, force }: Message): ActionRequest & { dryRun: boolean } {
-  return { payload, topic, layers, dryRun: flag(false)(dryRun, "dryRun"), force: flag(false)(force, "force") };
+  return {
+    payload,
+    topic,
+    layers,
+    dryRun: flag(false)(dryRun, "dryRun"),
+    force: flag(false)(force, "force"),
+  };
 }
 
 /** An inject node's timestamp, or no payload, asks for the wishes that stand. */

@@ -61,7 +61,10 @@ describe("ubx-config", () => {
     it(`applies again when an ${model} restarts under an open port, at its old baud rate (fault 20)`, async function () {
       const rig = ptyReceiver(this, model, { flash: false, battery: false });
       const wishes = { baud: 115200, dynamicModel: "automotive" };
-      const flow = await configuring({ path: rig.pty.path, baud: 9600 }, { wishes, messages: { "NAV-PVT": 1 } });
+      const flow = await configuring(
+        { path: rig.pty.path, baud: 9600 },
+        { wishes, messages: { "NAV-PVT": 1 } },
+      );
       await flow.untilCount("out", 1);
       const configured = rig.device.behaviour();
       assert.equal(rig.device.baud, 115200);
@@ -77,7 +80,9 @@ describe("ubx-config", () => {
     const keys = { "CFG-NAVSPG-INFIL_MINCNO": 20 };
     const flow = await configuring({ path: rig.pty.path }, { wishes: { rate: 2 }, keys });
     await flow.untilCount("out", 1);
-    const refused = await flow.ask("config", { payload: { elevationMask: 20, rate: 40, messages: { "RXM-MEAS50": 1 } } });
+    const refused = await flow.ask("config", {
+      payload: { elevationMask: 20, rate: 40, messages: { "RXM-MEAS50": 1 } },
+    });
     assert.equal(refused.error.code, "REFUSED");
     const rate = refused.payload.settings.find(({ name }) => name === "rate").result === "refused" ? 2 : 40;
     await flow.ask("config", { payload: { elevationMask: 30 }, dryRun: true });
@@ -97,7 +102,13 @@ describe("ubx-config", () => {
     });
     const flow = await configuring({ source: "tcp", host: "127.0.0.1", port: server.port });
     const { note, ...identity } = (await flow.ask("config", { action: "identify" }, 25_000)).payload;
-    assert.deepEqual(identity, { ublox: false, model: "NMEA only", configuration: "none", sentences: ["GGA"], talkers: ["GP"] });
+    assert.deepEqual(identity, {
+      ublox: false,
+      model: "NMEA only",
+      configuration: "none",
+      sentences: ["GGA"],
+      talkers: ["GP"],
+    });
     assert.match(note, /another make/);
     await flow.ask("config", { action: "send", payload: "$PMTK220,200" });
     await until(() => server.received().includes(nmea("PMTK220,200")));

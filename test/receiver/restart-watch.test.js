@@ -6,7 +6,10 @@ const { useVirtualTime } = require("../support/virtual-time");
 function watching(uptimeAt) {
   const time = useVirtualTime();
   const restarts = [];
-  const watch = new RestartWatch(async () => uptimeAt(performance.now()), () => restarts.push(performance.now()));
+  const watch = new RestartWatch(
+    async () => uptimeAt(performance.now()),
+    () => restarts.push(performance.now()),
+  );
   watch.start();
   return { time, restarts, watch };
 }
@@ -19,7 +22,9 @@ describe("restart watch", () => {
   });
 
   it("notices a restart without a banner once, even if polls went unanswered meanwhile", async () => {
-    const { time, restarts } = watching((now) => (now < 25_000 ? now + 1000 : now < 95_000 ? undefined : now - 25_000));
+    const { time, restarts } = watching((now) =>
+      now < 25_000 ? now + 1000 : now < 95_000 ? undefined : now - 25_000,
+    );
     await time.pass(200_000);
     assert.deepEqual(restarts, [100_000]);
   });
@@ -27,7 +32,11 @@ describe("restart watch", () => {
   it("notices a banner as a sentence or as UBX, but not after it is stopped", async () => {
     const { time, restarts, watch } = watching((now) => now);
     const banner = "u-blox AG - www.u-blox.com";
-    for (const bytes of [nmea(`GNTXT,01,01,02,${banner}`), ubx(4, 2, Buffer.from(banner)), nmea("GNTXT,01,01,00,txbuf alloc")]) {
+    for (const bytes of [
+      nmea(`GNTXT,01,01,02,${banner}`),
+      ubx(4, 2, Buffer.from(banner)),
+      nmea("GNTXT,01,01,00,txbuf alloc"),
+    ]) {
       watch.hear(splitFrames(bytes)[0]);
       await time.pass(1000);
     }

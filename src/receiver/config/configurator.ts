@@ -1,7 +1,8 @@
 import { Turns } from "../../common/turns";
 import type { Receiver } from "../receiver";
 import type { Identity } from "./identify";
-import { notConfigurable, recognise, switchUbxOn, type NmeaOnly } from "./recognise";
+import { notConfigurable, recognise, type NmeaOnly } from "./recognise";
+import { restoreUbxOutput } from "./settings/silence";
 import type { Target } from "./target";
 
 /** Long enough for a search through every baud rate. */
@@ -32,7 +33,9 @@ export class Configurator {
 
   /** `maySwitchUbxOn` is for a job that sets the protocols anyway. */
   onTarget<T>(job: (target: Target) => Promise<T>, maySwitchUbxOn = false): Promise<T> {
-    return this.onLink(async () => job({ receiver: this.receiver, identity: await this.identity(maySwitchUbxOn) }));
+    return this.onLink(async () =>
+      job({ receiver: this.receiver, identity: await this.identity(maySwitchUbxOn) }),
+    );
   }
 
   /** For a job that works with any make of receiver. */
@@ -59,9 +62,7 @@ export class Configurator {
     if (this.known?.session === this.receiver.session) return this.known.identity;
     const found = await this.recognise();
     if (found.configuration !== "none") return found;
-    const identity = found.ublox && maySwitchUbxOn ? await switchUbxOn(this.receiver) : undefined;
-    if (!identity) throw notConfigurable(found);
-    this.known = { session: this.receiver.session, identity };
-    return identity;
+    if (maySwitchUbxOn && (await restoreUbxOutput(this.receiver))) return this.identity(false);
+    throw notConfigurable(found);
   }
 }

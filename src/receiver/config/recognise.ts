@@ -5,10 +5,6 @@ import type { Receiver } from "../receiver";
 import { identify, type Identity } from "./identify";
 
 const MAX_NAMES = 100;
-/** USB first: naming it by mistake changes no UART's baud rate. */
-const PORT_IDS = [3, 1];
-const UBX_AND_NMEA = 0x03;
-const UBX_NMEA_AND_RTCM = 0x23;
 
 /** A receiver that speaks NMEA and does not answer in UBX. */
 export interface NmeaOnly {
@@ -50,20 +46,6 @@ export async function recognise(receiver: Receiver): Promise<Identity | NmeaOnly
 async function answersPubx({ commands }: Receiver): Promise<boolean> {
   const matches = ({ name }: Frame): boolean => name === "PUBX-00";
   return (await commands.send({ frame: encode("PUBX-00"), expect: "answer", matches })).result === "answered";
-}
-
-/** Switches UBX on by an NMEA command. That command must name the port, which only an answer can confirm. */
-export async function switchUbxOn(receiver: Receiver): Promise<Identity | undefined> {
-  const { baud } = receiver;
-  // Without a rate of our own, a command for the UART would have to guess one, and could cut the link.
-  for (const portId of baud === undefined ? [0, 3] : PORT_IDS) {
-    const fields = { portId, inProto: UBX_NMEA_AND_RTCM, outProto: UBX_AND_NMEA, autobauding: 0 };
-    const frame = encode("PUBX-41", { ...fields, baudrate: baud ?? 9600 });
-    await receiver.commands.send({ frame, expect: "none" });
-    const { answer } = await receiver.commands.send({ frame: encode("MON-VER"), expect: "answer" });
-    if (answer) return identify(receiver);
-  }
-  return undefined;
 }
 
 export function notConfigurable({ note }: NmeaOnly): GnssError {

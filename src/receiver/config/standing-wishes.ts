@@ -108,7 +108,10 @@ export class StandingWishes {
       onBegin?.();
       // Wishes for a part only must not hide a restart that has undone the rest.
       if (!dryRun && !this.isClosed && (!given || !this.restarts.isWatching)) this.restarts.start();
-      const result = await apply(target, given ?? this.wishes, { dryRun, warn: (text) => this.output.warn(text) });
+      const result = await apply(target, given ?? this.wishes, {
+        dryRun,
+        warn: (text) => this.output.warn(text),
+      });
       return given ? result : applyKeys(target, this.keys, result, dryRun);
     }, setsProtocols);
   }
