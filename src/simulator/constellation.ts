@@ -1,3 +1,4 @@
+import { RecentMap } from "../common/recent-map";
 import { modulo, wrapped } from "../common/values";
 import { RADIANS } from "../fix/geodesy";
 import { GNSS_ID } from "../protocol/systems";
@@ -22,6 +23,9 @@ const SQRT_A = 5153.65;
 const MEAN_MOTION = Math.sqrt(GRAVITY) / SQRT_A ** 3 + 4.6e-9;
 const NODE_RATE = -8.1e-9;
 
+/** Every epoch needs the same few again. */
+const issued = new RecentMap<number, Ephemeris>(256);
+
 /** Counts the two-hour spans since the GPS epoch. Each has its own ephemerides. */
 export function issueAt(time: number): number {
   return Math.floor(time / ISSUE_SECONDS);
@@ -45,8 +49,13 @@ function swing(amplitude: number, days: number, phase: number, time: number): [n
  * What an invented satellite broadcasts at `time`, in GPS seconds. Every issue is cut from one smooth
  * orbit, so neighbours agree to within their rounding.
  */
-export function ephemerisAt(svId: number, time: number): Ephemeris {
-  const toe = (issueAt(time) + 0.5) * ISSUE_SECONDS;
+export function ephemerisAt(svId: number, time: number): Readonly<Ephemeris> {
+  const issue = issueAt(time);
+  return issued.use(issue * 100 + svId, () => ephemerisOf(svId, issue));
+}
+
+function ephemerisOf(svId: number, issue: number): Ephemeris {
+  const toe = (issue + 0.5) * ISSUE_SECONDS;
   const weekStart = toe - modulo(toe, WEEK_SECONDS);
   const own = (trait: number): number => scatter(svId, trait);
   const { node, phase } = slotOf(svId);

@@ -1,7 +1,7 @@
 import { encodeUbx } from "../protocol/ubx/encode";
-import { findOutputMessage } from "../protocol/ubx/output-messages";
 import { protocolsOn } from "./behaviour";
 import type { Memory } from "./config/memory";
+import { rateKey } from "./config/settings";
 import { nmeaOutput } from "./nmea-output";
 import { configuredScene } from "./reception";
 import { rtcmOutput } from "./rtcm-output";
@@ -31,19 +31,15 @@ export class Engine {
   private startedAt?: number;
 
   constructor(private readonly memory: Memory) {
+    memory.onChange = (changes) => {
+      // Whoever asks for subframes gets the ephemerides at once, even if they were on.
+      if (changes.has(rateKey(SUBFRAMES, memory.port))) this.subframes = new SubframeSchedule();
+    };
     this.followSettings();
   }
 
   followSettings(): void {
-    const { ram, port } = this.memory;
-    this.timeMode.follow(ram);
-    if (ram.rateOf(SUBFRAMES, port) === 0) this.subframes = new SubframeSchedule();
-  }
-
-  /** Whoever asks for subframes gets the ephemerides at once, even if they were on. */
-  noteRateCommand([classId, id]: Buffer): void {
-    const message = findOutputMessage(SUBFRAMES);
-    if (message?.classId === classId && message.id === id) this.subframes = new SubframeSchedule();
+    this.timeMode.follow(this.memory.ram);
   }
 
   epoch(utcMs: number): Buffer[] {

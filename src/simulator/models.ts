@@ -61,7 +61,7 @@ const M8: Model = {
 const m8Version = (swVersion: string, ...extension: string[]): Model["version"] => ({
   swVersion,
   hwVersion: "00080000",
-  extension: ["ROM BASE 2.01 (75331)", ...extension],
+  extension: ["ROM BASE 3.01 (107888)", ...extension],
 });
 
 export const MODELS: Record<ModelName, Model> = {

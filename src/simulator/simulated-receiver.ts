@@ -125,7 +125,6 @@ export class SimulatedReceiver {
     const outcome =
       name === "CFG" ? storageCommand(payload, this.memory) : legacyCommand(name, payload, this.memory);
     if (outcome === true) this.keys.abandonTransaction();
-    if (outcome === true && name === "MSG") this.engine.noteRateCommand(payload);
     return outcome;
   }
 

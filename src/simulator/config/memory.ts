@@ -33,6 +33,8 @@ export class Memory {
   ram: Settings;
   readonly defaults: Settings;
   readonly stores: Record<Store, Values> = { bbr: new Map(), flash: new Map() };
+  /** Told of the keys that a command has set in RAM, whether or not their values differ. */
+  onChange?: (changes: Values) => void;
   private readonly baudKey: string;
 
   constructor(
@@ -57,6 +59,7 @@ export class Memory {
     if (!isValid(next, changed, this.model)) return false;
     if (baudChange === "refuse" && changed.includes(this.baudKey)) return false;
     this.ram = baudChange === "ignore" ? next.with([[this.baudKey, this.ram.get(this.baudKey)]]) : next;
+    this.onChange?.(changes);
     return true;
   }
 

@@ -8,6 +8,8 @@ export interface Binding {
   isSigned?: boolean;
   /** What one step of the field is worth in the key. */
   scale?: number;
+  /** For a key that is split over fields: the bit of the key at which this one starts. */
+  keyBit?: number;
   /** The field's values with those of the key. Any other is refused. */
   codes?: [field: number, key: number][];
   /** Masks and flags elsewhere in the payload decide whether some fields count. */
@@ -58,8 +60,9 @@ export function show({ size, fixed = "", bindings }: View, settings: Settings): 
   payload.write(fixed, "hex");
   for (const binding of bindings) {
     if (!counts(binding, payload)) continue;
-    const { key, bit, width, scale = 1, codes } = binding;
-    const value = settings.get(key);
+    const { key, bit, width, scale = 1, codes, keyBit } = binding;
+    const whole = settings.get(key);
+    const value = keyBit === undefined ? whole : Math.floor(whole / 2 ** keyBit) % 2 ** width;
     const field =
       codes?.find(([, meaning]) => meaning === value)?.[0] ??
       Math.min(Math.round(value / scale), 2 ** width - 1);
@@ -73,7 +76,7 @@ export function show({ size, fixed = "", bindings }: View, settings: Settings): 
 /** The settings that a payload gives, or undefined if a field holds no known code. */
 export function take({ bindings }: View, payload: Buffer): Values | undefined {
   const values: Values = new Map();
-  for (const { key, bit, width, isSigned, scale = 1, codes } of bindings.filter((binding) =>
+  for (const { key, bit, width, isSigned, scale = 1, codes, keyBit } of bindings.filter((binding) =>
     counts(binding, payload),
   )) {
     let field = 0;
@@ -81,7 +84,7 @@ export function take({ bindings }: View, payload: Buffer): Values | undefined {
     if (isSigned && field >= 2 ** (width - 1)) field -= 2 ** width;
     const value = codes ? codes.find(([code]) => code === field)?.[1] : field * scale;
     if (value === undefined) return undefined;
-    values.set(key, value);
+    values.set(key, keyBit ? Number(values.get(key)) + value * 2 ** keyBit : value);
   }
   return values;
 }

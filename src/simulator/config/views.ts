@@ -171,7 +171,8 @@ const sbas: View = {
     flag("SBAS-USE_TESTMODE", 0, 1),
     ...flags("SBAS-USE_", 1, { RANGING: 0, DIFFCORR: 1, INTEGRITY: 2 }),
     unsigned("OLDSBAS-CHANNELS", 2),
-    unsigned("SBAS-PRNSCANMASK", 4, 4),
+    { ...unsigned("SBAS-PRNSCANMASK", 4, 4), keyBit: 0 },
+    { ...part("SBAS-PRNSCANMASK", 3, 0, 7), keyBit: 32 },
   ],
 };
 
