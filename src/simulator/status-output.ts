@@ -85,7 +85,14 @@ const FIELDS: Partial<Record<string, (status: Status) => object>> = {
     protIds: [0, 1, model.generation === 9 ? 5 : 0xff, 0xff],
     ports: [{ portId: COMMS_PORT_IDS[port], msgs: [0, 0, 0, 0] }],
   }),
-  "MON-HW": () => ({ ...RADIO, aStatus: ANTENNA_OK, aPower: 1, flags: { rtcCalib: true }, jamInd: 6, VP: Array<number>(17).fill(0) }),
+  "MON-HW": () => ({
+    ...RADIO,
+    aStatus: ANTENNA_OK,
+    aPower: 1,
+    flags: { rtcCalib: true },
+    jamInd: 6,
+    VP: Array<number>(17).fill(0),
+  }),
   "MON-RF": ({ model }) => ({
     version: 0,
     blocks: (model.generation === 9 ? [0, 1] : [0]).map((blockId) => ({
