@@ -18,6 +18,8 @@ export const KEYS_PER_MESSAGE = 64;
 export const ALL_KEYS = 0x0fffffff;
 
 const RETRIES = 2;
+/** An empty layer refuses every request, so for more keys than this it is quicker to list the layer. */
+const FEW_KEYS = 8;
 /** Several times what any receiver holds, so that one which ignores `position` cannot keep us reading. */
 const MAX_POSITION = 8192;
 /** A write to flash may have to erase a sector first. */
@@ -70,6 +72,10 @@ export async function readKeys(
   layer: ReadableLayer = "ram",
 ): Promise<KeyReading> {
   const asked = [...new Set(ids)];
+  if ((layer === "bbr" || layer === "flash") && asked.length > FEW_KEYS) {
+    const stored = [...(await readKeys(target, [ALL_KEYS], layer)).values];
+    return readingOf(asked, new Map(stored.filter(([id]) => asked.some((key) => covers(key, id)))));
+  }
   const values = new Map<number, Buffer>();
   const readPages = async (wildcard: number): Promise<void> => {
     for (let position = 0; position < MAX_POSITION; position += KEYS_PER_MESSAGE) {
@@ -90,6 +96,10 @@ export async function readKeys(
   for (const wildcard of asked.filter(isWildcard)) await readPages(wildcard);
   for (const batch of batches(asked.filter((id) => !isWildcard(id) && !values.has(id))))
     await readBatch(batch);
+  return readingOf(asked, values);
+}
+
+function readingOf(asked: number[], values: Map<number, Buffer>): KeyReading {
   const found = [...values.keys()];
   const isFound = (id: number) => (isWildcard(id) ? found.some((key) => covers(id, key)) : values.has(id));
   return { values, missing: asked.filter((id) => !isFound(id)) };

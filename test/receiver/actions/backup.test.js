@@ -7,8 +7,10 @@ const { connect, dryRun } = require("./rig");
 const MEAS = "CFG-RATE-MEAS";
 const RATE_LINE = "CFG-RATE - 06 08 06 00 C8 00 01 00 01 00";
 const force = { force: true };
-const portLine = (baud, out) => `CFG-PRT - 06 00 14 00 01 00 00 00 C0 08 00 00 ${baud} 00 07 00 ${out} 00 00 00 00 00`;
-const isWrite = ({ name, raw }) => name === "CFG-VALSET" || (name.startsWith("CFG-") && name !== "CFG-VALGET" && raw.length > 10);
+const portLine = (baud, out) =>
+  `CFG-PRT - 06 00 14 00 01 00 00 00 C0 08 00 00 ${baud} 00 07 00 ${out} 00 00 00 00 00`;
+const isWrite = ({ name, raw }) =>
+  name === "CFG-VALSET" || (name.startsWith("CFG-") && name !== "CFG-VALGET" && raw.length > 10);
 
 describe("backup and restore", () => {
   it("clone a receiver with keys, baud rate included, in RAM only", async function () {
@@ -47,10 +49,16 @@ describe("backup and restore", () => {
         .replace(/(CFG-MSG - 06 01 08 00 01 07 00) 00/, "$1 01")
         .replace(/(CFG-PRT - 06 00 14 00 01.{22})80 25 00/, "$100 C2 01");
       const report = await run("restore", changed);
-      assert.deepEqual([report.restored, report.baud, device.baud, device.periodMs], [3, 115200, 115200, 200]);
+      assert.deepEqual(
+        [report.restored, report.baud, device.baud, device.periodMs],
+        [3, 115200, 115200, 200],
+      );
       assert.equal(await run("backup"), changed);
       assert.equal((await run("restore", file, { layers: "ram,bbr" })).saved.verified, false);
-      assert.deepEqual(received.filter(isWrite).map(({ name }) => name.slice(4)), ["PRT", "MSG", "RATE", "MSG", "RATE", "PRT", "CFG"]);
+      assert.deepEqual(
+        received.filter(isWrite).map(({ name }) => name.slice(4)),
+        ["PRT", "MSG", "RATE", "MSG", "RATE", "PRT", "CFG"],
+      );
     });
   }
 
@@ -68,20 +76,37 @@ describe("backup and restore", () => {
 
   it("restore the keys around a refused one, and keep the link", async function () {
     const { run } = await connect(this, "F9");
-    const file = ["CFG-VALGET - 06 8B 10 00 01 00 00 00 01 00 21 30 01 00 02 00 21 30 02 00", "CFG-VALSET - 06 8A 09 00 00 07 00 00 01 00 74 10 00"];
+    const file = [
+      "CFG-VALGET - 06 8B 10 00 01 00 00 00 01 00 21 30 01 00 02 00 21 30 02 00",
+      "CFG-VALSET - 06 8A 09 00 00 07 00 00 01 00 74 10 00",
+    ];
     const { result } = await run("restore", file.join("\n"), force).catch((error) => error);
-    assert.deepEqual(result.lines.map((line) => line.result), ["refused", "skipped"]);
+    assert.deepEqual(
+      result.lines.map((line) => line.result),
+      ["refused", "skipped"],
+    );
     assert.match(result.lines[0].reason, /^CFG-RATE-MEAS: /);
     assert.deepEqual(await run("get", [MEAS, "CFG-RATE-NAV"]), { [MEAS]: 1000, "CFG-RATE-NAV": 2 });
   });
 
   it("report each line of the older messages, and run no command from a file", async function () {
     const { run, received } = await connect(this, "M8");
-    const file = [portLine("80 25 00", "02"), "CFG-RST - 06 04 04 00 FF FF 00 00", "CFG-DGNSS - 06 70 04 00 03 00 00 00", RATE_LINE];
+    const file = [
+      portLine("80 25 00", "02"),
+      "CFG-RST - 06 04 04 00 FF FF 00 00",
+      "CFG-DGNSS - 06 70 04 00 03 00 00 00",
+      RATE_LINE,
+    ];
     const error = await run("restore", file.join("\n"), force).catch((caught) => caught);
     assert.match(error.message, /line 3 CFG-DGNSS/);
-    assert.deepEqual(error.result.lines.map((line) => line.result), ["skipped", "skipped", "refused", "restored"]);
-    assert.deepEqual(received.filter(isWrite).map(({ name }) => name), ["CFG-DGNSS", "CFG-RATE"]);
+    assert.deepEqual(
+      error.result.lines.map((line) => line.result),
+      ["skipped", "skipped", "refused", "restored"],
+    );
+    assert.deepEqual(
+      received.filter(isWrite).map(({ name }) => name),
+      ["CFG-DGNSS", "CFG-RATE"],
+    );
   });
 
   it("turn the answer of CFG-DAT into its command", async () => {
@@ -98,7 +123,10 @@ describe("u-center files", () => {
     const text = `\ufeff# rover\r\n\r\n  ${RATE_LINE.toLowerCase().replaceAll(" ", "\t")}  // 5 Hz\r\n\x1a`;
     const wide = Buffer.from(text, "utf16le");
     for (const form of [text, Buffer.from(text), wide, Buffer.from(wide).swap16(), wide.toString()])
-      assert.deepEqual(readUcenterFile(form).map(({ line, frame }) => [line, frame.raw]), [[3, ubx(6, 8, [200, 0, 1, 0, 1, 0])]]);
+      assert.deepEqual(
+        readUcenterFile(form).map(({ line, frame }) => [line, frame.raw]),
+        [[3, ubx(6, 8, [200, 0, 1, 0, 1, 0])]],
+      );
   });
 
   it("are rejected whole, with the line at fault", () => {

@@ -22,7 +22,9 @@ describe("poll", () => {
   });
 
   it("asks a u-blox 7 with the talker that it knows", async () => {
-    assert.deepEqual(await dryRun("poll", "RMC", {}, { protocolVersion: 14 }), [nmea("EIGPQ,RMC").toString("hex")]);
+    assert.deepEqual(await dryRun("poll", "RMC", {}, { protocolVersion: 14 }), [
+      nmea("EIGPQ,RMC").toString("hex"),
+    ]);
   });
 
   it("never sends what would change the receiver", () => {
@@ -74,7 +76,21 @@ describe("send", () => {
   });
 
   it("makes one frame of any text, or says why not", () => {
-    const piece = fc.constantFrom("$PUBX", ",", "40", "*", "\\r", "\\n", "\n", "\\x24", "b562", "06", " ", "00", "$");
+    const piece = fc.constantFrom(
+      "$PUBX",
+      ",",
+      "40",
+      "*",
+      "\\r",
+      "\\n",
+      "\n",
+      "\\x24",
+      "b562",
+      "06",
+      " ",
+      "00",
+      "$",
+    );
     const property = fc.property(fc.array(piece, { maxLength: 8 }), (pieces) => {
       let raw;
       try {
@@ -82,7 +98,10 @@ describe("send", () => {
       } catch (error) {
         return assert.equal(error.code, "BAD_COMMAND");
       }
-      assert.deepEqual(splitFrames(raw).map((frame) => frame.raw), [raw]);
+      assert.deepEqual(
+        splitFrames(raw).map((frame) => frame.raw),
+        [raw],
+      );
     });
     fc.assert(property, { seed: 5, numRuns: 3000 });
   });
@@ -115,7 +134,10 @@ describe("save", () => {
   it("claims no flash that is not there (fault 20)", async function () {
     const { run } = await connect(this, "M10", { flash: false, battery: false });
     await run("set", { [MEAS]: 500 });
-    await assert.rejects(run("save", "", { layers: "flash" }), { code: "NOT_VERIFIED", message: /flash does not hold CFG-RATE-MEAS/ });
+    await assert.rejects(run("save", "", { layers: "flash" }), {
+      code: "NOT_VERIFIED",
+      message: /flash does not hold CFG-RATE-MEAS/,
+    });
     const { layers, note } = await run("save");
     assert.deepEqual(layers, ["bbr"]);
     assert.match(note, /unless the board has a backup battery/);
@@ -153,6 +175,8 @@ describe("reset", () => {
 
   it("does not strand a receiver behind a serial bridge", async () => {
     const receiver = { options: { transport: { kind: "live", label: "the bridge" } } };
-    await assert.rejects(ACTIONS.reset({ payload: "factory" })({ receiver, identity: { port: "UART1" } }), { code: "WOULD_CUT_LINK" });
+    await assert.rejects(ACTIONS.reset({ payload: "factory" })({ receiver, identity: { port: "UART1" } }), {
+      code: "WOULD_CUT_LINK",
+    });
   });
 });

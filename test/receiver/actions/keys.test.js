@@ -22,8 +22,17 @@ describe("get, set and delete", () => {
     assert.deepEqual(await run("get", Object.keys(all)), all);
     assert.deepEqual((await run("set", JSON.parse(JSON.stringify(all)))).values, all);
     const { values, missing } = await readKeys(target, [0x30210001, NO_SUCH_KEY, 0x30210002, 0x00eeffff]);
-    assert.deepEqual([[...values.keys()], missing], [[0x30210001, 0x30210002], [NO_SUCH_KEY, 0x00eeffff]]);
-    await assert.rejects(run("get", [MEAS, NO_SUCH_KEY]), { code: "REFUSED", message: /not have 0x20EE0001\./ });
+    assert.deepEqual(
+      [[...values.keys()], missing],
+      [
+        [0x30210001, 0x30210002],
+        [NO_SUCH_KEY, 0x00eeffff],
+      ],
+    );
+    await assert.rejects(run("get", [MEAS, NO_SUCH_KEY]), {
+      code: "REFUSED",
+      message: /not have 0x20EE0001\./,
+    });
   });
 
   it("write RAM unless asked, and keep the layers apart", async function () {
@@ -31,9 +40,13 @@ describe("get, set and delete", () => {
     assert.deepEqual(await run("set", "200", { topic: MEAS }), { layers: ["ram"], values: { [MEAS]: 200 } });
     assert.deepEqual(await run("get", MEAS, { layers: "flash" }), {});
     await run("set", { [MEAS]: 500 }, { layers: "Flash, bbr" });
-    assert.deepEqual(await run("delete", "CFG-RATE", { layers: ["bbr"] }), { layers: ["bbr"], deleted: { bbr: [MEAS] } });
+    assert.deepEqual(await run("delete", "CFG-RATE", { layers: ["bbr"] }), {
+      layers: ["bbr"],
+      deleted: { bbr: [MEAS] },
+    });
     const held = [];
-    for (const layers of ["ram", "bbr", "flash", "default"]) held.push((await run("get", MEAS, { layers }))[MEAS]);
+    for (const layers of ["ram", "bbr", "flash", "default"])
+      held.push((await run("get", MEAS, { layers }))[MEAS]);
     assert.deepEqual(held, [200, undefined, 500, 1000]);
     assert.deepEqual((await run("delete", MEAS)).deleted, { bbr: [], flash: [MEAS] });
   });
@@ -47,8 +60,16 @@ describe("get, set and delete", () => {
     await assert.rejects(rig.run("set", { "CFG-RATE-NAV": 1, [MEAS]: 1 }), /the value of CFG-RATE-MEAS\./);
     assert.deepEqual(await rig.run("get", "CFG-MSGOUT"), before);
     await rig.run("set", rates, { layers: "ram,bbr" });
-    assert.deepEqual(rig.sent("CFG-VALSET").slice(-3).map((raw) => raw[8]), [1, 2, 3]);
+    assert.deepEqual(
+      rig
+        .sent("CFG-VALSET")
+        .slice(-3)
+        .map((raw) => raw[8]),
+      [1, 2, 3],
+    );
+    const asked = rig.sent("CFG-VALGET").length;
     assert.equal((await rig.run("delete", Object.keys(rates))).deleted.bbr.length, 150);
+    assert.ok(rig.sent("CFG-VALGET").length - asked < 10, "the empty flash is not searched key by key");
   });
 
   it("start a transaction again when the ACK of its commit is lost", async () => {
@@ -62,7 +83,10 @@ describe("get, set and delete", () => {
 
   it("do not believe a receiver without flash that acknowledges a write to it (fault 20)", async function () {
     const { run } = await connect(this, "M10", { flash: false });
-    await assert.rejects(run("set", { [MEAS]: 500 }, { layers: "ram,flash" }), { code: "NOT_VERIFIED", message: /flash does not hold/ });
+    await assert.rejects(run("set", { [MEAS]: 500 }, { layers: "ram,flash" }), {
+      code: "NOT_VERIFIED",
+      message: /flash does not hold/,
+    });
   });
 
   it("follow the baud rate of the port in use, and store it only if it works", async function () {
@@ -80,14 +104,19 @@ describe("get, set and delete", () => {
       await assert.rejects(run("set", cut), { code: "WOULD_CUT_LINK" });
     assert.equal(sent("CFG-VALSET").length, 0);
     await run("set", { "CFG-UART2INPROT-UBX": false });
-    assert.deepEqual(await run("set", { "CFG-UART1OUTPROT-UBX": false }, { force: true }), { layers: ["ram"] });
+    assert.deepEqual(await run("set", { "CFG-UART1OUTPROT-UBX": false }, { force: true }), {
+      layers: ["ram"],
+    });
     assert.equal(sent("CFG-VALSET").length, 2);
   });
 
   it("point to the other actions on a receiver without keys", async function () {
     const { run } = await connect(this, "M8");
     for (const action of ["get", "set", "delete"])
-      await assert.rejects(run(action, { [MEAS]: 200 }), { code: "UNSUPPORTED", message: /apply, or poll and send/ });
+      await assert.rejects(run(action, { [MEAS]: 200 }), {
+        code: "UNSUPPORTED",
+        message: /apply, or poll and send/,
+      });
   });
 
   it("reject a bad request before they have a receiver", () => {

@@ -13,7 +13,9 @@ const { dryRun } = require("./rig");
 async function ubxtool(test, count, ...args) {
   const program = needProgram(test, "ubxtool");
   const pty = new Pty(test);
-  startProgram(program, ["-f", pty.path, "-P", "27", "-w", "1", ...args], { env: { ...process.env, UBXOPTS: "" } });
+  startProgram(program, ["-f", pty.path, "-P", "27", "-w", "1", ...args], {
+    env: { ...process.env, UBXOPTS: "" },
+  });
   await until(() => splitFrames(pty.received).length >= count, 25_000);
   return splitFrames(pty.received).map(({ raw }) => raw.toString("hex"));
 }
@@ -40,14 +42,24 @@ describe("commands beside ubxtool's", () => {
   it("get and delete with the same bytes", async function () {
     const sent = [];
     const send = async ({ frame }) => sent.push(frame.toString("hex")) && { result: "refused" };
-    await ACTIONS.get({ payload: "CFG-RATE-MEAS", layers: "flash" })({ receiver: { commands: { send } }, identity: { configuration: "keys" } });
+    await ACTIONS.get({ payload: "CFG-RATE-MEAS", layers: "flash" })({
+      receiver: { commands: { send } },
+      identity: { configuration: "keys" },
+    });
     assert.deepEqual(sent, await ubxtool(this, 1, "-g", "CFG-RATE-MEAS,2"));
-    assert.deepEqual(await dryRun("delete", "CFG-RATE-MEAS CFG-RATE-NAV"), await ubxtool(this, 1, "-x", "CFG-RATE-MEAS", "-x", "CFG-RATE-NAV"));
+    assert.deepEqual(
+      await dryRun("delete", "CFG-RATE-MEAS CFG-RATE-NAV"),
+      await ubxtool(this, 1, "-x", "CFG-RATE-MEAS", "-x", "CFG-RATE-NAV"),
+    );
   });
 
   it("poll, save and reset with the same bytes, but for the meant differences", async function () {
     const presets = ["CFG-PRT,1", "CFG-MSG,1,7", "HOTBOOT", "WARMBOOT", "COLDBOOT", "SAVE", "RESET"];
-    const [port, rate, hot, warm, cold, save, clear] = await ubxtool(this, 7, ...presets.flatMap((name) => ["-p", name]));
+    const [port, rate, hot, warm, cold, save, clear] = await ubxtool(
+      this,
+      7,
+      ...presets.flatMap((name) => ["-p", name]),
+    );
     assert.deepEqual(await dryRun("poll", { portID: 1 }, { topic: "CFG-PRT" }), [port]);
     assert.deepEqual(await dryRun("poll", { msgClass: 1, msgID: 7 }, { topic: "CFG-MSG" }), [rate]);
     const patched = (hex, changes) => Object.assign([...Buffer.from(hex, "hex").subarray(2, -2)], changes);
@@ -66,7 +78,10 @@ describe("a ZED-F9P's recorded replies to u-center", () => {
   it("decode, and page into a backup that restores as it is", async function () {
     const messages = new Decoder().push(capture(this, "mixed/ucenter-zedf9p-configdebug.log"));
     const replies = messages.filter(({ name }) => /^(CFG|ACK|MON-VER)/.test(name));
-    assert.deepEqual(replies.filter(({ fields }) => !fields), []);
+    assert.deepEqual(
+      replies.filter(({ fields }) => !fields),
+      [],
+    );
     const pages = replies.filter(({ fields }) => fields.cfgData);
     const version = replies.find(({ fields }) => fields.swVersion);
     const send = async ({ frame, matches }) => {
@@ -76,7 +91,10 @@ describe("a ZED-F9P's recorded replies to u-center", () => {
     const target = { receiver: { commands: { send } }, identity: { configuration: "keys" } };
     const file = await ACTIONS.backup({})(target);
     assert.equal(pages.length, 24);
-    assert.deepEqual(readUcenterFile(file).map(({ frame }) => frame.raw), [version, ...pages].map(({ raw }) => raw));
+    assert.deepEqual(
+      readUcenterFile(file).map(({ frame }) => frame.raw),
+      [version, ...pages].map(({ raw }) => raw),
+    );
 
     const keysOf = (frames) => frames.map((hex) => hex.slice(20, -4));
     const recorded = keysOf(pages.map(({ raw }) => raw.toString("hex")));

@@ -8,9 +8,6 @@ export type StoredLayer = (typeof STORED_LAYERS)[number];
 export const WRITABLE_LAYERS = ["ram", ...STORED_LAYERS] as const;
 export const READABLE_LAYERS = [...WRITABLE_LAYERS, "default"] as const;
 
-/** An empty layer refuses every request, and finding that out key by key is slow. */
-const FEW_KEYS = 8;
-
 export function storedOf(layers: readonly Layer[]): StoredLayer[] {
   return layers.filter((layer) => layer !== "ram");
 }
@@ -47,8 +44,7 @@ export async function notHeld(
 ): Promise<Map<number, Layer>> {
   const faults = new Map<number, Layer>();
   for (const layer of layers) {
-    const ids = layer !== "ram" && written.size > FEW_KEYS ? [ALL_KEYS] : [...written.keys()];
-    const { values } = await readKeys(target, ids, layer);
+    const { values } = await readKeys(target, [...written.keys()], layer);
     for (const [id, value] of written)
       if (!faults.has(id) && !values.get(id)?.equals(value)) faults.set(id, layer);
   }

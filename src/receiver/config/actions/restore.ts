@@ -4,7 +4,6 @@ import { readUbx } from "../../../protocol/ubx/decode";
 import { isOnUart } from "../baud-change";
 import { describeVersion, type Identity } from "../identify";
 import { keyName, valsetFrames, type KeyPair, type Layer } from "../key-store";
-import type { Target } from "../target";
 import { storedOf, WRITABLE_LAYERS } from "./layers";
 import { asCommand, isSetting } from "./legacy-settings";
 import { needKeys } from "./own-port";
