@@ -10,11 +10,23 @@ const FIVE_HERTZ = ubx(0x06, 0x08, [200, 0, 1, 0, 1, 0]);
 
 describe("poll", () => {
   it("decodes the answer to UBX, NMEA and PUBX polls", async function () {
-    const { run } = await connect(this, "M8");
+    const { run, pty } = await connect(this, "M8");
+    // The simulator does not answer NMEA polls.
+    const replies = {
+      "EIGNQ,GNS": "GNGNS,101500.00,6325.00000,N,01024.00000,E,AN,08,1.0,50.0,40.0,,",
+      "PUBX,00":
+        "PUBX,00,101500.00,6325.00000,N,01024.00000,E,90.000,G3,2.0,3.0,0.000,0.00,0.000,,1.00,1.50,1.00,8,0,0",
+    };
+    const { onData } = pty;
+    pty.onData = (bytes) => {
+      for (const [question, reply] of Object.entries(replies))
+        if (bytes.includes(nmea(question))) pty.write(nmea(reply));
+      onData(bytes);
+    };
     assert.equal((await run("poll", "cfg-rate")).fields.measRate, 1000);
     assert.equal((await run("poll", { portID: 3 }, { topic: "CFG-PRT" })).fields.portID, 3);
     assert.equal((await run("poll", { msgClass: 0xf0, msgID: 0 }, { topic: "CFG-MSG" })).fields.rates[1], 1);
-    for (const name of ["NAV-PVT", "GGA", "PUBX-00"]) {
+    for (const name of ["NAV-PVT", "GNS", "PUBX-00"]) {
       const answer = await run("poll", Date.now(), { topic: name });
       assert.deepEqual([answer.name, typeof answer.fields.lat], [name, "number"]);
     }
