@@ -28,7 +28,7 @@ export async function listenOnPath(
   checkLength(path);
   const gid = group === "" ? undefined : await groupId(group);
   await removeStaleSocket(path);
-  const folder = await mkdtemp(join(dirname(path), "."));
+  const folder = await mkdtemp(`${dirname(path)}/.`);
   try {
     const hidden = join(folder, "s");
     await once(server.listen(hidden), "listening");
