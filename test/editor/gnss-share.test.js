@@ -19,7 +19,9 @@ describe("editor: gnss-share", function () {
     const { page } = editor;
     const shown = () =>
       Promise.all(
-        ["#gnss-share-open", "#node-input-mode", "#node-input-writeLockTimeout"].map((id) => page.isVisible(id)),
+        ["#gnss-share-open", "#node-input-mode", "#node-input-writeLockTimeout"].map((id) =>
+          page.isVisible(id),
+        ),
       );
     await (await shareClient(shares[1].listen)).untilHas("GGA");
     await page.locator(".red-ui-flow-node-status-label", { hasText: "1 client" }).waitFor();
@@ -42,7 +44,9 @@ describe("editor: gnss-share", function () {
     await page.keepScreenshot("gnss-share-socket", editor.tray);
     assert.deepEqual(await editor.clippedLabels(), []);
     await editor.save();
-    const { protocols, readOnly, writeLockTimeout } = (await editor.flow()).find(({ id }) => id === shares[0].id);
+    const { protocols, readOnly, writeLockTimeout } = (await editor.flow()).find(
+      ({ id }) => id === shares[0].id,
+    );
     assert.deepEqual([protocols, readOnly, writeLockTimeout], ["ubx,nmea", false, "5"]);
     await editor.deploy();
     await (await until(() => shareClient(path).catch(() => undefined))).untilHas("GGA");

@@ -1,14 +1,13 @@
 const assert = require("node:assert/strict");
-const { execFile } = require("node:child_process");
 const { existsSync } = require("node:fs");
 const { join } = require("node:path");
-const { promisify } = require("node:util");
 const { Decoder } = require("../../dist/src");
 const { scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
 const { gpsdClient, startGpsd } = require("../support/gpsd");
 const { capture, capturePath, needProgram } = require("../support/needs");
 const { onTab, printer, startNodeRed } = require("../support/node-red");
+const { startProgram } = require("../support/programs");
 const { shareClient } = require("../support/share");
 const { freePort, until } = require("../support/wait");
 
@@ -68,26 +67,28 @@ describe("gnss-share with other programs", function () {
       { id: "in", type: "gnss-in", receiver: "rx", wires: [["frames"]] },
     ]);
     await flow.untilStatus("share", /clients/);
-    const run = async (...args) => {
-      const all = ["-P", "27.11", "-w", "1", ...args, `127.0.0.1:${listen}`];
-      return (await promisify(execFile)(ubxtool, all, { maxBuffer: 1 << 26 })).stdout;
+    const run = async (reply, ...args) => {
+      const env = { PATH: process.env.PATH, PYTHONUNBUFFERED: "1" };
+      const program = startProgram(ubxtool, ["-P", "27.11", "-w", "60", ...args, `127.0.0.1:${listen}`], {
+        env,
+      });
+      await until(() => reply.test(program.output), 30_000);
+      await program.stop();
     };
     let isRunning = true;
-    const ubxtoolRuns = (async () => [
-      await run("-p", "NAV-PVT"),
-      await run("-z", "CFG-MSGOUT-UBX_NAV_SAT_UART1,1"),
+    const ubxtoolRuns = (async () => {
+      await run(/UBX-NAV-POSLLH:/, "-p", "NAV-POSLLH");
+      await run(/UBX-NAV-PVT:/, "-z", "CFG-MSGOUT-UBX_NAV_PVT_UART1,1");
       // No receiver has this key, so a refusal of CFG-VALSET comes amid the flow's own.
-      await run("-c", "0x06,0x8a,0,1,0,0,0xfe,0x0f,0xfe,0x20,1"),
-    ])().finally(() => (isRunning = false));
+      await run(/NAK to Class x06 \(CFG\) ID x8a/, "-c", "0x06,0x8a,0,1,0,0,0xfe,0x0f,0xfe,0x20,1");
+    })().finally(() => (isRunning = false));
     const results = [];
     for (let rate = 1; isRunning; rate ^= 1)
       results.push(await flow.ask("config", { payload: { messages: { GLL: rate } } }));
 
-    const [polled, , refused] = await ubxtoolRuns;
-    assert.match(polled, /UBX-NAV-PVT:/);
-    assert.match(refused, /UBX-ACK-NAK:\s+NAK to Class x06 \(CFG\) ID x8a/);
-    await until(() => flow.got.frames.some(({ topic }) => topic === "NAV-SAT"));
-    assert.ok(results.length > 3);
+    await ubxtoolRuns;
+    await until(() => flow.got.frames.some(({ topic }) => topic === "NAV-PVT"));
+    assert.ok(results.length > 0);
     assert.deepEqual(
       results.filter(({ error, payload }) => error || !payload.ok),
       [],

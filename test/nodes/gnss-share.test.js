@@ -103,7 +103,9 @@ describe("gnss-share", () => {
 
     it("loses nothing of a burst that is larger than any queue", async () => {
       const rig = await start(writable());
-      const burst = Buffer.concat(Array.from({ length: 1500 }, (_, n) => ubx(0x7e, 1, Array(999).fill(n % 256))));
+      const burst = Buffer.concat(
+        Array.from({ length: 1500 }, (_, n) => ubx(0x7e, 1, Array(999).fill(n % 256))),
+      );
       (await rig.join()).end(burst);
       await until(() => rig.device.received().length >= burst.length);
       assert.ok(rig.device.received().equals(burst));
@@ -127,7 +129,7 @@ describe("gnss-share", () => {
       await until(() => holder.write(A) && rig.device.received().includes(A));
       other.write(B);
       await until(() => holder.write(A) && rig.warnings().length > 0);
-      assert.match(rig.warnings()[0], new RegExp(`:${holder.localPort} keeps writing`));
+      assert.match(rig.warnings()[0], new RegExp(`:${holder.localPort} holds the write lock`));
       other.write(C);
       await until(() => rig.device.received().includes(C));
       assert.ok(!rig.device.received().includes(B));
@@ -167,8 +169,8 @@ describe("gnss-share", () => {
     await tcpServer(squatter.port);
   });
 
-  it("shows a bad setting", async () => {
+  it("explains a bad setting", async () => {
     const rig = await start({ listen: "gps.sock" });
-    await rig.flow.untilStatus("share0", /^bad setting$/);
+    assert.match(rig.flow.node("share0").error.lastCall.args[0], /"listen" is "gps.sock".*full path/);
   });
 });

@@ -114,7 +114,10 @@ export class Share {
       return this.announce({ event: "connect", client: label });
     }
     socket.destroy();
-    this.output.warn("too-many", `Turned ${label} away: the limit of ${maxClients} is reached. Raise "Client limit".`);
+    this.output.warn(
+      "too-many",
+      `Turned ${label} away: the limit of ${maxClients} is reached. Raise "Client limit".`,
+    );
     this.announce({ event: "drop", client: label, reason: "too-many" });
   }
 

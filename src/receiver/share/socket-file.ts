@@ -64,7 +64,10 @@ async function removeStaleSocket(path: string): Promise<void> {
   const found = await lstat(path).catch(() => undefined);
   if (!found) return;
   if (!found.isSocket()) {
-    throw new GnssError("NOT_A_SOCKET", `${path} exists and is not a socket. Move it, or choose another path.`);
+    throw new GnssError(
+      "NOT_A_SOCKET",
+      `${path} exists and is not a socket. Move it, or choose another path.`,
+    );
   }
   if (!(await isAbandoned(path))) {
     throw new GnssError(
@@ -90,5 +93,7 @@ async function isAbandoned(path: string): Promise<boolean> {
 
 async function removeIfSame(path: string, known: Stats): Promise<void> {
   const found = await lstat(path).catch(() => undefined);
-  if (found?.isSocket() && found.ino === known.ino && found.dev === known.dev) await rm(path, { force: true });
+  // A new file may be given a deleted one's inode.
+  if (found?.isSocket() && found.ino === known.ino && found.mtimeMs === known.mtimeMs)
+    await rm(path, { force: true });
 }

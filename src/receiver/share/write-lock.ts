@@ -3,8 +3,10 @@ import { Listeners } from "../../common/listeners";
 import { Alarm } from "../../common/timing";
 import type { Receiver } from "../receiver";
 
-/** How long a writer waits beyond the holder's timeout. A command that came later still would surprise. */
+/** How long a writer waits beyond the holder's timeout. */
 const EXTRA_WAIT_MS = 3000;
+/** A command that took effect later than this would surprise its sender. */
+const LONGEST_WAIT_MS = 15_000;
 
 export interface Writer {
   readonly label: string;
@@ -34,7 +36,8 @@ export class WriteLock {
     const holder = (this.holder ??= writer);
     if (holder !== writer) {
       this.waiting.add(writer);
-      await this.changes.until(() => this.holder === writer, holder.holdMs + EXTRA_WAIT_MS, signal);
+      const waitMs = Math.min(holder.holdMs + EXTRA_WAIT_MS, LONGEST_WAIT_MS);
+      await this.changes.until(() => this.holder === writer, waitMs, signal);
       this.waiting.delete(writer);
       if (this.holder !== writer) throw locked(this.holder ?? holder);
     }
@@ -62,6 +65,6 @@ export class WriteLock {
 function locked({ label }: Writer): GnssError {
   return new GnssError(
     "WRITE_LOCKED",
-    `${label} keeps writing and holds the write lock. Disconnect it, or set its share's write lock to 0.`,
+    `${label} holds the write lock. Disconnect it, or set its share's write lock to 0.`,
   );
 }

@@ -54,10 +54,12 @@ describe("a share's socket file", () => {
   });
 
   it("takes a group by name or number", async function () {
-    const isOurs = (id) => id !== process.getgid() && (process.getuid() === 0 || process.getgroups().includes(id));
+    const isOurs = (id) =>
+      id !== process.getgid() && (process.getuid() === 0 || process.getgroups().includes(id));
     const rows = fs.readFileSync("/etc/group", "utf8").trim().split("\n");
     const [name, , id] =
-      rows.map((row) => row.split(":")).find((row) => isOurs(Number(row[2]))) ?? missing(this, "a second group");
+      rows.map((row) => row.split(":")).find((row) => isOurs(Number(row[2]))) ??
+      missing(this, "a second group");
     for (const group of [name, id]) {
       const { stop } = await listen(path, { group });
       assert.equal(fs.statSync(path).gid, Number(id));
