@@ -16,6 +16,8 @@ import { MODEL_NAMES } from "../simulator/models";
 import { simulatorTransport } from "../simulator/transport";
 import { Receiver } from "./receiver";
 import { fileTransport } from "./transports/file";
+import { GPSD_PORT, gpsdTransport } from "./transports/gpsd";
+import { I2C_ADDRESS, I2C_BUS, i2cTransport } from "./transports/i2c";
 import { serialTransport } from "./transports/serial";
 import { tcpTransport } from "./transports/tcp";
 import type { Transport } from "./transports/transport";
@@ -28,11 +30,12 @@ const baud = withDefault("auto" as const, (value, name): number | "auto" =>
 
 export const RECEIVER_SETTINGS = {
   name: text(),
-  source: choice("serial", ["serial", "tcp", "file", "simulator"]),
+  source: choice("serial", ["serial", "tcp", "file", "simulator", "gpsd", "i2c"]),
   path: text(),
   baud,
   host: text("localhost"),
   port: integer(undefined, 1, 65535),
+  address: number(I2C_ADDRESS, { min: 0x08, max: 0x77, integer: true, unit: "(0x08 to 0x77)" }),
   speed: number(1, { min: 0, max: 10_000 }),
   loop: flag(false),
   model: choice("F9", MODEL_NAMES),
@@ -52,7 +55,7 @@ export function createReceiver(settings: ReceiverSettings): Receiver {
   });
 }
 
-function transportFor({ source, path, host, port, model }: ReceiverSettings): Transport {
+function transportFor({ source, path, host, port, address, model }: ReceiverSettings): Transport {
   switch (source) {
     case "serial":
       return serialTransport(path || missing("path", "a serial port"));
@@ -62,6 +65,10 @@ function transportFor({ source, path, host, port, model }: ReceiverSettings): Tr
       return fileTransport(path.replace(/^~(?=[\\/])/, homedir()) || missing("path", "a recording"));
     case "simulator":
       return simulatorTransport(model);
+    case "gpsd":
+      return gpsdTransport(host, port ?? GPSD_PORT, path);
+    case "i2c":
+      return i2cTransport(path || I2C_BUS, address);
   }
 }
 
