@@ -127,11 +127,19 @@ describe("in a Node-RED process", function () {
       ),
     ];
     pty.onData = (bytes) => bytes.forEach((round) => pty.write(ubx(0x7e, 1, [round])));
-    const nodeRed = await startNodeRed({ flow: onTab([]) });
+    const preload = require.resolve("../support/listener-count");
+    const nodeRed = await startNodeRed({ flow: onTab([]), nodeArguments: ["--require", preload] });
+    const counts = () => nodeRed.log.filter((line) => line.startsWith("listeners: "));
     for (let round = 0; round < 60; round++) {
       await nodeRed.deploy(flowOf(round), ["full", "flows", "nodes"][round % 3]);
       await until(() => nodeRed.printed.includes(round));
+      if (round !== 5 && round !== 59) continue;
+      const before = counts().length;
+      nodeRed.child.kill("SIGUSR2");
+      await until(() => counts().length > before);
     }
+    assert.match(counts()[0], /receivers 2,/);
+    assert.equal(counts()[1], counts()[0]);
     await pause(100);
     assert.deepEqual(
       nodeRed.printed,

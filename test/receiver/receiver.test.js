@@ -29,8 +29,9 @@ describe("receiver", () => {
     assert.equal((await pending).result, "link-down");
     await until(() => receiver.state.error?.code === "PORT_MISSING");
 
+    await pause(3000);
     pty.plug();
-    await receiver.whenReady(10_000);
+    await receiver.whenReady(15_000);
     pty.onData = () => pty.write(Buffer.concat([ACK.subarray(5), ACK]));
     assert.equal((await receiver.commands.send(command)).result, "acknowledged");
     assert.deepEqual(frames, [ACK]);

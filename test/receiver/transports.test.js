@@ -4,12 +4,16 @@ const { join } = require("node:path");
 const { gzipSync } = require("node:zlib");
 const { encode } = require("../../dist/src");
 const { fileTransport } = require("../../dist/src/receiver/transports/file");
+const { gpsdTransport } = require("../../dist/src/receiver/transports/gpsd");
+const { i2cTransport } = require("../../dist/src/receiver/transports/i2c");
 const { serialTransport } = require("../../dist/src/receiver/transports/serial");
 const { listSerialPorts } = require("../../dist/src/receiver/transports/serial-ports");
 const { tcpTransport } = require("../../dist/src/receiver/transports/tcp");
 const { simulatorTransport } = require("../../dist/src/simulator/transport");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { framesNamed, nmea } = require("../support/frames");
+const { gpsdClient, startGpsd } = require("../support/gpsd");
+const { I2cModel } = require("../support/i2c-model");
 const { Pty } = require("../support/pty");
 const { freePort, pause, tcpServer, until } = require("../support/wait");
 
@@ -43,6 +47,28 @@ const RIGS = {
       hasHeard: () => server.received().equals(POLL),
       cut: async () => (await connection()).resetAndDestroy(),
       absent: async () => tcpTransport("127.0.0.1", await freePort()),
+    };
+  },
+  async gpsd(test) {
+    const device = await tcpServer(0, (socket) => socket.write(SENTENCE));
+    const gpsd = await startGpsd(test, `tcp://127.0.0.1:${device.port}`, { flags: ["-p"] });
+    await (await gpsdClient(gpsd.port)).until("DEVICE", ({ driver }) => driver);
+    return {
+      transport: gpsdTransport("127.0.0.1", gpsd.port),
+      speak: () => device.sockets[0].write(SENTENCE),
+      hasHeard: () => device.received().includes(POLL),
+      cut: () => gpsd.stop(),
+      absent: async () => gpsdTransport("127.0.0.1", await freePort()),
+    };
+  },
+  i2c() {
+    const model = new I2cModel();
+    return {
+      transport: i2cTransport("bus", 0x42, model.open),
+      speak: () => model.speak(SENTENCE),
+      hasHeard: () => model.received.equals(POLL),
+      cut: () => (model.isPresent = false),
+      absent: () => i2cTransport(join(scratchDirectory(), "absent"), 0x42),
     };
   },
   file: () => recording((bytes) => bytes),
@@ -85,6 +111,7 @@ for (const [name, makeRig] of Object.entries(RIGS)) {
       const rig = await makeRig(this);
       const seen = await open(rig.transport);
       if (isRecording) return assert.rejects(seen.link.write(POLL), { code: "READ_ONLY" });
+      assert.ok(!rig.hasHeard(seen.data));
       await seen.link.write(POLL);
       await until(() => rig.hasHeard(seen.data));
     });
@@ -114,7 +141,7 @@ for (const [name, makeRig] of Object.entries(RIGS)) {
       const absent = await (await makeRig(this)).absent();
       await assert.rejects(
         open(absent),
-        ({ code, message }) => /MISSING|REFUSED/.test(code) && message.includes(absent.label),
+        ({ code, message }) => /MISSING|REFUSED|NOT_RUNNING/.test(code) && message.includes(absent.label),
       );
     });
   });
