@@ -1,7 +1,7 @@
 import { getSystemErrorName } from "node:util";
 import { GnssError, messageOf } from "./errors";
 
-type Koffi = typeof import("koffi");
+type Koffi = typeof import("koffi", { with: { "resolution-mode": "import" } });
 type Library = ReturnType<Koffi["load"]>;
 export type NativeFunction = ReturnType<Library["func"]>;
 

@@ -18,7 +18,10 @@ describe("editor: gnss-receiver", function () {
     await editor.open("gnss-receiver");
     await editor.fill({ source: "gpsd" });
     assert.deepEqual(await visibleFields(), ["name", "path", "host", "port", "silenceTimeout"]);
-    assert.deepEqual([await field("path").inputValue(), await isMarked("path"), await isMarked("port")], ["", false, false]);
+    assert.deepEqual(
+      [await field("path").inputValue(), await isMarked("path"), await isMarked("port")],
+      ["", false, false],
+    );
     await page.keepScreenshot("gnss-receiver-gpsd", editor.tray);
     assert.deepEqual(await editor.clippedLabels(), []);
     await editor.fill({ port: "70000" });
@@ -29,7 +32,10 @@ describe("editor: gnss-receiver", function () {
     assert.equal(await field("path").inputValue(), "/dev/my-port");
     await editor.fill({ source: "simulator" });
     const models = await field("model").evaluate(({ options }) => [...options].map(({ value }) => value));
-    assert.deepEqual(MODEL_NAMES.filter((name) => !models.includes(name)), []);
+    assert.deepEqual(
+      MODEL_NAMES.filter((name) => !models.includes(name)),
+      [],
+    );
 
     await editor.fill({ source: "i2c" });
     assert.deepEqual(await visibleFields(), ["name", "path", "address", "silenceTimeout"]);

@@ -135,7 +135,7 @@ describe("in a Node-RED process", function () {
       await until(() => nodeRed.printed.includes(round));
       if (round !== 5 && round !== 59) continue;
       const before = counts().length;
-      nodeRed.child.kill("SIGUSR2");
+      nodeRed.child.kill("SIGWINCH");
       await until(() => counts().length > before);
     }
     assert.match(counts()[0], /receivers 2,/);

@@ -48,7 +48,12 @@ describe("faults of sources", function () {
     it(`a real port reopens at once, also in mid-open, under ${binary} (fault 3)`, async function () {
       async function inChild(module, path) {
         for (let round = 0; round < 20; round++) {
-          const receiver = require(module).createReceiver({ source: "serial", path, baud: 9600, silenceTimeout: 0 });
+          const receiver = require(module).createReceiver({
+            source: "serial",
+            path,
+            baud: 9600,
+            silenceTimeout: 0,
+          });
           receiver.attach({ state: ({ error }) => error && console.log(error.code) });
           if (round % 2 === 0) await new Promise(setImmediate);
           else await receiver.whenReady(10_000);
@@ -64,7 +69,9 @@ describe("faults of sources", function () {
   }
 
   it("without native binaries, recordings and gpsd work and I2C says why it does not (fault 4)", async () => {
-    const [preload, path, bus] = ["no-binaries.js", "log.ubx", "bus"].map((name) => join(scratchDirectory(), name));
+    const [preload, path, bus] = ["no-binaries.js", "log.ubx", "bus"].map((name) =>
+      join(scratchDirectory(), name),
+    );
     writeFileSync(preload, 'process.dlopen = () => { throw new Error("invalid ELF header"); };');
     writeFileSync(path, measx());
     const { port } = await scriptedGpsd({ onWatch: (socket) => socket.write(ACK) });
@@ -73,13 +80,15 @@ describe("faults of sources", function () {
       nodeArguments: ["--require", preload],
       flow: onTab([
         ...Object.entries(sources).flatMap(([source, settings]) => [
-          { id: source, type: "gnss-receiver", source, ...settings },
-          { id: `${source}-in`, type: "gnss-in", receiver: source, wires: [["print"]] },
+          { id: `${source}-rx`, type: "gnss-receiver", source, ...settings },
+          { id: `${source}-in`, type: "gnss-in", receiver: `${source}-rx`, wires: [["print"]] },
         ]),
         printer("print", "msg.topic"),
       ]),
     });
-    await until(() => nodeRed.printed.length === 2 && /I2C is off.*npm install koffi/.test(nodeRed.log.join("\n")));
+    await until(
+      () => nodeRed.printed.length === 2 && /I2C is off.*npm install koffi/.test(nodeRed.log.join("\n")),
+    );
     assert.deepEqual(nodeRed.printed.sort(), ["ACK-ACK", "RXM-MEASX"]);
   });
 

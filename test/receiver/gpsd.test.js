@@ -19,7 +19,11 @@ const opening = ({ port }, path) =>
   gpsdTransport("127.0.0.1", port, path).open({}, { signal: new AbortController().signal });
 
 async function through({ port }, path) {
-  const receiver = new Receiver({ name: "test", transport: gpsdTransport("127.0.0.1", port, path), silenceMs: 0 });
+  const receiver = new Receiver({
+    name: "test",
+    transport: gpsdTransport("127.0.0.1", port, path),
+    silenceMs: 0,
+  });
   const frames = [];
   receiver.attach({ frame: ({ raw }) => frames.push(raw) });
   afterTest(() => receiver.close());
@@ -40,7 +44,10 @@ describe("gpsd's stream", () => {
     const rtcm = Buffer.concat([Buffer.of(0xd3, 0, 12), Buffer.from('{"class":"A"sum')]);
     const frames = [ubx(4, 2, Buffer.from(record)), nmea('GPTXT,{{"cl'), rtcm, ACK];
     const broken = '{"class":"ERROR","message":"Invalid DEVICE: "too long"}\r\n';
-    const all = Buffer.concat([...frames.flatMap((frame) => [Buffer.from(record), frame]), Buffer.from(broken)]);
+    const all = Buffer.concat([
+      ...frames.flatMap((frame) => [Buffer.from(record), frame]),
+      Buffer.from(broken),
+    ]);
     fc.assert(
       fc.property(fc.array(fc.integer({ min: 1, max: 60 }), { minLength: 1 }), (lengths) => {
         const [stream, results] = [new GpsdStream(), []];
@@ -76,7 +83,10 @@ describe("through a real gpsd", function () {
     const frames = splitFrames(recording);
     assert.deepEqual(new Set(frames.map(({ protocol }) => protocol)), new Set(["ubx", "nmea"]));
     await until(() => nodeRed.printed.length >= frames.length, 30_000);
-    assert.deepEqual(nodeRed.printed, frames.map(({ raw }) => raw.toString("hex")));
+    assert.deepEqual(
+      nodeRed.printed,
+      frames.map(({ raw }) => raw.toString("hex")),
+    );
     assert.doesNotMatch(nodeRed.log.join("\n"), /\[(error|warn)\] \[gnss/);
   });
 
@@ -96,7 +106,11 @@ describe("through a real gpsd", function () {
   it("with -b, nothing reaches the receiver", async function () {
     const device = await talker(nmea("GPTXT,01,01,02,a"));
     const { receiver } = await through(await startGpsd(this, urlOf(device), { flags: ["-b"] }));
-    const { result } = await receiver.commands.send({ frame: encode("MON-VER"), expect: "answer", timeoutMs: 300 });
+    const { result } = await receiver.commands.send({
+      frame: encode("MON-VER"),
+      expect: "answer",
+      timeoutMs: 300,
+    });
     assert.notEqual(result, "answered");
     assert.equal(device.received().length, 0);
   });
@@ -116,7 +130,10 @@ describe("through a real gpsd", function () {
   it("tells a device that gpsd cannot open from none at all", async function () {
     const gpsd = await startGpsd(this, urlOf({ port: await freePort() }));
     await assert.rejects(opening(gpsd), { code: "GPSD_NO_DEVICE", message: /cannot open tcp:/ });
-    await assert.rejects(opening(await startGpsd(this, [])), { code: "GPSD_NO_DEVICE", message: /has no receiver/ });
+    await assert.rejects(opening(await startGpsd(this, [])), {
+      code: "GPSD_NO_DEVICE",
+      message: /has no receiver/,
+    });
   });
 });
 

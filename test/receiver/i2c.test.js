@@ -16,7 +16,11 @@ const { until } = require("../support/wait");
 
 async function onBus() {
   const model = new I2cModel();
-  const receiver = new Receiver({ name: "test", transport: i2cTransport("bus", 0x42, model.open), silenceMs: 0 });
+  const receiver = new Receiver({
+    name: "test",
+    transport: i2cTransport("bus", 0x42, model.open),
+    silenceMs: 0,
+  });
   const frames = [];
   receiver.attach({ frame: ({ raw }) => frames.push(raw) });
   afterTest(() => receiver.close());
@@ -57,7 +61,11 @@ describe("I2C registers", () => {
 
   it("is not misled by a stray top bit, a count without data or an undriven bus", async () => {
     const { model, poll } = await registers();
-    model.countGlitches.push(() => 0x7f, () => 0xffff, (count) => count | 0x8000);
+    model.countGlitches.push(
+      () => 0x7f,
+      () => 0xffff,
+      (count) => count | 0x8000,
+    );
     assert.equal((await poll()).length, 0);
     model.speak(ACK);
     assert.equal((await poll()).length, 0);
@@ -65,7 +73,12 @@ describe("I2C registers", () => {
   });
 
   it("never writes a lone byte, however messages are cut", () => {
-    const messages = [ubx(0x7e, 1, Buffer.alloc(249, 10)), nmea("PUBX,00"), ubx(0x7e, 2, Buffer.alloc(505)), ACK];
+    const messages = [
+      ubx(0x7e, 1, Buffer.alloc(249, 10)),
+      nmea("PUBX,00"),
+      ubx(0x7e, 2, Buffer.alloc(505)),
+      ACK,
+    ];
     const all = Buffer.concat(messages);
     const sizes = fc.array(fc.constantFrom(1, 1, 1, 2, 3, 256, 257, 513), { minLength: 1 });
     fc.assert(
@@ -75,7 +88,10 @@ describe("I2C registers", () => {
           written.push(...pieces.of(all.subarray(from, (from += lengths[turn % lengths.length]))));
         }
         assert.ok(written.every(({ length }) => length >= 2 && length <= 256));
-        assert.deepEqual(splitFrames(Buffer.concat(written)).map(({ raw }) => raw), messages);
+        assert.deepEqual(
+          splitFrames(Buffer.concat(written)).map(({ raw }) => raw),
+          messages,
+        );
       }),
     );
   });
@@ -83,7 +99,9 @@ describe("I2C registers", () => {
 
 describe("I2C source", () => {
   it("gives every frame of a real recording through refusals and stretched clocks, pausing between polls", async function () {
-    const wanted = splitFrames(capture(this, "receivers/ublox-neo-m8t.log")).slice(0, 150).map(({ raw }) => raw);
+    const wanted = splitFrames(capture(this, "receivers/ublox-neo-m8t.log"))
+      .slice(0, 150)
+      .map(({ raw }) => raw);
     const data = Buffer.concat(wanted);
     const { model, receiver, frames } = await onBus();
     for (let from = 0; from < data.length; from += 3001) {
@@ -101,7 +119,8 @@ describe("I2C source", () => {
   it("finds a command's answer behind other output, and repeats a write that was not acknowledged", async () => {
     const { model, receiver } = await onBus();
     const device = new SimulatedReceiver("F9");
-    model.onInput = (bytes) => model.speak([...device.epoch(0), ...device.receive(bytes, 0)]);
+    model.onInput = (bytes) =>
+      model.speak([...nmea("GPTXT,01,01,02,first"), ...device.receive(bytes, Date.now())]);
     model.failures.push("ENXIO", "EREMOTEIO");
     const frame = encode("MON-VER");
     const { answer } = await receiver.commands.send({ frame, expect: "answer", timeoutMs: 10_000 });
@@ -124,7 +143,10 @@ describe("I2C source", () => {
     await assert.rejects(failing("EBUSY"), { code: "PORT_BUSY", message: /kernel driver/ });
     await assert.rejects(failing("ETIMEDOUT"), { code: "I2C_FAILED", message: /clock/ });
     const model = new I2cModel();
-    await assert.rejects(i2cTransport("bus", 42, model.open).open(), { code: "I2C_NO_DEVICE", message: /0x2A on bus/ });
+    await assert.rejects(i2cTransport("bus", 42, model.open).open(), {
+      code: "I2C_NO_DEVICE",
+      message: /0x2A on bus/,
+    });
     assert.equal(model.openFiles, 0);
   });
 });
@@ -144,7 +166,13 @@ describe("I2C system calls", () => {
   it("fit the kernel's headers, and run off the event loop", function () {
     const path = emptyFile(this);
     const library = `${path}.so`;
-    execFileSync(needProgram(this, "gcc"), ["-shared", "-fPIC", "-o", library, join(__dirname, "../support/i2c-ioctl.c")]);
+    execFileSync(needProgram(this, "gcc"), [
+      "-shared",
+      "-fPIC",
+      "-o",
+      library,
+      join(__dirname, "../support/i2c-ioctl.c"),
+    ]);
     async function inChild(module, bus) {
       const { openI2c } = require(module);
       const device = await openI2c(bus, 0x42);
@@ -157,7 +185,12 @@ describe("I2C system calls", () => {
     }
     const printed = execFileSync(
       process.execPath,
-      ["-e", `(${inChild})(...process.argv.slice(1))`, require.resolve("../../dist/src/receiver/transports/i2c-bus"), path],
+      [
+        "-e",
+        `(${inChild})(...process.argv.slice(1))`,
+        require.resolve("../../dist/src/receiver/transports/i2c-bus"),
+        path,
+      ],
       { env: { LD_PRELOAD: library }, encoding: "utf8" },
     );
     assert.equal(printed, "0102\nEBUSY\nEREMOTEIO\n");

@@ -2,7 +2,13 @@ const { createInterface } = require("node:readline");
 const { tcpServer } = require("./wait");
 
 /** Answers as gpsd does, for what a real one cannot be made to do. `write` may cut or delay each record. */
-function scriptedGpsd({ port, paths = ["/dev/gps"], refusal, write = (socket, text) => socket.write(text), onWatch } = {}) {
+function scriptedGpsd({
+  port,
+  paths = ["/dev/gps"],
+  refusal,
+  write = (socket, text) => socket.write(text),
+  onWatch,
+} = {}) {
   const version = { class: "VERSION", release: "3.25" };
   const devices = { class: "DEVICES", devices: paths.map((path) => ({ path, driver: "u-blox" })) };
   const replies = {

@@ -1,4 +1,4 @@
-// Preloaded into Node-RED: on SIGUSR2 it prints how many listeners there are.
+// Preloaded into Node-RED: on SIGWINCH it prints how many listeners there are.
 const { events } = require("@node-red/util");
 const { Receiver } = require("../../dist/src/receiver/receiver");
 
@@ -12,7 +12,9 @@ Receiver.prototype.attach = function (user) {
 const sum = (numbers) => numbers.reduce((all, each) => all + each, 0);
 const listenersOf = (emitter) => sum(emitter.eventNames().map((name) => emitter.listenerCount(name)));
 
-process.on("SIGUSR2", () => {
+process.on("SIGWINCH", () => {
   const users = sum([...receivers].map((receiver) => receiver.users.size + receiver.changes.size));
-  console.log(`listeners: receivers ${users}, runtime ${listenersOf(events)}, process ${listenersOf(process)}`);
+  console.log(
+    `listeners: receivers ${users}, runtime ${listenersOf(events)}, process ${listenersOf(process)}`,
+  );
 });

@@ -119,7 +119,10 @@ function explainOpenFailure(path: string, label: string, cause: unknown): GnssEr
           '("sudo usermod -aG i2c <user>"), then log in again or reboot.',
       );
     case "EBUSY":
-      return fail("PORT_BUSY", `${label} is held by a kernel driver. Check the address, or unbind the driver.`);
+      return fail(
+        "PORT_BUSY",
+        `${label} is held by a kernel driver. Check the address, or unbind the driver.`,
+      );
     case "ENOTTY":
     case "EISDIR":
       return fail("NOT_AN_I2C_BUS", `${path} is not an I2C bus. Give a path such as ${I2C_BUS}.`);
