@@ -1,7 +1,8 @@
 import { getSystemErrorName } from "node:util";
+import type * as KoffiModule from "koffi" with { "resolution-mode": "import" };
 import { GnssError, messageOf } from "./errors";
 
-type Koffi = typeof import("koffi", { with: { "resolution-mode": "import" } });
+type Koffi = typeof KoffiModule;
 type Library = ReturnType<Koffi["load"]>;
 export type NativeFunction = ReturnType<Library["func"]>;
 
