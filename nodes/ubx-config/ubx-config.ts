@@ -1,7 +1,12 @@
 import { asGnssError, GnssError } from "../../src/common/errors";
 import { choice, flag, record, text } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
-import { ACTIONS, send as sendAction, type ActionRequest } from "../../src/receiver/config/actions";
+import {
+  ACTIONS,
+  PartlyDone,
+  send as sendAction,
+  type ActionRequest,
+} from "../../src/receiver/config/actions";
 import type { ApplyReport } from "../../src/receiver/config/apply";
 import { Configurator } from "../../src/receiver/config/configurator";
 import { StandingWishes } from "../../src/receiver/config/standing-wishes";
@@ -94,6 +99,7 @@ export = defineNode("ubx-config", {
         await carryOut(action, msg);
         send(Object.assign(msg, { action }));
       } catch (error) {
+        if (error instanceof PartlyDone) msg.payload = error.result;
         context.status.show(errorStatus(asGnssError(error)));
         throw error;
       }
