@@ -77,6 +77,8 @@ function listOf<T extends string>(
   return (value, name) => {
     if (isBlank(value)) return undefined;
     const given = words()(value, name);
+    if (given.length === 0 && !isList(value))
+      throw badSetting(name, value, `"none" or any of ${options.join(", ")}`);
     if (given.length === 1 && given[0].toLowerCase() === "none") return [];
     const chosen = given.map((word) => choice(undefined, options, aliases)(word, name));
     return options.filter((option) => chosen.includes(option));
@@ -104,7 +106,10 @@ function messages(value: unknown, name: string): Record<string, number> | undefi
       0,
       255,
     )(typeof given === "boolean" ? Number(given) : given, `${name}.${spelling}`);
-    if (rate !== undefined) rates[message.name] = rate;
+    if (rate === undefined) continue;
+    if (message.name in rates)
+      throw new GnssError("BAD_SETTING", `"${name}" has ${message.name} twice. Remove one.`);
+    rates[message.name] = rate;
   }
   return Object.keys(rates).length > 0 ? rates : undefined;
 }
