@@ -2,5 +2,10 @@
 export * from "./validators";
 export { prepare } from "./form";
 export { portPicker } from "./port-picker";
-export { rateList, readRates } from "./rate-list";
+export { rateList, rates } from "./rate-list";
+export { identifyButton } from "./identify-button";
+export { keyList } from "./key-list";
+export { keys } from "./key-table";
+export { wishes } from "./wishes/checks";
+export { wishForm } from "./wishes/wish-form";
 export { nameList, suggestNames } from "./name-list";

@@ -1,20 +1,32 @@
 import { ask, suggest } from "./form";
+import { problemLine } from "./problems";
+import { asText, asValue, objectToSave, savedObject } from "./saved";
+import { isPlaceholder, type Validator } from "./validators";
 
 interface Rate {
   name: string;
-  rate: string | number;
+  rate: unknown;
 }
 
-function parseRates(saved: unknown): Record<string, number> {
-  try {
-    return ((typeof saved === "string" ? JSON.parse(saved) : saved) ?? {}) as Record<string, number>;
-  } catch {
-    return {};
-  }
+function rateProblem(name: string, rate: unknown): string | undefined {
+  const text = asText(rate).trim();
+  const fits = /^\d*$/.test(text) ? Number(text) <= 255 : typeof rate === "boolean" || isPlaceholder(rate);
+  return fits ? undefined : `${name || "Rate"}: expected a whole number from 0 to 255`;
 }
 
-/** An editable list of message names and their output rates. */
-export function rateList(list: JQuery, saved: unknown): void {
+export const rates: Validator = (value, _options) => {
+  const saved = savedObject(value);
+  if (!saved) return isPlaceholder(value) || "Messages: expected an object";
+  const problems = Object.entries(saved).map(([name, rate]) => rateProblem(name, rate));
+  return problems.find(Boolean) ?? true;
+};
+
+function readRow(row: JQuery): [name: string, rate: unknown] {
+  return [String(row.find(".gnss-name").val()).trim(), asValue(String(row.find(".gnss-rate").val()))];
+}
+
+/** An editable list of message names and their output rates. Returns the function that reads them. */
+export function rateList(list: JQuery, saved: unknown): () => unknown {
   let names: { value: string; note?: string }[] = [];
   void ask<typeof names>("output-messages").then(
     (found) => (names = found),
@@ -23,34 +35,32 @@ export function rateList(list: JQuery, saved: unknown): void {
   list.editableList<Rate>({
     addButton: "add message",
     removable: true,
+    scrollOnAdd: false,
     height: "auto",
     addItem(row, _index, { name = "", rate = 1 }) {
-      const nameField = $(
-        "<input type='text' class='gnss-name' placeholder='NAV-PVT' aria-label='Message'>",
-      ).val(name);
-      const rateField = $("<input type='number' class='gnss-rate' min='0' max='255' aria-label='Rate'>").val(
-        rate,
+      const nameField = $("<input type='text' class='gnss-name' placeholder='NAV-PVT' aria-label='Message'>");
+      const rateField = $("<input type='text' class='gnss-rate' aria-label='Rate'>").val(asText(rate));
+      row.append(
+        $("<div class='gnss-list-row'>").append(
+          nameField.val(name),
+          $("<span>").text("every"),
+          rateField,
+          $("<span>").text("epochs"),
+        ),
       );
-      row
-        .addClass("gnss-list-row")
-        .append(nameField, $("<span>").text("every"), rateField, $("<span>").text("epochs"));
+      row.append(problemLine(rateField, () => rateProblem(...readRow(row)), row));
       suggest(nameField, () => names);
     },
   });
   list.editableList(
     "addItems",
-    Object.entries(parseRates(saved)).map(([name, rate]) => ({ name, rate: Number(rate) })),
+    Object.entries(savedObject(saved) ?? {}).map(([name, rate]) => ({ name, rate })),
   );
-}
-
-export function readRates(list: JQuery): Record<string, number> {
-  const rows = list
-    .editableList("items")
-    .toArray()
-    .map((row) => $(row));
-  const rates = rows.map((row): [string, number] => [
-    String(row.find(".gnss-name").val()).trim(),
-    Number(row.find(".gnss-rate").val()),
-  ]);
-  return Object.fromEntries(rates.filter(([name]) => name !== ""));
+  return () => {
+    const rows = list.editableList("items").toArray();
+    return objectToSave(
+      rows.map((row) => readRow($(row))).filter(([name]) => name !== ""),
+      saved,
+    );
+  };
 }

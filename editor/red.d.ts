@@ -26,3 +26,5 @@ interface JQuery {
   editableList(method: "addItems", items: unknown[]): void;
   editableList(method: "items"): JQuery;
 }
+
+declare const RED: { nodes: { node(id: string): { changed?: boolean } | undefined } };

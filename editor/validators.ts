@@ -1,10 +1,10 @@
-type Validator = (this: EditedNode, value: unknown, options?: { label?: string }) => true | string;
+export type Validator = (this: EditedNode, value: unknown, options?: { label?: string }) => true | string;
 
 function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
 }
 
-function isPlaceholder(value: unknown): boolean {
+export function isPlaceholder(value: unknown): boolean {
   return typeof value === "string" && /^\$\{[^}]+\}$/.test(value.trim());
 }
 
