@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { encode } = require("../../dist/src");
 const { toEcef } = require("../../dist/src/fix/geodesy");
-const { restoreUbxOutput } = require("../../dist/src/receiver/config/apply");
+const { restoreUbxOutput } = require("../../dist/src/receiver/config/settings/silence");
 const { applyRig, hexOf, reasonOf, resultsOf } = require("../support/apply-rig");
 const { until } = require("../support/wait");
 
@@ -61,21 +61,17 @@ describe("apply", () => {
       assert.ok(writes.every(({ name }) => (name === "CFG-VALSET") === protocol >= 27));
 
       assert.deepEqual(allResults(await rig.apply(WISHES)), ["unchanged"]);
-      assert.deepEqual(await rig.differences(WISHES), []);
       assert.deepEqual(rig.writes(), []);
       rig.powerCycle();
       assert.deepEqual(rig.behaviour(), before);
     });
   }
 
-  it("names the wishes that a restart undid, and not those that the receiver lacks", async function () {
-    const rig = await applyRig(this, "M10", FAST);
-    const wishes = { messages: { "NAV-PVT": 1, GGA: 1 }, rate: 2, surveyIn: true };
-    await rig.apply(wishes);
-    rig.powerCycle();
-    rig.writes();
-    assert.deepEqual(await rig.differences(wishes), ["messages.NAV-PVT", "rate"]);
-    assert.deepEqual(rig.writes(), []);
+  it("says that an M8 needs a restart for Galileo, and only when switching it on", async function () {
+    const rig = await applyRig(this, "M8", FAST);
+    const wishes = { constellations: ["GPS", "Galileo"] };
+    assert.match((await rig.apply(wishes)).warnings.join(), /Galileo only after a restart/);
+    assert.deepEqual((await rig.apply(wishes)).warnings, []);
   });
 
   it("names a refused setting, and applies the others (fault 18)", async function () {
@@ -278,7 +274,6 @@ describe("apply", () => {
         const nmea = { protocols: "nmea", rate: 2 };
         assert.deepEqual(allResults(await rig.apply(nmea)), ["changed"]);
         assert.deepEqual([rig.behaviour().protocols.out, rig.behaviour().messages.RMC], [["nmea"], 1]);
-        assert.deepEqual(await rig.differences(nmea), []);
         assert.deepEqual(resultsOf(await rig.apply({ elevationMask: 25 })), { elevationMask: "changed" });
         assert.deepEqual(rig.behaviour().protocols, { in: ["ubx"], out: ["nmea"] });
 

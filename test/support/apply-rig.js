@@ -1,4 +1,4 @@
-const { apply, differences } = require("../../dist/src/receiver/config/apply");
+const { apply } = require("../../dist/src/receiver/config/apply");
 const { identify } = require("../../dist/src/receiver/config/identify");
 const { readWishes } = require("../../dist/src/receiver/config/wishes");
 const { Receiver } = require("../../dist/src/receiver/receiver");
@@ -25,7 +25,6 @@ async function applyRig(test, model, options = {}) {
     receiver,
     target,
     apply: (wishes, applyOptions) => apply(target, readWishes(wishes), applyOptions),
-    differences: (wishes) => differences(target, readWishes(wishes)),
     writes: () => rig.received.splice(0).filter(isSetting),
     behaviour: () => rig.device.behaviour(),
   });

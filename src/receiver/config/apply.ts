@@ -8,11 +8,10 @@ import { setProtocols } from "./settings/ports";
 import type { Setting } from "./settings/setting";
 import { restoreUbxOutput, speaksUbx, wasSilenced } from "./settings/silence";
 import { perform, rehearse, type StepResult } from "./settings/steps";
+import { galileoCaveat } from "./settings/systems";
 import { View } from "./settings/view";
 import type { Target } from "./target";
-import { mergeWishes, WISH_NAMES, type Wishes } from "./wishes";
-
-export { restoreUbxOutput };
+import { WISH_NAMES, type Wishes } from "./wishes";
 
 export interface SettingReport {
   /** The wish, or a part of it such as `messages.GGA`, `protocols.out` or `rtcm.output`. */
@@ -62,7 +61,7 @@ export async function apply(
   const foresee = async (steps: Setting[]): Promise<StepResult[]> => {
     const future = view.rehearsal();
     const planned = await rehearse(steps, future);
-    for (const text of await warningsFor(wishes, planned, future)) {
+    for (const text of await warningsFor(wishes, planned, view, future)) {
       if (warnings.includes(text)) continue;
       warnings.push(text);
       options.warn?.(text);
@@ -92,18 +91,6 @@ export async function apply(
   return { settings: reportsOf(results), warnings };
 }
 
-/**
- * The names, as in the reports, of the settings that do not hold. It only reads. What the receiver is
- * known to lack is left out, and a port that is silent as wished counts as holding everything.
- */
-export async function differences(target: Target, wishes: Wishes): Promise<string[]> {
-  const view = new View(target);
-  const maySilence = ownOutput(wishes, view.port)?.UBX === false || wasSilenced(target.receiver);
-  if (maySilence && !(await speaksUbx(target.receiver))) return [];
-  const planned = await rehearse(await settingsFor(mergeWishes({}, wishes), view), view);
-  return reportsOf(planned).flatMap(({ name, result }) => (result === "planned" ? [name] : []));
-}
-
 async function breakSilence({ receiver, identity }: Target, { dryRun }: ApplyOptions): Promise<void> {
   if (dryRun) {
     throw new GnssError(
@@ -125,13 +112,15 @@ async function outputResults(settings: Setting[], view: View): Promise<StepResul
 }
 
 async function warningsFor(
-  { messages = {} }: Wishes,
+  { messages = {}, constellations }: Wishes,
   planned: StepResult[],
+  present: View,
   future: View,
 ): Promise<string[]> {
   const wished = Object.keys(messages).filter((name) => messages[name] > 0);
   const mayOverload = planned.some(({ setting, result }) => setting.affectsLoad && result === "planned");
   const texts = [mayOverload ? await overload(future, wished) : undefined, await unheard(future, wished)];
+  if (constellations) texts.push(await galileoCaveat(present, future));
   return texts.filter((text) => text !== undefined);
 }
 

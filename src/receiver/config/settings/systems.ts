@@ -87,6 +87,13 @@ async function setSbas(view: View, isOn: boolean): Promise<Change[]> {
   return [...use, ...system];
 }
 
+/** The M8's manual asks for a save and a restart here, and nothing is saved unless the user asks. */
+export async function galileoCaveat(present: View, future: View): Promise<string | undefined> {
+  if (present.hasKeys || (await readSystems(present)).Galileo || !(await readSystems(future)).Galileo)
+    return undefined;
+  return 'This generation may track Galileo only after a restart. Use the action "save", then switch it off and on.';
+}
+
 export function systemSettings({ constellations, sbas }: Wishes): Setting[] {
   const settings: Setting[] = [];
   if (constellations) {
