@@ -1,4 +1,4 @@
-import { GnssError } from "../common/errors";
+import { codeOf, GnssError } from "../common/errors";
 import { Turns } from "../common/turns";
 import type { Frame } from "../protocol/frame";
 import { buildUbx } from "../protocol/ubx/frame";
@@ -10,6 +10,8 @@ const DEFAULT_TIMEOUT_MS = 1500;
 /** At most what a slow link adds: a full transmit buffer ahead of the reply. */
 const BACKLOG_BYTES = 1000;
 const MAX_WAITING = 2000;
+/** The link is up and says why it takes no commands, which "link down" would hide. */
+const LINK_REFUSALS = new Set<unknown>(["READ_ONLY", "GPSD_REFUSED"]);
 /** Every generation answers it, and it changes nothing. */
 export const VERSION_POLL = buildUbx(MON_VER >> 8, MON_VER & 0xff);
 
@@ -136,7 +138,7 @@ export class CommandQueue {
   }
 
   private attempt(command: Command, isFenced: boolean): Promise<Outcome> {
-    return new Promise((resolve) => {
+    return new Promise((resolve, reject) => {
       const finish = (outcome: Outcome): void => {
         if (this.current !== attempt) return;
         clearTimeout(timer);
@@ -159,7 +161,10 @@ export class CommandQueue {
             this.ledger.owe(command.frame.readUInt16BE(2), 0);
           finish({ result: "sent" });
         },
-        () => finish({ result: "link-down" }),
+        (error: Error) => {
+          if (LINK_REFUSALS.has(codeOf(error))) reject(error);
+          finish({ result: "link-down" });
+        },
       );
     });
   }
@@ -174,7 +179,7 @@ export function noVerdict(result: "timeout" | "link-down", what: string): GnssEr
   return result === "timeout"
     ? new GnssError(
         "TIMEOUT",
-        `The receiver did not answer ${what}. Check that its RX is wired and takes UBX, and that its output is not overloaded.`,
+        `The receiver did not answer ${what}. Check that its RX is wired and takes UBX, that its output is not overloaded, and that no gpsd -b stands between.`,
       )
     : new GnssError(
         "LINK_DOWN",

@@ -126,6 +126,13 @@ describe("command queue", () => {
     await assertOutcomes(receiver.commands, [{ id: 0x8a, isAccepted: false }], 5000);
   });
 
+  it("passes on the reason of a link that takes no commands", async () => {
+    const write = () => Promise.reject(Object.assign(new Error("gpsd is read-only"), { code: "READ_ONLY" }));
+    const commands = new CommandQueue({ write, isReady: () => true });
+    for (const id of [0x08, 0x09])
+      await assert.rejects(commands.send({ frame: ubx(0x06, id, [1]), expect: "ack" }), /gpsd is read-only/);
+  });
+
   it("repeats a command only if it was told that this is safe", async () => {
     const time = useVirtualTime();
     const written = [];

@@ -36,7 +36,7 @@ export async function recognise(receiver: Receiver): Promise<Identity | NmeaOnly
     const ublox = await answersPubx(receiver);
     const note = ublox
       ? 'It is a u-blox whose UBX is switched off. Apply "protocols" with UBX in it to switch that on.'
-      : "It does not answer u-blox commands: it is of another make, or its RX is not wired to this port.";
+      : "It does not answer u-blox commands: it is of another make, its RX is not wired to this port, or a gpsd -b stands between.";
     return { ublox, model: "NMEA only", configuration: "none", ...heard, note };
   } finally {
     await detach();
