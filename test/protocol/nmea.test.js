@@ -59,6 +59,10 @@ describe("NMEA", () => {
     });
   });
 
+  it("adds no digits of its own to a coordinate", () => {
+    assert.equal(read("GNGLL,5128.6140,N,00815.0000,E,120000.00,A,A").lat, 51.4769);
+  });
+
   it("leaves out what is empty or impossible (faults 14 and 15)", () => {
     assert.deepEqual(read("GNGGA,,,,,,0,00,99.99,,,,,,"), {
       talker: "GN",

@@ -34,6 +34,10 @@ describe("UBX", () => {
     assert.match(decode(ubx(1, 7, Buffer.alloc(80))).error, /80 bytes where 84 are needed/);
   });
 
+  it("fills a list of fixed length that is left out", () => {
+    assert.equal(encode("MON-HW", { noisePerMS: 1 }).readUInt16LE(4), 60);
+  });
+
   it("encodes the frames that u-blox publishes", () => {
     const set = (key, value) => encode("CFG-VALSET", { layers: { ram: true }, cfgData: { [key]: value } });
     assert.deepEqual(

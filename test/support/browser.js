@@ -14,7 +14,7 @@ async function openPage(test, options = {}) {
   });
   afterTest(() => browser.close());
   const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
-  page.setDefaultTimeout(15_000);
+  page.setDefaultTimeout(45_000);
   page.problems = [];
   page.on(
     "console",

@@ -42,8 +42,10 @@ function readDegrees(cursor: Cursor): number {
   const value = cursor.number();
   const degrees = Math.floor(value / 100);
   const minutes = value - degrees * 100;
+  // Division by 60 leaves digits such as 51.47689999999999 that no receiver sent.
+  const angle = Math.round((degrees + minutes / 60) * 1e12) / 1e12;
   // With fewer digits it could be plain degrees, and would read as a place far away.
-  return cursor.wholeDigits >= 3 && value >= 0 && minutes < 60 ? degrees + minutes / 60 : NaN;
+  return cursor.wholeDigits >= 3 && value >= 0 && minutes < 60 ? angle : NaN;
 }
 
 function coordinate(letters: string, max: number, digits: number): Field<number> {

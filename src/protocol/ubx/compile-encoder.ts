@@ -132,6 +132,10 @@ function compileList(field: ListField): Encoder {
       throw badField(name, value, `an array of ${count} entries at most`);
     }
     const parts = Array.from(items, (item, index) => encodeItem(item, `${name}[${index}]`));
-    return Buffer.concat(parts, typeof count === "number" ? fixedSize(field) : undefined);
+    // Given no parts at all, concat would ignore the length.
+    return Buffer.concat(
+      [...parts, Buffer.alloc(0)],
+      typeof count === "number" ? fixedSize(field) : undefined,
+    );
   };
 }

@@ -128,7 +128,7 @@ export class KeyCommands {
   /** Item 0xffff stands for a whole group, and group 0xfff for all groups. */
   private matching(id: number): ConfigKey[] {
     const groupOf = (keyId: number): number => (keyId >>> 16) & 0xfff;
-    if ((id & 0xffff) !== 0xffff) return [this.keys.get(id) ?? []].flat();
+    if ((id & 0xffff) !== 0xffff && groupOf(id) !== 0xfff) return [this.keys.get(id) ?? []].flat();
     return [...this.keys.values()].filter((key) => groupOf(id) === 0xfff || groupOf(key.id) === groupOf(id));
   }
 }
