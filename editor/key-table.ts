@@ -66,9 +66,9 @@ export function keyProblem(reference: string, value: unknown): string | undefine
   return expected ? `${reference}: expected ${expected}` : undefined;
 }
 
-export const keys: Validator = (value, _options) => {
+export const keys: Validator = (value, options) => {
   const saved = savedObject(value);
-  if (!saved) return isPlaceholder(value) || "Keys: expected an object";
+  if (!saved) return isPlaceholder(value) || `${options?.label ?? "Keys"}: expected an object`;
   const problems = Object.entries(saved).map(([reference, given]) => keyProblem(reference, given));
   return problems.find(Boolean) ?? true;
 };

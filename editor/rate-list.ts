@@ -14,9 +14,9 @@ function rateProblem(name: string, rate: unknown): string | undefined {
   return fits ? undefined : `${name || "Rate"}: expected a whole number from 0 to 255`;
 }
 
-export const rates: Validator = (value, _options) => {
+export const rates: Validator = (value, options) => {
   const saved = savedObject(value);
-  if (!saved) return isPlaceholder(value) || "Messages: expected an object";
+  if (!saved) return isPlaceholder(value) || `${options?.label ?? "Messages"}: expected an object`;
   const problems = Object.entries(saved).map(([name, rate]) => rateProblem(name, rate));
   return problems.find(Boolean) ?? true;
 };

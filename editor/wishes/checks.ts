@@ -44,9 +44,9 @@ export function fieldProblem(field: Field, draft: Members): string | undefined {
   return problem ? `${field.label}: ${problem}` : undefined;
 }
 
-export const wishes: Validator = (value, _options) => {
+export const wishes: Validator = (value, options) => {
   const saved = savedObject(value);
-  if (!saved) return isPlaceholder(value) || "Settings: expected an object";
+  if (!saved) return isPlaceholder(value) || `${options?.label ?? "Settings"}: expected an object`;
   const draft = toDraft(saved);
   return FIELDS.map((field) => fieldProblem(field, draft)).find(Boolean) ?? true;
 };
