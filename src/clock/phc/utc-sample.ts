@@ -1,0 +1,26 @@
+import type { ClockSample, TimeMark } from "../reference";
+import { SECOND_NS, type Comparison } from "./device";
+
+const DAY_S = 86_400;
+/** The system clock makes its own leap at about this time, so nothing is said about it. */
+const LEAP_SILENCE_S = 3;
+
+/** A sample from a clock that runs in TAI. `mark` is the latest, and may be from before a leap second. */
+export function utcSample(clocks: Comparison, mark: TimeMark, errorNs: number): ClockSample | undefined {
+  let { taiMinusUtc, leap } = mark;
+  if (leap !== "none" || mark.isLeapSecond) {
+    const midnight = (Math.floor(mark.utcSeconds / DAY_S) + 1) * DAY_S;
+    const sinceMidnight = Number(clocks.phcNs) / 1e9 - taiMinusUtc - midnight;
+    if (Math.abs(sinceMidnight) < LEAP_SILENCE_S) return undefined;
+    if (sinceMidnight > 0) {
+      if (!mark.isLeapSecond) taiMinusUtc += leap === "insert" ? 1 : -1;
+      leap = "none";
+    }
+  }
+  return {
+    systemNs: clocks.systemNs,
+    offset: Number(clocks.phcNs - BigInt(taiMinusUtc) * SECOND_NS - clocks.systemNs) / 1e9,
+    leap,
+    precision: (errorNs + clocks.uncertaintyNs) / 1e9,
+  };
+}
