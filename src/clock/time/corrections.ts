@@ -1,0 +1,43 @@
+import { wrapped } from "../../common/values";
+import type { Frame } from "../../protocol/frame";
+import { readUbx } from "../../protocol/ubx/decode";
+import type { PulseCorrection } from "../reference";
+import type { Second } from "./leaps";
+import { GPS_EPOCH_S, TAI_MINUS_GPS, WEEK_S } from "./statement";
+
+/** By `timeRefGnss`: GPS, BeiDou, Galileo and NavIC. GLONASS follows UTC. */
+const TAI_MINUS_SYSTEM: Partial<Record<number, number>> = {
+  0: TAI_MINUS_GPS,
+  2: 33,
+  3: TAI_MINUS_GPS,
+  4: TAI_MINUS_GPS,
+};
+/** TIM-TP may come before the time message of its own epoch. */
+const FURTHEST_AHEAD_S = 2;
+
+/** From TIM-TP. Systems number their weeks differently, so the week is that of the latest trusted second. */
+export function nextPulseCorrection(
+  frame: Frame,
+  latest: Second,
+  isLeapNear: boolean,
+): PulseCorrection | undefined {
+  const pulse = readUbx(frame, "TIM-TP");
+  if (!pulse || pulse.flags.qErrInvalid || pulse.flags.TpNotLocked || pulse.towMS % 1000 !== 0)
+    return undefined;
+  const systemOffset = pulse.flags.timeBase ? undefined : TAI_MINUS_SYSTEM[pulse.refInfo.timeRefGnss];
+  // A UTC time of week is ambiguous at a leap.
+  if (systemOffset === undefined && isLeapNear) return undefined;
+  const latestTai = latest.utcSeconds + latest.taiMinusUtc;
+  const ahead = wrapped(
+    GPS_EPOCH_S + pulse.towMS / 1000 + (systemOffset ?? latest.taiMinusUtc) - latestTai,
+    WEEK_S,
+  );
+  if (ahead < 0 || ahead > FURTHEST_AHEAD_S) return undefined;
+  return { taiSeconds: latestTai + ahead, qErrNs: pulse.qErr / 1000 };
+}
+
+/** From TIM-TOS, which says how late the pulse of its own second was. */
+export function lastPulseCorrection(frame: Frame, second: Second): PulseCorrection | undefined {
+  const pulse = readUbx(frame, "TIM-TOS");
+  return pulse && { taiSeconds: second.utcSeconds + second.taiMinusUtc, qErrNs: 0 - pulse.utcOffset };
+}
