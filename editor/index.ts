@@ -9,3 +9,4 @@ export { keys } from "./key-table";
 export { wishes } from "./wishes/checks";
 export { wishForm } from "./wishes/wish-form";
 export { nameList, suggestNames } from "./name-list";
+export { satpulseImport } from "./satpulse-import";

@@ -1,0 +1,97 @@
+import { ask } from "./form";
+
+interface Conversion {
+  flow: { id: string }[];
+  notes: { key: string; text: string }[];
+}
+
+/** What only this file needs of the editor. */
+interface Importer {
+  view: { importNodes(nodes: object[], options: object): unknown };
+  events: Record<"on" | "off", (event: string, listener: () => void) => void>;
+  notify(text: string, type: string): void;
+}
+
+const MAX_BYTES = 256 * 1024;
+
+const hint = (text: string): JQuery => $("<p class='gnss-hint'>").text(text);
+const button = (label: string): JQuery => $("<button type='button' class='red-ui-button'>").text(label);
+
+async function textOf(file: File): Promise<string> {
+  if (file.size > MAX_BYTES)
+    throw new Error(`${file.name} is too large for a satpulse.toml. Choose that file.`);
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  const isLittleEndian = bytes[0] === 0xff || bytes[1] === 0;
+  const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
+  return new TextDecoder(isLittleEndian ? "utf-16le" : isBigEndian ? "utf-16be" : "utf-8").decode(bytes);
+}
+
+/** Keys with the same note share it. */
+function describe(notes: Conversion["notes"]): JQuery[] {
+  const keysByText = new Map<string, string[]>();
+  for (const { key, text } of notes) keysByText.set(text, [...(keysByText.get(text) ?? []), key]);
+  return [...keysByText].map(([text, keys]) =>
+    hint(` ${text}`)
+      .css("overflow-wrap", "anywhere")
+      .prepend($("<b>").text(`${keys.join(", ")}:`)),
+  );
+}
+
+/** The editor takes no nodes while a dialog is open, so this ends it with Done and imports afterwards. */
+function closeAndImport(flow: object[]): void {
+  const editor = RED as unknown as Importer;
+  const closed = (): void => {
+    editor.events.off("editor:close", closed);
+    setTimeout(() => editor.view.importNodes(flow, { generateIds: true, addFlow: false }));
+  };
+  editor.events.on("editor:close", closed);
+  $("#node-dialog-ok").trigger("click");
+}
+
+/** Fills `container` with buttons that turn a satpulse.toml into a flow: the one named in `pathField`, or one picked. */
+export function satpulseImport(container: JQuery, pathField: JQuery): void {
+  const convertNamed = button("Convert to a flow");
+  const pick = button("Convert a local file…");
+  const picker = $<HTMLInputElement>("<input type='file' accept='.toml,text/plain'>").hide();
+  const answer = $("<div class='gnss-satpulse-answer' aria-live='polite'>").css("contain", "inline-size");
+  container.append($("<div class='form-row'>").append($("<label>"), convertNamed, pick, picker), answer);
+
+  async function convert(request: () => Promise<object>): Promise<void> {
+    convertNamed.add(pick).prop("disabled", true);
+    answer.empty().append(hint("Converting…"));
+    try {
+      const { flow, notes } = await ask<Conversion>("satpulse-flow", await request());
+      const add = button("Import as a new tab").one("click", () => closeAndImport(flow));
+      answer
+        .empty()
+        .append(
+          hint(
+            notes.length > 0
+              ? "The flow is ready. Its comment node keeps these notes:"
+              : "Every key takes effect.",
+          ),
+          describe(notes),
+          $("<div class='form-row'>").append($("<label>"), add),
+          hint("Importing closes this dialog as Done does. The new tab has a clock node of its own."),
+        );
+    } catch (error) {
+      answer.empty().append($("<p class='gnss-problem'>").text((error as Error).message));
+    }
+    convertNamed.add(pick).prop("disabled", false);
+  }
+
+  convertNamed.on("click", () => {
+    const path = String(pathField.val() ?? "").trim();
+    if (path) void convert(() => Promise.resolve({ path }));
+    else
+      answer
+        .empty()
+        .append(hint("Type the path of the file on Node-RED's computer, or convert a local file."));
+  });
+  pick.on("click", () => picker[0].click());
+  picker.on("change", () => {
+    const file = picker[0].files?.[0];
+    if (file) void convert(async () => ({ text: await textOf(file) })).then(() => picker.val(""));
+  });
+  pathField.on("input", () => void answer.empty());
+}

@@ -1,0 +1,111 @@
+/** The keys of satpulse.toml, with the kind of value that each holds. */
+
+export interface Values {
+  text: string;
+  flag: boolean;
+  integer: number;
+  number: number;
+  /** As YYYY-MM-DD. */
+  date: string;
+  triple: [number, number, number];
+  names: string[];
+}
+export type Kind = keyof Values;
+
+const PROXY = { readOnly: "flag", protocol: "text", nmeaOnly: "flag", writeLockTimeout: "number" } as const;
+
+function each(kind: Kind, names: string): Record<string, Kind> {
+  return Object.fromEntries(names.split(" ").map((name) => [name, kind]));
+}
+
+const TABLES: Record<string, Record<string, Kind>> = {
+  phc: {
+    ...each("text", "interface device"),
+    ...each("integer", "pin channel"),
+    wait: "flag",
+    exttsLatency: "number",
+  },
+  serial: { device: "text", speed: "integer", "pps.pin": "text" },
+  gps: {
+    ...each("flag", "config mobile stationary resurvey rtcmOutput rtcmPreferMSM7 satellitesOutput"),
+    ...each("text", "timeGNSS vendor nmeaNumbering"),
+    ...each("number", "pulseWidth surveyTime surveyAcc fixedPosAcc minElevation"),
+    ...each("number", "antennaCableLength antennaCableVF antennaCableDelay"),
+    ...each("triple", "fixedPosECEF fixedPosLLH"),
+    rtcmBaseID: "integer",
+  },
+  leapSecond: { date: "date", before: "integer", after: "integer" },
+  ptp: {
+    "ptp4l.udsAddress": "text",
+    ...each("integer", "domainNumber majorSdoId minorSdoId offsetScaledLogVariance"),
+    ...each("number", "clockAccuracy allanDeviation"),
+  },
+  ntp: {
+    ...each("text", "sock.path timeprov.pipe"),
+    ...each("integer", "shm.segment shm.precision"),
+    "timeprov.dispersion": "number",
+  },
+  log: { ...each("flag", "verbose clock event packet track"), interval: "integer", dir: "text" },
+  http: { listen: "text", ...each("flag", "gui metrics position") },
+  "proxy.tcp": { listen: "text", ...PROXY },
+  "proxy.socket": { path: "text", group: "text", ...PROXY },
+  ntrip: {
+    ...each("text", "listen country network generator formatDetails"),
+    ...each("number", "lat lon bitrate"),
+  },
+  "ntrip.mountpoint": {
+    ...each("text", "name description"),
+    ...each("flag", "auth.anyUser msm7to4"),
+    "auth.users": "names",
+    bitrate: "integer",
+  },
+  user: each("text", "name password"),
+  "stream.pull": { "tcp.address": "text" },
+  "stream.pull.ntrip": {
+    ...each("text", "address mountpoint username password"),
+    nmeaSend: "flag",
+    nmeaSendInterval: "number",
+  },
+  "stream.push": each("text", "protocol udp.address"),
+  "stream.push.ntrip": {
+    ...each("text", "address mountpoint password description"),
+    bitrate: "integer",
+    msm7to4: "flag",
+  },
+  "sync.reset": {
+    ...each("number", "pulseWindow stepThreshold pulseVariation expectedDelay delayConfidenceWindow"),
+    ...each("number", "delayVariation pulseWidthDetectLimit driftRateLimit"),
+  },
+  "sync.converge": {
+    ...each("number", "kp ki medianWindow offsetLimit stableWindow badSampleLimit"),
+    stepCompensate: "flag",
+  },
+  "sync.track": {
+    ...each("number", "kp ki madThreshold madWindow madMultiple madMinSamples outlierThreshold"),
+    ...each(
+      "number",
+      "pulseWidthTolerance alignTolerance badSampleRunLimit outlierRatioLimit badSampleWindow",
+    ),
+    ...each("number", "badSampleRatioLimit avgFreqTimeConstant pulseCorrectionTimeout persistThreshold"),
+    ignoreSawtoothCorrection: "flag",
+  },
+  "sync.share": { detectInvalidLeap: "flag", minInvalidRepeatInterval: "number" },
+  "sync.gap": each("number", "recoveryThreshold driftLimit recoverySamples"),
+  "sample.serial.pps": each("number", "delayUncertainty maxDelay maxWakeupLatency"),
+};
+
+export const KEYS: ReadonlyMap<string, Kind> = new Map(
+  Object.entries(TABLES).flatMap(([table, keys]) =>
+    Object.entries(keys).map(([key, kind]) => [`${table}.${key}`, kind] as const),
+  ),
+);
+
+/** The tables that are written in double brackets, and may come many times. */
+export const LISTS = ["http", "proxy.tcp", "proxy.socket", "ntrip.mountpoint", "user", "stream.push"];
+
+/** Early names of keys and tables, with today's. */
+export const RENAMED: ReadonlyMap<string, string> = new Map([
+  ["gps.gnss", "gps.timeGNSS"],
+  ["ptp.domain", "ptp.domainNumber"],
+  ["proxy.sock", "proxy.socket"],
+]);
