@@ -77,6 +77,12 @@ export class UnixDatagram {
     this.call("sendto", this.fd, bytes, bytes.length, 0, address, address.length);
   }
 
+  /** Throws as `send` would, EAGAIN apart, but sends nothing. From then on only `path` can answer. */
+  connect(path: string): void {
+    const address = addressOf(path);
+    this.call("connect", this.fd, address, address.length);
+  }
+
   /** The next datagram, if one is waiting. */
   receiveNow(): Buffer | undefined {
     if (this.fd < 0) return undefined;
@@ -115,16 +121,16 @@ export class UnixDatagram {
 
   private bind(path: string, mode: number): void {
     const address = addressOf(path);
-    if (this.isLeftOver(path, address)) unlinkSync(path);
+    if (this.isLeftOver(path)) unlinkSync(path);
     this.call("bind", this.fd, address, address.length);
     this.ownPath = path;
     chmodSync(path, mode);
   }
 
   /** True for a socket whose process has died; never for a live one or another kind of file. */
-  private isLeftOver(path: string, address: Buffer): boolean {
+  private isLeftOver(path: string): boolean {
     try {
-      if (lstatSync(path).isSocket()) this.call("connect", this.fd, address, address.length);
+      if (lstatSync(path).isSocket()) this.connect(path);
       return false;
     } catch (error) {
       return codeOf(error) === "ECONNREFUSED";

@@ -1,11 +1,11 @@
-const { execFile } = require("node:child_process");
+const { execFile, spawnSync } = require("node:child_process");
 const { createSocket } = require("node:dgram");
 const { once } = require("node:events");
-const { writeFileSync } = require("node:fs");
+const { readFileSync, writeFileSync } = require("node:fs");
 const { userInfo } = require("node:os");
 const { join } = require("node:path");
 const { promisify } = require("node:util");
-const { scratchDirectory } = require("./clean-up");
+const { afterTest, scratchDirectory } = require("./clean-up");
 const { needProgram } = require("./needs");
 const { startProgram } = require("./programs");
 const { until } = require("./wait");
@@ -16,6 +16,18 @@ async function freeUdpPort() {
   const { port } = socket.address();
   await new Promise((resolve) => socket.close(resolve));
   return port;
+}
+
+/** An SHM unit that no time daemon uses. Its segment is removed after the test: call this first. */
+function privateShmUnit() {
+  const keyOf = (unit) => 0x4e545030 + unit;
+  const taken = readFileSync("/proc/sysvipc/shm", "utf8")
+    .split("\n")
+    .map((line) => parseInt(line));
+  const units = Array.from({ length: 200 }, (_, index) => 56 + ((process.pid + index) % 200));
+  const unit = units.find((each) => !taken.includes(keyOf(each)));
+  afterTest(() => spawnSync("ipcrm", ["-M", String(keyOf(unit))]));
+  return unit;
 }
 
 /**
@@ -73,4 +85,4 @@ async function startChronyd(test, lines = []) {
   return daemon;
 }
 
-module.exports = { startChronyd, freeUdpPort };
+module.exports = { startChronyd, freeUdpPort, privateShmUnit };
