@@ -32,7 +32,7 @@ function printer(id, expression = "msg.payload") {
 /** Puts the nodes that have wires on a tab. */
 function onTab(nodes, tab = "tab") {
   return [
-    { id: tab, type: "tab" },
+    { id: tab, type: "tab", label: tab },
     ...nodes.map((node) => (node.wires ? { z: tab, x: 0, y: 0, ...node } : node)),
   ];
 }
