@@ -8,8 +8,6 @@ interface Conversion {
 /** What only this file needs of the editor. */
 interface Importer {
   view: { importNodes(nodes: object[], options: object): unknown };
-  events: Record<"on" | "off", (event: string, listener: () => void) => void>;
-  notify(text: string, type: string): void;
 }
 
 const MAX_BYTES = 256 * 1024;
@@ -37,15 +35,17 @@ function describe(notes: Conversion["notes"]): JQuery[] {
   );
 }
 
-/** The editor takes no nodes while a dialog is open, so this ends it with Done and imports afterwards. */
-function closeAndImport(flow: object[]): void {
-  const editor = RED as unknown as Importer;
-  const closed = (): void => {
-    editor.events.off("editor:close", closed);
-    setTimeout(() => editor.view.importNodes(flow, { generateIds: true, addFlow: false }));
-  };
-  editor.events.on("editor:close", closed);
-  $("#node-dialog-ok").trigger("click");
+function importButton(flow: object[]): JQuery {
+  const row = $("<div class='form-row'>");
+  const add = button("Import as a new tab").on("click", () => {
+    (RED as unknown as Importer).view.importNodes(flow, { generateIds: true });
+    row.replaceWith(
+      hint(
+        'The tab "SatPulse" is added. It has a clock node of its own, so delete this one before you deploy: two must not steer one clock.',
+      ),
+    );
+  });
+  return row.append($("<label>"), add);
 }
 
 /** Fills `container` with buttons that turn a satpulse.toml into a flow: the one named in `pathField`, or one picked. */
@@ -61,7 +61,6 @@ export function satpulseImport(container: JQuery, pathField: JQuery): void {
     answer.empty().append(hint("Converting…"));
     try {
       const { flow, notes } = await ask<Conversion>("satpulse-flow", await request());
-      const add = button("Import as a new tab").one("click", () => closeAndImport(flow));
       answer
         .empty()
         .append(
@@ -71,8 +70,7 @@ export function satpulseImport(container: JQuery, pathField: JQuery): void {
               : "Every key takes effect.",
           ),
           describe(notes),
-          $("<div class='form-row'>").append($("<label>"), add),
-          hint("Importing closes this dialog as Done does. The new tab has a clock node of its own."),
+          importButton(flow),
         );
     } catch (error) {
       answer.empty().append($("<p class='gnss-problem'>").text((error as Error).message));

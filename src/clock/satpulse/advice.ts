@@ -15,7 +15,6 @@ export const NO_COUNTERPART: Record<string, string> = {
   "gps.nmeaNumbering": "Satellite numbers play no part in timing here. Remove the key.",
   "ntp.timeprov":
     "The Windows time provider is not supported. Feed chrony with ntp.sock.path or ntp.shm.segment.",
-  sync: "The servo here has no such limit. Remove the key, and see tuning in clock-discipline for those that it has.",
   "sync.gap": "Gaps are bridged by holdover. Set holdoverLimit in clock-discipline.",
   "sync.share": "Time that repeats or runs backwards is always refused. Remove the key.",
   "log.verbose": "Wire a Debug node to clock-discipline, which reports once a second.",

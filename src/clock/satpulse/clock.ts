@@ -1,4 +1,6 @@
+import { messageOf } from "../../common/errors";
 import { known } from "../../common/values";
+import { SATPULSE_TUNING, TUNING } from "../phc/tuning";
 import { CLOCK_SETTINGS } from "../settings";
 import { badKey, type Document } from "./document";
 import { KEYS, type Kind } from "./keys";
@@ -35,7 +37,31 @@ export function takeClock(file: Document): Record<string, unknown> {
   const ignoresSawtooth = file.take("flag", "sync.track.ignoreSawtoothCorrection");
   if (ignoresSawtooth !== undefined) settings.sawtooth = !ignoresSawtooth;
   settings.offsetScaledLogVariance ??= takeVariance(file);
-  return known({ ...settings, shmPrecision: takePrecision(file), leapSecond: takeLeapSecond(file) });
+  return known({
+    ...settings,
+    shmPrecision: takePrecision(file),
+    leapSecond: takeLeapSecond(file),
+    tuning: takeTuning(file),
+  });
+}
+
+/** A value that SatPulse takes and our servo does not is no reason to refuse the whole file. */
+function takeTuning(file: Document): Record<string, number> | undefined {
+  const tuning: Record<string, number> = {};
+  for (const [table, translations] of Object.entries(SATPULSE_TUNING)) {
+    for (const [word, translation] of Object.entries(translations)) {
+      const name = `sync.${table}.${word}`;
+      if ("instead" in translation) file.decline(name, translation.instead);
+      else if (file.has(name)) {
+        try {
+          tuning[translation.sets] = TUNING[translation.sets](file.take("number", name), name);
+        } catch (error) {
+          file.remark(name, `The default is used, since ${messageOf(error)}`);
+        }
+      }
+    }
+  }
+  return Object.keys(tuning).length > 0 ? tuning : undefined;
 }
 
 export function refuseBoth(file: Document, one: string, other: string, item = ""): void {
