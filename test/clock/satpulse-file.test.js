@@ -79,7 +79,7 @@ describe("satpulse.toml", () => {
       for (const { key, before, text } of everyKey()) {
         const result = convert(text);
         const note = result.notes.find((candidate) => candidate.key === key);
-        assert.ok(note || effect(result) !== effect(convert(before)), `${key} passed in silence`);
+        assert.ok(note || effect(result) !== effect(convert(before || "[phc]")), `${key} passed in silence`);
         assert.doesNotMatch(note?.text ?? "", /unknown|no counterpart|default is used/, key);
         assert.doesNotMatch(JSON.stringify(result), /hunter2/);
       }
@@ -191,7 +191,7 @@ describe("satpulse.toml", () => {
   });
 
   it("gives fresh ids each time", () => {
-    const ids = [...flowFrom("").flow, ...flowFrom("").flow].map(({ id }) => id);
+    const ids = [...flowFrom("[phc]").flow, ...flowFrom("[phc]").flow].map(({ id }) => id);
     assert.equal(new Set(ids).size, ids.length);
   });
 
@@ -212,6 +212,7 @@ describe("satpulse.toml", () => {
   it("names the key or the line of a mistake, and never shows a password", () => {
     for (const [text, pattern] of [
       ['[serial]\nspeed = "9600"', /"serial.speed" must be a whole number/],
+      ["\n", /is empty/],
       ["phc = 3", /"phc" must be a table/],
       ["phc.pin = 300", /"phc.pin" is 300/],
       ["ptp = { domain = 1, domainNumber = 2 }", /"ptp.domainNumber".*"ptp.domain"/],

@@ -4,6 +4,7 @@ import { MAX_BYTES, tooLarge } from "./file";
 
 /** What word processors and web pages put in place of what TOML wants. */
 const LOOKALIKES: [RegExp, string][] = [
+  [/^\s*```/, " Remove the lines of backticks around the text."],
   [/[“”‘’„]/, ' Use straight quotes (").'],
   [/[−–—]/, " Use a plain minus sign (-)."],
   [/[\u00a0\u200b\u202f\u3000\ufeff]/, " The line has an unusual or invisible space; type it again."],
@@ -26,6 +27,7 @@ export function parseToml(text: string): Record<string, unknown> {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   const { parse, TomlError } = require("smol-toml") as typeof Toml;
   const source = tidy(text);
+  if (source.trim() === "") throw new GnssError("BAD_FILE", "The file is empty. Choose a satpulse.toml with settings.");
   if (source.includes("\0"))
     throw new GnssError("BAD_FILE", "The file is not text in UTF-8 or UTF-16. Choose a satpulse.toml.");
   try {
