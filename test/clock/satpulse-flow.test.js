@@ -51,17 +51,29 @@ describe("a flow made from satpulse.toml", function () {
 
     const nodeRed = await startNodeRed({ flow: [] });
     const { flow, notes } = await convert(nodeRed, { path: join(folder, "satpulse.toml") });
-    assert.deepEqual(notes.map(({ key }) => key), ["log.clock", "log.event"]);
+    assert.deepEqual(
+      notes.map(({ key }) => key),
+      ["log.clock", "log.event"],
+    );
     const config = flow.find(({ type }) => type === "ubx-config");
     config.wires = [["print"]];
     await nodeRed.deploy([...flow, { ...printer("print"), z: config.z, x: 0, y: 0 }]);
 
     await until(() => nodeRed.printed.length >= 2, 60_000);
-    assert.deepEqual(nodeRed.printed.map(({ ok, warnings }) => [ok, warnings]), [[true, []], [true, []]]);
+    assert.deepEqual(
+      nodeRed.printed.map(({ ok, warnings }) => [ok, warnings]),
+      [
+        [true, []],
+        [true, []],
+      ],
+    );
     const applied = Object.fromEntries(
       nodeRed.printed.flatMap(({ settings }) => settings).map(({ name, value }) => [name, value]),
     );
-    assert.deepEqual([applied.cableDelay, applied.timePulse.grid, applied.surveyIn.duration], [77, "Galileo", 90]);
+    assert.deepEqual(
+      [applied.cableDelay, applied.timePulse.grid, applied.surveyIn.duration],
+      [77, "Galileo", 90],
+    );
 
     const [tcp, socket] = [await shareClient(port), await shareClient(join(folder, "gps.sock"))];
     const [timTp, navTimeLs] = ["b5620d01", "b5620126"].map((start) => Buffer.from(start, "hex"));
@@ -69,7 +81,10 @@ describe("a flow made from satpulse.toml", function () {
     assert.ok(!tcp.received().includes("GGA"));
 
     await until(() => datagrams.length > 20);
-    assert.deepEqual(datagrams.filter((text) => !/^\$[^$]+\r\n$/.test(text)), []);
+    assert.deepEqual(
+      datagrams.filter((text) => !/^\$[^$]+\r\n$/.test(text)),
+      [],
+    );
 
     const source = await until(() => corrections.sockets[0]);
     source.write(Buffer.concat([Buffer.from("$GPTXT,01*62\r\n"), RTCM_1005]));
@@ -82,7 +97,10 @@ describe("a flow made from satpulse.toml", function () {
       assert.match(`${state} ${loggedAt}`, /^(waiting|converging|locked|lost) \d{4}-/);
     }
     assert.ok(nodeRed.log.some((line) => /log every 2 s.*"state"/.test(line)));
-    assert.deepEqual(nodeRed.log.filter((line) => /\[error\]/.test(line)), []);
+    assert.deepEqual(
+      nodeRed.log.filter((line) => /\[error\]/.test(line)),
+      [],
+    );
   });
 
   it("is made only for those who may write", async () => {

@@ -28,7 +28,9 @@ describe("editor: satpulse.toml", function () {
     const press = (name) => page.getByRole("button", { name }).click();
     const path = join(scratchDirectory(), "satpulse.toml");
     await editor.open("clock-discipline");
-    await page.$$eval(".gnss-form details", (sections) => sections.forEach((section) => (section.open = true)));
+    await page.$$eval(".gnss-form details", (sections) =>
+      sections.forEach((section) => (section.open = true)),
+    );
 
     await editor.fill({ configFile: path });
     await press("Convert to a flow");
@@ -58,6 +60,9 @@ describe("editor: satpulse.toml", function () {
     assert.deepEqual(ofType("gnss-in")[0].wires, [[clock.id, ofType("switch")[0].id]]);
     assert.doesNotMatch(JSON.stringify(imported), /hunter2/);
     assert.deepEqual(await editor.invalidTypes(), []);
-    assert.deepEqual(page.problems.filter((problem) => !/400.*satpulse-flow/.test(problem)), []);
+    assert.deepEqual(
+      page.problems.filter((problem) => !/400.*satpulse-flow/.test(problem)),
+      [],
+    );
   });
 });

@@ -13,7 +13,7 @@ export function tooLarge(what: string): GnssError {
 /** The text of the file at `path`, which may start with `~/`. */
 export function readConfigFile(path: string): string {
   try {
-    return decodeConfigFile(readBounded(path.replace(/^~(?=[\\/])/, () => homedir())));
+    return decode(readBounded(path.replace(/^~(?=[\\/])/, () => homedir())));
   } catch (error) {
     throw error instanceof GnssError ? error : explain(error, path);
   }
@@ -62,7 +62,7 @@ function explain(cause: unknown, path: string): GnssError {
 }
 
 /** UTF-8, or UTF-16 with or without its mark. */
-export function decodeConfigFile(bytes: Uint8Array): string {
+export function decode(bytes: Uint8Array): string {
   const isLittleEndian = bytes[0] === 0xff || bytes[1] === 0;
   const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
   return new TextDecoder(isLittleEndian ? "utf-16le" : isBigEndian ? "utf-16be" : "utf-8").decode(bytes);

@@ -27,7 +27,8 @@ export function parseToml(text: string): Record<string, unknown> {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   const { parse, TomlError } = require("smol-toml") as typeof Toml;
   const source = tidy(text);
-  if (source.trim() === "") throw new GnssError("BAD_FILE", "The file is empty. Choose a satpulse.toml with settings.");
+  if (source.trim() === "")
+    throw new GnssError("BAD_FILE", "The file is empty. Choose a satpulse.toml with settings.");
   if (source.includes("\0"))
     throw new GnssError("BAD_FILE", "The file is not text in UTF-8 or UTF-16. Choose a satpulse.toml.");
   try {
