@@ -10,3 +10,6 @@ export { wishes } from "./wishes/checks";
 export { wishForm } from "./wishes/wish-form";
 export { nameList, suggestNames } from "./name-list";
 export { satpulseImport } from "./satpulse-import";
+export { clockForm, leapSecond, ppsDevice, ptp4lSocket, tuning } from "./clock-form";
+export { refclockBox } from "./refclock-box";
+export { refclockPath } from "./refclock-lines";

@@ -1,5 +1,6 @@
 const assert = require("node:assert/strict");
-const { readdirSync } = require("node:fs");
+const { execFileSync } = require("node:child_process");
+const { chmodSync, chownSync, readdirSync } = require("node:fs");
 const { join } = require("node:path");
 const fc = require("fast-check");
 const { Grandmaster } = require("../../dist/src/clock/ptp4l/grandmaster");
@@ -7,9 +8,11 @@ const { decodeResponse, encodeRequest } = require("../../dist/src/clock/ptp4l/ma
 const { accuracyCode, utcPropertiesAfter } = require("../../dist/src/clock/ptp4l/quality");
 const { UnixDatagram } = require("../../dist/src/clock/unix-datagram");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
+const { missing } = require("../support/needs");
 const { startPtp4l } = require("../support/ptp4l");
 const { until } = require("../support/wait");
 
+const NOBODY = 65534;
 const ADDRESS = { ptpDomain: 0, majorSdoId: 0, minorSdoId: 0 };
 const MIDNIGHT = Date.UTC(2027, 0, 1) / 1000;
 const MARK = { utcSeconds: MIDNIGHT - 3600, isLeapSecond: false, taiMinusUtc: 37, leap: "none" };
@@ -111,6 +114,36 @@ describe("PTP grandmaster", () => {
     await ptp4l.announces({ clockClass: 6 });
     grandmasterOf(ptp4l.socket).update({ state: "waiting" }, undefined);
     await ptp4l.announces({ clockClass: 52, currentUtcOffsetValid: 0 });
+  });
+
+  it("works for a user without privileges once the socket has their group", async function () {
+    if (process.getuid() !== 0) missing(this, "the right to become another user");
+    const ptp4l = await startPtp4l(this);
+    const temporary = scratchDirectory();
+    chownSync(temporary, NOBODY, NOBODY);
+    chmodSync(ptp4l.directory, 0o755);
+    const settings = {
+      ptp4lSocket: ptp4l.socket,
+      ...ADDRESS,
+      clockAccuracy: 150,
+      offsetScaledLogVariance: 1,
+    };
+    const script = `
+      const { Grandmaster } = require(${JSON.stringify(require.resolve("../../dist/src/clock/ptp4l/grandmaster"))});
+      require(${JSON.stringify(require.resolve("koffi"))});
+      process.setgroups([]), process.setgid(${NOBODY}), process.setuid(${NOBODY});
+      const grandmaster = new Grandmaster(${JSON.stringify(settings)});
+      const timer = setInterval(() => {
+        const outcome = grandmaster.problem()?.code ?? grandmaster.announced?.clockClass;
+        if (!outcome) return grandmaster.update({ state: "locked" });
+        console.log(String(outcome)), clearInterval(timer), grandmaster.close();
+      }, 10);`;
+    const outcome = () =>
+      execFileSync(process.execPath, ["-e", script], { encoding: "utf8", env: { TMPDIR: temporary } });
+    assert.equal(outcome(), "PTP4L_FORBIDDEN\n");
+    chownSync(ptp4l.socket, 0, NOBODY);
+    assert.equal(outcome(), "6\n");
+    assert.deepEqual(readdirSync(temporary), []);
   });
 
   it("names the domain when ptp4l is silent", async function () {
