@@ -14,6 +14,8 @@ const KEPT_MS = 3000;
 /** Pairs that must agree in a row: as a rule; to contradict the system clock; to do so after a late message. */
 const RUN = { usual: 3, contradicting: 6, afterLate: 30 };
 const LATE_REMEMBERED_MS = 60_000;
+/** About how well NTP keeps a clock. */
+const IN_PHASE_S = 0.03;
 
 export const taiOf = (mark: TimeMark): number => mark.utcSeconds + mark.taiMinusUtc;
 const delayMs = ({ pulse, mark }: Pair): number => mark.arrivedAt - Number(pulse.systemNs / 1000n) / 1000;
@@ -30,6 +32,9 @@ export class Pairing {
   private isSure = false;
   /** When a message last came too long after its pulse, on the caller's clock. */
   lateAt = -Infinity;
+  /** When a pair last looked like a message of the pulse before. */
+  doubtedAt = -Infinity;
+  private sureAt = -Infinity;
 
   constructor(private readonly onPair: (pair: Pair) => void) {}
 
@@ -82,8 +87,21 @@ export class Pairing {
     }
     if (!this.follows(pair)) [this.run, this.isSure] = [0, false];
     this.last = pair;
+    if (!this.isSure && this.looksOneSecondLate(pair)) {
+      this.doubtedAt = now;
+      return;
+    }
     this.isSure ||= ++this.run >= this.runNeeded(pair, now);
-    if (this.isSure) this.onPair(pair);
+    if (!this.isSure) return;
+    this.sureAt = now;
+    this.onPair(pair);
+  }
+
+  /** A clock that is in phase with the pulses is seldom a whole second fast. */
+  private looksOneSecondLate(pair: Pair): boolean {
+    // It is if we set it so, from an NMEA receiver that has now learnt the leap count.
+    const couldBeOurs = pair.mark.protocol === "nmea" && this.sureAt > this.lateAt;
+    return Math.abs(offsetOf(pair) + 1) < IN_PHASE_S && !couldBeOurs;
   }
 
   /** Messages about a second late look prompt for the next pulse, but then the system clock disagrees. */

@@ -24,7 +24,9 @@ export class PpsReference implements Reference {
   private readonly pairing = new Pairing((pair) => this.send(pair));
   private readonly samples = new RecentSamples();
   private readonly corrections: PulseCorrection[] = [];
-  private readonly alarm = new Alarm(() => (this.reading = this.poll()));
+  private readonly alarm = new Alarm(() => {
+    this.reading = this.poll();
+  });
   private readonly startedAt = performance.now();
   private reading: Promise<void>;
   private deviceFault?: Reason;
@@ -69,6 +71,7 @@ export class PpsReference implements Reference {
       return isRecent(this.startedAt) ? PPS_REASONS.PPS_WAITING : PPS_REASONS.PPS_NO_PULSES;
     if (this.train.fault) return this.train.fault;
     if (!isRecent(this.markAt)) return PPS_REASONS.PPS_NO_TIME;
+    if (isRecent(this.pairing.doubtedAt)) return PPS_REASONS.PPS_SECOND_IN_DOUBT;
     return isRecent(this.pairing.lateAt) ? PPS_REASONS.PPS_LATE_MESSAGE : undefined;
   }
 

@@ -32,6 +32,10 @@ export const PPS_REASONS = reasons({
     "message too late",
     "Messages come over 0.8 s after the pulse, so its second is in doubt. Try the other ppsEdge; else raise the baud rate or switch messages off.",
   ],
+  PPS_SECOND_IN_DOUBT: [
+    "second in doubt",
+    "Either messages come over a second late, or the system clock is exactly a second fast. Raise the baud rate or switch messages off; if it is the clock, set it once by other means.",
+  ],
   PPS_NO_TIME: [
     "pulses, no time",
     "Pulses come, but no trusted second to number them. Check the receiver's messages.",

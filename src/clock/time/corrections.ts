@@ -5,13 +5,15 @@ import type { PulseCorrection } from "../reference";
 import type { Second } from "./leaps";
 import { GPS_EPOCH_S, TAI_MINUS_GPS, WEEK_S } from "./statement";
 
-/** By `timeRefGnss`: GPS, BeiDou, Galileo and NavIC. GLONASS follows UTC. */
+/** By `timeRefGnss`: GPS, BeiDou, Galileo and NavIC. GLONASS follows UTC, three hours ahead. */
 const TAI_MINUS_SYSTEM: Partial<Record<number, number>> = {
   0: TAI_MINUS_GPS,
   2: 33,
   3: TAI_MINUS_GPS,
   4: TAI_MINUS_GPS,
 };
+const GLONASS = 1;
+const MOSCOW_S = 3 * 3600;
 /** TIM-TP may come before the time message of its own epoch. */
 const FURTHEST_AHEAD_S = 2;
 
@@ -27,17 +29,19 @@ export function nextPulseCorrection(
   const systemOffset = pulse.flags.timeBase ? undefined : TAI_MINUS_SYSTEM[pulse.refInfo.timeRefGnss];
   // A UTC time of week is ambiguous at a leap.
   if (systemOffset === undefined && isLeapNear) return undefined;
+  const zone = !pulse.flags.timeBase && pulse.refInfo.timeRefGnss === GLONASS ? MOSCOW_S : 0;
   const latestTai = latest.utcSeconds + latest.taiMinusUtc;
   const ahead = wrapped(
-    GPS_EPOCH_S + pulse.towMS / 1000 + (systemOffset ?? latest.taiMinusUtc) - latestTai,
+    GPS_EPOCH_S + pulse.towMS / 1000 + (systemOffset ?? latest.taiMinusUtc - zone) - latestTai,
     WEEK_S,
   );
   if (ahead < 0 || ahead > FURTHEST_AHEAD_S) return undefined;
   return { taiSeconds: latestTai + ahead, qErrNs: pulse.qErr / 1000 };
 }
 
-/** From TIM-TOS, which says how late the pulse of its own second was. */
+/** From TIM-TOS, about the pulse of its own second. The offset is taken to have the sign of qErr, as in SatPulse. */
 export function lastPulseCorrection(frame: Frame, second: Second): PulseCorrection | undefined {
   const pulse = readUbx(frame, "TIM-TOS");
-  return pulse && { taiSeconds: second.utcSeconds + second.taiMinusUtc, qErrNs: 0 - pulse.utcOffset };
+  if (!pulse?.flags.gnssTimeValid) return undefined;
+  return { taiSeconds: second.utcSeconds + second.taiMinusUtc, qErrNs: pulse.gnssOffset };
 }

@@ -45,6 +45,8 @@ export class TimeGate {
   private ubx: { epoch?: Epoch; at: number; isRegular: boolean } = { at: -Infinity, isRegular: false };
   private judged?: Epoch;
   private latest?: TimeMark;
+  /** Whether a second has come twice since the latest mark, which makes the count doubtful. */
+  private hasRepeated = false;
 
   constructor(
     private readonly settings: Pick<ClockSettings, "allowNotLive" | "leapSecond">,
@@ -127,7 +129,8 @@ export class TimeGate {
     else flaw = PACE_REASONS[this.cadence.judge(startedAt - taiSeconds * 1000)];
     this.decide(flaw && step < 0 ? TIME_REASONS.REPEATED_SECOND : flaw);
     // With no arrival time to vouch for it, a second is believed only as the successor of the last.
-    if (flaw && step !== 1) return;
+    if (flaw && (step !== 1 || this.hasRepeated)) return;
+    this.hasRepeated = false;
     this.latest = { ...second, arrivedAt: startedAt, isPrompt: !flaw, protocol };
     this.output.mark(this.latest);
   }
@@ -141,5 +144,6 @@ export class TimeGate {
 
   private decide(reason: Reason | undefined): void {
     this.verdict = { reason, at: this.elapsed };
+    this.hasRepeated ||= reason === TIME_REASONS.REPEATED_SECOND;
   }
 }

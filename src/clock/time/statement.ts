@@ -131,6 +131,11 @@ const READERS: Record<string, ((frame: Frame) => Statement | undefined) | undefi
     const quality = readNmea(frame, "GGA")?.quality;
     return quality === undefined ? undefined : { hasFix: quality >= 1 && quality <= 5 };
   },
+  GNS(frame) {
+    // One letter for each system.
+    const modes = readNmea(frame, "GNS")?.posMode;
+    return modes === undefined ? undefined : { hasFix: /[ADFPR]/.test(modes) };
+  },
   ZDA(frame) {
     const zda = readNmea(frame, "ZDA");
     if (!zda) return undefined;
