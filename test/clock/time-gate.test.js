@@ -11,6 +11,10 @@ describe("TimeGate: which time is trusted", () => {
     "NAV-PVT": ["ubx", (e) => [say.pvt(e)]],
     "NAV-TIMEUTC": ["ubx", (e) => [say.timeUtc(e)]],
     "NAV-TIMEGPS": ["ubx", (e) => [say.timeGps(e)]],
+    "NAV-PVT on GLONASS alone": [
+      "ubx",
+      (e) => [say.pvt(e), encode("NAV-TIMEGPS", { iTOW: e.iTOW, tAcc: 0xffffffff })],
+    ],
     "TIM-TOS": ["ubx", (e) => [say.tos(e)]],
     RMC: ["nmea", (e) => [say.rmc(e)]],
     "ZDA before GGA": ["nmea", (e) => [say.zda(e), say.gga(e)]],

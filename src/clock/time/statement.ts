@@ -89,7 +89,8 @@ const READERS: Record<string, ((frame: Frame) => Statement | undefined) | undefi
       isFromGpsTime: true,
     };
     const isValid = gps.valid.towValid && gps.valid.weekValid && gps.tAcc <= WORST_ACCURACY_NS;
-    return { time: isValid ? time : null, isResolved: gps.valid.leapSValid };
+    // On GLONASS alone there is neither GPS time nor a leap count, yet UTC is sound.
+    return isValid ? { time, isResolved: gps.valid.leapSValid } : { time: null };
   },
   "NAV-TIMELS"(frame) {
     const ls = readUbx(frame, "NAV-TIMELS");
