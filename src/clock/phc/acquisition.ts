@@ -72,7 +72,11 @@ export class Acquisition {
     if (good.length < pulseWindow || Math.abs(ppb) > MAX_PPB) this.obstacle = "erratic";
     else if (Math.max(...delays) - Math.min(...delays) > delayVariation) this.obstacle = "unpaired";
     else {
-      const scatterNs = Math.hypot(...good.map(missOf)) / Math.sqrt(good.length - 2);
+      // The worst may be small outliers, which would pass for noise and delay the lock.
+      const misses = good.map(missOf).sort((a, b) => a - b);
+      const usual = misses.slice(0, Math.max(3, misses.length - SPARE));
+      const kept = misses.filter((miss) => miss <= Math.max(this.tuning.outlierFloor, ...usual));
+      const scatterNs = Math.hypot(...kept) / Math.sqrt(kept.length - 2);
       return { second: pulse.second, wholeNs, phaseNs, ppb, scatterNs, pulses: good.length };
     }
     return undefined;

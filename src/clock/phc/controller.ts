@@ -111,7 +111,7 @@ export class PhcController {
       if (verdict !== "used") return verdict;
       this.last.used = now;
       this.trouble = undefined;
-      this.lock.pulse(this.estimate(now)?.boundNs ?? Infinity);
+      this.lock.pulse(Math.abs(this.estimate(now)?.offsetNs ?? 0) + this.tracker.marginNs);
     }
     // An offset is slewed away in a second, so without a new pulse the slew must still be ended.
     if (this.last.used < now && now - this.steeredAt < 1.1) return undefined;

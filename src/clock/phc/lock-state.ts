@@ -25,11 +25,13 @@ export class LockState {
     return this.pulsesWithoutLock > LONGEST_RETURN_PULSES;
   }
 
-  /** A pulse was used, and the error will be within `boundNs` until the next. */
+  /** A pulse was used, and the error should stay within `boundNs` for a while. Only gaining the lock needs that. */
   pulse(boundNs: number): void {
-    this.stablePulses = boundNs <= this.limits.clockAccuracy ? this.stablePulses + 1 : 0;
     if (this.state === "locked") this.lockedPulses++;
-    else this.pulsesWithoutLock++;
+    else {
+      this.pulsesWithoutLock++;
+      this.stablePulses = boundNs <= this.limits.clockAccuracy ? this.stablePulses + 1 : 0;
+    }
   }
 
   /** `boundNs` is absent while the error is unknown; `isFed` says that good pulses keep coming. */

@@ -5,6 +5,8 @@ const RUNGS = 7;
 const SCORE_MEMORY = 40;
 /** Timestamps are whole nanoseconds, so a lower scatter is luck. */
 const LEAST_SCATTER_NS = 1;
+/** A handful of pulses may lie on a line by luck too. */
+const LEAST_FIRST_SCATTER_NS = 8;
 
 interface Rung {
   kp: number;
@@ -32,10 +34,11 @@ export class PiServo {
     start: { second: number; phaseNs: number; ppb: number; scatterNs: number; pulses: number },
     { kp, ki, narrowest }: Pick<Tuning, "kp" | "ki" | "narrowest">,
   ) {
-    const { phaseNs, ppb, scatterNs } = start;
+    const { phaseNs, ppb } = start;
+ const meanSquare = Math.max(LEAST_FIRST_SCATTER_NS, 2 * start.scatterNs) ** 2;
     this.rungs = Array.from({ length: RUNGS }, (_, rung) => {
       const scale = narrowest ** (rung / (RUNGS - 1));
-      return { kp: kp * scale, ki: ki * scale ** 2, phaseNs, ppb, meanSquare: (2 * scatterNs) ** 2 };
+      return { kp: kp * scale, ki: ki * scale ** 2, phaseNs, ppb, meanSquare };
     });
     this.best = this.rungs[0];
     this.second = start.second;
@@ -56,6 +59,11 @@ export class PiServo {
   get ppbError(): number {
     const { kp, ki } = this.gainsOf(this.best);
     return this.scatterNs * Math.sqrt(kp * ki);
+  }
+
+  /** The random walk of the frequency, in ppb per root second, for which the present gains are the best. */
+  get impliedWalk(): number {
+    return this.scatterNs * this.gainsOf(this.best).ki;
   }
 
   phaseAfter(seconds: number): number {

@@ -12,6 +12,7 @@ const COVERAGE = 4;
 const HARMLESS_DOUBT_NS = 5;
 /** So many outliers in a row are no accident. */
 const OUTLIER_RUN = 3;
+const SHORT_TERM_S = 4;
 
 /** Knows how far off the clock is and how sure that is, from numbered pulses and the steering done. */
 export class Tracker {
@@ -115,6 +116,11 @@ export class Tracker {
     return { offsetNs, boundNs, ppb: servo.ppb, scatterNs: servo.scatterNs };
   }
 
+  /** What the unknown part of the error will grow to if the next two pulses are missed. */
+  get marginNs(): number {
+    return this.servo ? COVERAGE * this.deviation(this.servo, 3) : Infinity;
+  }
+
   private trustAgain(): void {
     this.doubtNs = 0;
     this.outliers = [];
@@ -123,7 +129,9 @@ export class Tracker {
 
   /** Of the phase predicted `elapsed` seconds after the last pulse. */
   private deviation(servo: PiServo, elapsed: number): number {
-    const walk = this.wander.measured()?.walk ?? servo.scatterNs;
+    // A young measurement is mostly pulse noise. That is safe for holdover, but a missed pulse would end the lock.
+    const shortTermWalk = servo.impliedWalk * Math.max(1, elapsed / SHORT_TERM_S);
+    const walk = Math.min(shortTermWalk, this.wander.measured()?.walk ?? Infinity);
     return Math.hypot(servo.scatterNs, servo.ppbError * elapsed, walk * Math.sqrt(elapsed ** 3 / 3));
   }
 

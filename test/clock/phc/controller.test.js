@@ -42,6 +42,14 @@ describe("hardware clock servo", () => {
     });
   }
 
+  it("is not kept from locking by a small outlier among the first pulses, nor unlocked by early gaps", () => {
+    for (const seed of [5117, 5192, 5135, 5288]) {
+      const moments = new Trial({ seed }).run(60);
+      assert.deepEqual(statesOf(moments), ["waiting", "converging", "locked"]);
+      assert.equal(moments[29].state, "locked");
+    }
+  });
+
   it("is the textbook PI servo when its gains may not narrow", () => {
     const start = { second: 0, phaseNs: 0, ppb: 0, scatterNs: 1, pulses: 100 };
     const servo = new PiServo(start, { kp: 0.7, ki: 0.3, narrowest: 1 });
