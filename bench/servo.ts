@@ -52,7 +52,8 @@ function measure(conditions: Partial<Conditions>) {
     oursHeld: rms(held.slice(-1)),
     plainHeld: rms(plain.slice(-1)),
     estimate: (held[HOLD_S - 1].errorEstimate ?? Infinity) * 1e9,
-    share: worstShare([...tracked, ...held]),
+    lockedShare: worstShare(tracked),
+    heldShare: worstShare(held),
   };
 }
 
@@ -74,8 +75,9 @@ export function run(): void {
     console.log(
       `    after ${HOLD_S} s of holdover: ${show("oursHeld", 0)} ns; plain PI: ${show("plainHeld", 0)} ns`,
     );
+    console.log(`    estimate then: ${show("estimate", 0)} ns`);
     console.log(
-      `    estimate then: ${show("estimate", 0)} ns; error over estimate at most ${show("share", 2)}`,
+      `    largest error over estimate: ${show("lockedShare", 2)} locked, ${show("heldShare", 2)} in holdover`,
     );
   }
 }

@@ -35,7 +35,7 @@ export class PiServo {
     { kp, ki, narrowest }: Pick<Tuning, "kp" | "ki" | "narrowest">,
   ) {
     const { phaseNs, ppb } = start;
- const meanSquare = Math.max(LEAST_FIRST_SCATTER_NS, 2 * start.scatterNs) ** 2;
+    const meanSquare = Math.max(LEAST_FIRST_SCATTER_NS, 2 * start.scatterNs) ** 2;
     this.rungs = Array.from({ length: RUNGS }, (_, rung) => {
       const scale = narrowest ** (rung / (RUNGS - 1));
       return { kp: kp * scale, ki: ki * scale ** 2, phaseNs, ppb, meanSquare };
