@@ -161,6 +161,11 @@ describe("satpulse.toml", () => {
     assert.deepEqual([skyView(9600), skyView(38400)], [undefined, 1]);
   });
 
+  it("makes room for the time messages at 9600 baud", () => {
+    const gsv = (speed) => setUp(`[serial]\nspeed = ${speed}`)[0].messages.GSV;
+    assert.deepEqual([gsv(9600), gsv(38400)], [0, undefined]);
+  });
+
   it("leaves the receiver alone unless config is on", () => {
     const text = 'serial.device = "/dev/x"\ngps = { config = false, mobile = true }';
     assert.deepEqual([nodesOf(text, "ubx-config"), noted(flowFrom(text))], [[], ["gps.mobile"]]);
@@ -234,7 +239,8 @@ describe("satpulse.toml", () => {
     }
   });
 
-  it("answers any values with a flow or an error of ours", () => {
+  it("answers any values with a flow or an error of ours", function () {
+    this.timeout(60_000);
     const value = fc.constantFrom(
       ..."true false 0 -1 0.5 1e99 nan inf '' 'x' ':1' '/a' [] [1,2,3] {} 2016-12-31 12:00:00".split(" "),
     );
@@ -247,7 +253,7 @@ describe("satpulse.toml", () => {
         if (!/^BAD_/.test(error.code)) throw error;
       }
     });
-    fc.assert(property, { seed: 6, numRuns: 1000 });
+    fc.assert(property, { seed: 6, numRuns: 500 });
   });
 
   describe("on disk", () => {

@@ -168,6 +168,13 @@ function takeRtcm(file: Document): Wishes["rtcm"] {
 function takeSkyView(file: Document): Record<string, number> {
   const isWanted = file.take("flag", "gps.satellitesOutput");
   if (isWanted === false) return { "NAV-SAT": 0, GSV: 0 };
-  const hasRoom = (file.peek("integer", "serial.speed") ?? 0) >= SKY_VIEW_BAUD;
-  return isWanted || (hasRoom && file.items("http").length > 0) ? { "NAV-SAT": 1 } : {};
+  if (isWanted) return { "NAV-SAT": 1 };
+  const speed = file.peek("integer", "serial.speed");
+  if (!speed) return {};
+  if (speed >= SKY_VIEW_BAUD) return file.items("http").length > 0 ? { "NAV-SAT": 1 } : {};
+  file.remark(
+    "serial.speed",
+    `GSV is switched off, to leave room for the time messages. Use ${SKY_VIEW_BAUD} baud or more to keep it.`,
+  );
+  return { GSV: 0 };
 }
