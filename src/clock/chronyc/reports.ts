@@ -1,0 +1,66 @@
+// The reports that take more than one request.
+import { codeOf, GnssError } from "../../common/errors";
+import { encodeAddress } from "./address";
+import { badReply } from "./answer";
+import { CLIENT_PAGE, CLIENTS_PER_PAGE, SOURCE_COUNT, SOURCE_NAME, type Query } from "./queries";
+import type { Client, Identity } from "./records";
+import type { Ask } from "./session";
+import { int32s } from "./wire";
+
+const MAX_SOURCES = 65_536;
+const MAX_CLIENTS = 65_536;
+const LIST_ATTEMPTS = 3;
+
+/** Undefined if chronyd declines the request; a broken link is still an error. */
+export async function unlessDeclined<T>(answer: Promise<T>): Promise<T | undefined> {
+  try {
+    return await answer;
+  } catch (error) {
+    if (["NOT_AUTHORISED", "UNSUPPORTED", "NO_SUCH_SOURCE"].includes(String(codeOf(error)))) return undefined;
+    throw error;
+  }
+}
+
+/** One record for each source that has an address or is a reference clock. */
+export async function listSources<T>(ask: Ask, query: Query<T | undefined>): Promise<T[]> {
+  for (let attempt = 1; ; attempt++) {
+    const count = await ask(SOURCE_COUNT);
+    if (count > MAX_SOURCES) throw badReply(`it claims to have ${count} sources`);
+    const records: T[] = [];
+    try {
+      for (let index = 0; index < count; index++) {
+        const record = await ask(query, int32s(index));
+        if (record) records.push(record);
+      }
+      return records;
+    } catch (error) {
+      if (codeOf(error) !== "NO_SUCH_SOURCE") throw error;
+      // When a source is removed the later ones move up, so one of them may have been skipped.
+      if (attempt === LIST_ATTEMPTS) return records;
+    }
+  }
+}
+
+export async function withConfiguredNames<T extends Identity>(ask: Ask, records: T[]): Promise<T[]> {
+  const named: T[] = [];
+  for (const record of records) {
+    const name = record.address && (await unlessDeclined(ask(SOURCE_NAME, encodeAddress(record.address))));
+    named.push(name ? { ...record, configuredName: name } : record);
+  }
+  return named;
+}
+
+export async function listClients(ask: Ask, minPackets: number): Promise<Client[]> {
+  const clients: Client[] = [];
+  for (let index = 0; clients.length <= MAX_CLIENTS;) {
+    const page = await ask(CLIENT_PAGE, int32s(index, CLIENTS_PER_PAGE, minPackets, 0));
+    clients.push(...page.clients);
+    if (page.nextIndex >= page.tableSize || page.clients.length < CLIENTS_PER_PAGE) return clients;
+    if (page.nextIndex <= index) throw badReply("its list of clients runs in a circle");
+    index = page.nextIndex;
+  }
+  throw new GnssError(
+    "TOO_MANY_CLIENTS",
+    `chronyd lists more than ${MAX_CLIENTS} clients. Set msg.options.minPackets to get only the busy ones.`,
+  );
+}
