@@ -126,7 +126,6 @@ describe("chronyc: reports beside the program chronyc", () => {
     const server = await startNtpServer(this, "127.0.0.2");
     const daemon = await startChronyd(this, ({ refclockSocket }) => [
       ...serving(ntpPort),
-      // Its polls are far enough apart for the last sample to stay selected while the reports are read.
       `refclock SOCK ${refclockSocket} poll -1 filter 1 refid GPS prefer trust delay 0.1`,
       refclockLine(`${refclockSocket}2`, "refid PPS noselect"),
       server,
