@@ -50,7 +50,7 @@ describe("clock-discipline", function () {
       );
       checks.push(...[sock, shm].map((daemon) => () => untilTracking(daemon, aheadMs / 1000, 0.005)));
     }
-    const nodeRed = await startNodeRed({ flows: onTab(nodes) });
+    const nodeRed = await startNodeRed({ flow: onTab(nodes) });
     for (const check of checks) await check();
     assert.ok(nodeRed.printed.includes("locked"));
   });
