@@ -20,6 +20,7 @@ import { StallWatch } from "./time/stall-watch";
 const SOURCE_SILENCE_MS = 10_000;
 /** An older mark no longer tells the time. */
 const MARK_LIFE_MS = 3000;
+const DEVICE_FAULT = /^(PPS|PHC)_(MISSING|FORBIDDEN|UNREADABLE|FAILED)$/;
 
 const NO_OUTPUT: Reason = {
   code: "NO_OUTPUT",
@@ -90,10 +91,10 @@ export class ClockDiscipline {
     const { latest } = this;
     const mark = latest && performance.now() - latest.at < MARK_LIFE_MS ? latest.mark : undefined;
     this.grandmaster?.update(known({ ...figures, reason }), mark);
+    const doubt = figures.state === "locked" ? undefined : this.gate.reason(hostTime());
     const problems = [
-      // Untrusted time is the cause of whatever the reference then lacks.
-      figures.state === "locked" ? undefined : this.gate.reason(hostTime()),
-      reason,
+      // Untrusted time is the cause of whatever the reference then lacks, except its device.
+      ...(reason && DEVICE_FAULT.test(reason.code) ? [reason, doubt] : [doubt, reason]),
       ...this.outputs.map((output) => output.problem()),
       this.grandmaster?.problem(),
       this.outputs.length === 0 && this.kind !== "phc" ? NO_OUTPUT : undefined,

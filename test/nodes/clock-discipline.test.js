@@ -26,11 +26,15 @@ function untilTracking(daemon, seconds, tolerance) {
 
 /** Each second's frame, stamped as if it had been read `lateMs` after that second. */
 function feed(flow, { lateMs = 100, source = "rx", fields, also } = {}) {
-  everySecond(-lateMs, (utcMs) => {
-    also?.(utcMs);
-    const gnss = { source, live: true, receivedAt: utcMs + lateMs };
-    flow.send("clock", { payload: timeFrame(utcMs, fields), gnss });
-  });
+  everySecond(
+    -lateMs,
+    (utcMs) => {
+      also?.(utcMs);
+      const gnss = { source, live: true, receivedAt: utcMs + lateMs };
+      flow.send("clock", { payload: timeFrame(utcMs, fields), gnss });
+    },
+    500,
+  );
 }
 
 describe("clock-discipline", function () {
@@ -106,6 +110,15 @@ describe("clock-discipline", function () {
     await untilReport(flow, ({ reason }) => reason?.text.includes(socket));
     const { payload } = await flow.ask("clock", { action: "import" });
     assert.equal(payload.find(({ type }) => type === "gnss-receiver").path, "/dev/ttyNone");
+  });
+
+  it("names a missing PPS device before it has any time", async () => {
+    const flow = await clockFlow({ ppsDevice: join(scratchDirectory(), "pps9") });
+    const { problems } = await untilReport(flow, ({ reason }) => reason?.code === "PPS_MISSING");
+    assert.deepEqual(
+      problems.map(({ code }) => code),
+      ["PPS_MISSING", "NO_DATA", "NO_OUTPUT"],
+    );
   });
 
   it("refuses settings that contradict each other", async () => {

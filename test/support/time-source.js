@@ -17,7 +17,7 @@ function timeFrame(utcMs, fields = {}) {
 }
 
 /** Calls `emit(utcMs)` at each second of a clock that is `aheadMs` ahead of the host's, unless it is late for it. */
-function everySecond(aheadMs, emit) {
+function everySecond(aheadMs, emit, mayBeLateMs = 1) {
   let timer;
   const plan = () => {
     const second = Math.ceil((hostTime() + aheadMs + 50) / 1000) * 1000;
@@ -25,7 +25,7 @@ function everySecond(aheadMs, emit) {
     timer = setTimeout(
       () => {
         while (hostTime() < due);
-        if (hostTime() < due + 1) emit(second);
+        if (hostTime() < due + mayBeLateMs) emit(second);
         plan();
       },
       due - hostTime() - 15,
