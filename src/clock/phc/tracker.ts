@@ -12,7 +12,7 @@ const COVERAGE = 4;
 const HARMLESS_DOUBT_NS = 5;
 /** So many outliers in a row are no accident. */
 const OUTLIER_RUN = 3;
-const SHORT_TERM_S = 4;
+const SHORT_TERM_S = 2;
 
 /** Knows how far off the clock is and how sure that is, from numbered pulses and the steering done. */
 export class Tracker {
