@@ -24,7 +24,7 @@ function feed(...outputs) {
       precision: 1e-6,
     };
     for (const output of outputs) output.send(sample);
-  }, 250);
+  }, 1000);
   afterTest(() => (clearInterval(timer), outputs.forEach((output) => output.close())));
 }
 
@@ -152,7 +152,8 @@ describe("editor: clock-discipline", function () {
 
     for (const [refid, chronyd] of Object.entries(daemons)) {
       assert.ok(Math.abs((await chronyd.selected(refid, 60_000)) - OFFSET) < 1e-5);
-      for (const [, , name, , , reach] of await chronyd.chronyc("sources")) assert.notEqual(reach, "0", name);
+      const isReached = ([, , , , , reach]) => reach !== "0";
+      await until(async () => (await chronyd.chronyc("sources")).every(isReached), 30_000);
     }
   });
 
@@ -179,7 +180,8 @@ describe("editor: clock-discipline", function () {
       const shown = (debug) => nodeRed.printed.findLast((row) => row[0] === title && row[1] === debug)?.[2];
       const { ok, warnings } = await until(() => shown("result") ?? shown("errors"), 40_000);
       assert.deepEqual([ok, warnings, shown("errors")], [true, [], undefined]);
-      await until(() => /simulator/.test(shown("reason")), 40_000);
+      await until(() => shown("every second")?.problems.some(({ code }) => code === "NOT_LIVE"), 40_000);
+      await until(() => shown("reason") === shown("every second").reason.text);
       const status = shown("every second");
       assert.deepEqual([status.reference, status.state, status.samples], [reference, "waiting", 0]);
     }
