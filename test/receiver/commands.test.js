@@ -6,15 +6,12 @@ const { Framer } = require("../../dist/src/protocol/framing/framer");
 const { afterTest } = require("../support/clean-up");
 const { measx, nmea, splitFrames, ubx } = require("../support/frames");
 const { Pty } = require("../support/pty");
+const { seeded } = require("../support/seeded");
 const { useVirtualTime } = require("../support/virtual-time");
 const { until } = require("../support/wait");
 
 const VERSION = ubx(0x0a, 0x04, Array(40).fill(0));
 const verdict = (isAccepted, frame) => ubx(0x05, Number(isAccepted), [frame[2], frame[3]]);
-
-function seeded(seed) {
-  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-}
 
 /**
  * A receiver that answers in order, as real ones do. Each command carries its own number, whether it is to
