@@ -9,6 +9,7 @@ export { keys } from "./key-table";
 export { wishes } from "./wishes/checks";
 export { wishForm } from "./wishes/wish-form";
 export { nameList, suggestNames } from "./name-list";
+export { boardPorts, boardPort, boardPortList, suggestBoardPorts } from "./board-ports";
 export { satpulseImport } from "./satpulse-import";
 export { clockForm, leapSecond, ppsDevice, ptp4lSocket, tuning } from "./clock-form";
 export { refclockBox } from "./refclock-box";

@@ -2,6 +2,7 @@ import type { Node, NodeAPI } from "node-red";
 import type { CloudLocateService } from "../../src/cloudlocate/service";
 import { GnssError } from "../../src/common/errors";
 import type { Receiver } from "../../src/receiver/receiver";
+import type { Board } from "../../src/sentiboard/board";
 
 /** A type of configuration node, and the type of what it offers to its users. */
 export interface ConfigKind<T> {
@@ -15,6 +16,7 @@ export const CLOUDLOCATE_SERVICE: ConfigKind<CloudLocateService> = {
   type: "cloudlocate-service",
   noun: "service",
 };
+export const SENTIBOARD: ConfigKind<Board> = { type: "sentiboard-device", noun: "board" };
 
 const offers = new WeakMap<Node, unknown>();
 

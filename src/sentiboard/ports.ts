@@ -48,7 +48,10 @@ export const TRIGGERS: readonly Trigger[] = [
 ];
 
 const KNOWN = [...SENSOR_PORTS, ...TRIGGERS];
-const TOPICS = Array.from({ length: 256 }, (_, id) => KNOWN.find((port) => port.id === id)?.topic ?? `id${id}`);
+const TOPICS = Array.from(
+  { length: 256 },
+  (_, id) => KNOWN.find((port) => port.id === id)?.topic ?? `id${id}`,
+);
 
 /** An id that is not in the tables is called `id9`, `id10` and so on. */
 export function topicOf(id: number): string {
@@ -74,4 +77,9 @@ export function portIdOf(name: unknown, setting: string): number {
     "BAD_SETTING",
     `"${setting}" names ${quote(name)}, which is no port of a SentiBoard. Use ${topics} or an id from 0 to 255.`,
   );
+}
+
+/** The names in a typed list. Spaces part them too, but not inside a label such as `UART 1`. */
+export function splitPortList(text: string): string[] {
+  return text.match(/\b(?:uart|rs232|spi|oc) \d\b|[^\s,;]+/gi) ?? [];
 }
