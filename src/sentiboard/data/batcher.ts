@@ -27,6 +27,10 @@ export class Batcher {
     return this.batches.size === 0;
   }
 
+  get nextDue(): number {
+    return Math.min(...Array.from(this.batches.values(), ({ dueAt }) => dueAt));
+  }
+
   /** Call it with the time of every frame, so that a port which has stopped still gives up its batch. */
   advance(now: number): void {
     for (const [id, { dueAt }] of this.batches) if (now >= dueAt) this.flushPort(id);

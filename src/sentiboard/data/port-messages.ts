@@ -1,4 +1,4 @@
-import { Alarm } from "../../common/timing";
+import { Alarm, hostTime } from "../../common/timing";
 import type { StreamInfo } from "../../protocol/stream-info";
 import type { Transport } from "../../receiver/transports/transport";
 import type { Stamps } from "../clock/board-clock";
@@ -37,10 +37,10 @@ export interface Origin {
 export class PortMessages {
   private readonly batcher: Batcher;
   /** For a live board that falls silent, whose clock then no longer closes the batches. */
-  private readonly quiet = new Alarm(() => this.flush());
+  private readonly quiet = new Alarm(() => this.closeOverdue());
   /** The ports that have sent something, but not yet the mark of a recording's end. */
   private readonly unfinished = new Set<number>();
-  private latestAt = 0;
+  private latest = { toa: 0, takenAt: 0 };
 
   constructor(
     private readonly origin: Origin,
@@ -51,18 +51,16 @@ export class PortMessages {
   }
 
   take(sample: Sample): void {
-    const { id, stamps, receivedAt, isLast } = sample;
+    const { id, stamps, isLast } = sample;
     const { batcher, choice } = this;
-    this.latestAt = receivedAt;
+    this.latest = { toa: stamps.toa, takenAt: performance.now() };
     batcher.advance(stamps.restarted ? Infinity : stamps.toa);
-    if (batcher.isEmpty) this.quiet.clear();
     if (choice.ports.length > 0 && !choice.ports.includes(id)) return;
     if (isLast) this.unfinished.delete(id);
     else this.unfinished.add(id);
     if (!choice.batchPorts.includes(id)) return this.sendOne(sample);
     batcher.add(sample);
-    if (!batcher.isEmpty && !this.quiet.isSet && this.origin.transport.kind !== "recording")
-      this.quiet.set(choice.batch.seconds * 1000 + QUIET_MARGIN_MS);
+    if (!this.quiet.isSet && this.origin.transport.kind !== "recording") this.closeOverdue();
   }
 
   flush(): void {
@@ -74,8 +72,16 @@ export class PortMessages {
   end(): void {
     this.flush();
     for (const id of this.unfinished)
-      this.send({ topic: "END", payload: Buffer.alloc(0), gnss: this.gnss(id, this.latestAt, true) });
+      this.send({ topic: "END", payload: Buffer.alloc(0), gnss: this.gnss(id, hostTime(), true) });
     this.unfinished.clear();
+  }
+
+  /** Carries the board's time on by the host's. */
+  private closeOverdue(): void {
+    const { batcher, latest } = this;
+    const now = latest.toa + (performance.now() - latest.takenAt - QUIET_MARGIN_MS) / 1000;
+    batcher.advance(now);
+    if (!batcher.isEmpty) this.quiet.set((batcher.nextDue - now) * 1000);
   }
 
   private sendOne(sample: Sample): void {
