@@ -32,8 +32,8 @@ export = defineNode("ubx-decode", {
         context.send({ ...msg, topic: frame.name, payload: fields, raw: frame.raw, gnss });
       },
       end(gnss) {
-        // The frame that carried the mark was not kept, but later nodes still need it.
-        if (!hasPassedEnd && settings.names.length > 0) context.send({ topic: "END", payload: {}, gnss });
+        // The frame that carried the mark was not kept, or the mark came alone, but later nodes still need it.
+        if (!hasPassedEnd) context.send({ topic: "END", payload: {}, gnss });
         hasPassedEnd = false;
       },
     });

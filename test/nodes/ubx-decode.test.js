@@ -27,6 +27,13 @@ describe("ubx-decode", () => {
     assert.equal((await flow.ask("decode", { payload: { lat: 1 } })).error.code, "BAD_INPUT");
   });
 
+  it("passes on an end of a recording that comes without a frame", async () => {
+    const flow = await decoding();
+    await flow.ask("decode", { payload: {}, gnss: { source: "a", end: true } });
+    const [{ topic, gnss }] = await flow.untilCount("out", 1);
+    assert.deepEqual([topic, gnss.source, gnss.end], ["END", "a", true]);
+  });
+
   it("keeps the listed names, and still passes on the end of a recording", async () => {
     const flow = await decoding({ names: "ubx-rxm-*" });
     await flow.ask("decode", {
