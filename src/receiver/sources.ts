@@ -13,6 +13,7 @@ import {
   type Settings,
 } from "../common/settings";
 import { MODEL_NAMES } from "../simulator/models";
+import { MOTIONS } from "../simulator/motion";
 import { simulatorTransport } from "../simulator/transport";
 import { Receiver } from "./receiver";
 import { fileTransport } from "./transports/file";
@@ -39,6 +40,7 @@ export const RECEIVER_SETTINGS = {
   speed: number(1, { min: 0, max: 10_000 }),
   loop: flag(false),
   model: choice("F9", MODEL_NAMES),
+  motion: choice("parked", MOTIONS),
   silenceTimeout: seconds(10, 0, 86_400),
 };
 type ReceiverSettings = Settings<typeof RECEIVER_SETTINGS>;
@@ -55,7 +57,7 @@ export function createReceiver(settings: ReceiverSettings): Receiver {
   });
 }
 
-function transportFor({ source, path, host, port, address, model }: ReceiverSettings): Transport {
+function transportFor({ source, path, host, port, address, model, motion }: ReceiverSettings): Transport {
   switch (source) {
     case "serial":
       return serialTransport(path || missing("path", "a serial port"));
@@ -64,7 +66,7 @@ function transportFor({ source, path, host, port, address, model }: ReceiverSett
     case "file":
       return fileTransport(path.replace(/^~(?=[\\/])/, homedir()) || missing("path", "a recording"));
     case "simulator":
-      return simulatorTransport(model);
+      return simulatorTransport(model, motion);
     case "gpsd":
       return gpsdTransport(host, port ?? GPSD_PORT, path);
     case "i2c":

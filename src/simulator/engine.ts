@@ -2,6 +2,7 @@ import { encodeUbx } from "../protocol/ubx/encode";
 import { protocolsOn } from "./behaviour";
 import type { Memory } from "./config/memory";
 import { rateKey } from "./config/settings";
+import type { Motion } from "./motion";
 import { nmeaOutput } from "./nmea-output";
 import { configuredScene } from "./reception";
 import { rtcmOutput } from "./rtcm-output";
@@ -30,7 +31,10 @@ export class Engine {
   private subframes = new SubframeSchedule();
   private startedAt?: number;
 
-  constructor(private readonly memory: Memory) {
+  constructor(
+    private readonly memory: Memory,
+    private readonly motion: Motion,
+  ) {
     memory.onChange = (changes) => {
       // Whoever asks for subframes gets the ephemerides at once, even if they were on.
       if (changes.has(rateKey(SUBFRAMES, memory.port))) this.subframes = new SubframeSchedule();
@@ -70,7 +74,7 @@ export class Engine {
     const { ram: settings, model, port } = this.memory;
     this.startedAt = Math.min(this.startedAt ?? utcMs, utcMs);
     const base = this.timeMode.position(settings);
-    const scene = configuredScene(utcMs, settings, base);
+    const scene = configuredScene(utcMs, settings, this.motion, base);
     return {
       scene,
       settings,

@@ -18,6 +18,7 @@ const SYSTEMS: { members: Gnss[]; talker: string; systemId: number; signalId: nu
   { members: ["GAL"], talker: "GA", systemId: 3, signalId: 7 },
   { members: ["BDS"], talker: "GB", systemId: 4, signalId: 1 },
 ];
+const NAV_STATUS = { 0: "NF", 3: "G3", 5: "TT" };
 const NUMBER_OFFSETS: Partial<Record<Gnss, number>> = { SBAS: -87, GLO: 64 };
 
 export interface Dialect {
@@ -74,7 +75,7 @@ export function nmeaOutput(name: string, scene: Scene, dialect: Dialect): Buffer
   );
   const fix = { talker, time, ...(hasFix && { lat, lon }) };
   const [status, posMode] = hasFix ? ["A", "A"] : ["V", "N"];
-  const [knots, heading] = [roundTo(scene.speed / KNOTS, 3), roundTo(scene.heading, 2)];
+  const [knots, heading] = [roundTo(scene.speed / KNOTS, 3), roundTo(scene.heading, 2) % 360];
   const used = (satellites: TrackedSatellite[]) =>
     satellites.filter(({ isUsed }) => isUsed).slice(0, GSA_SLOTS);
   switch (name) {
@@ -132,6 +133,23 @@ export function nmeaOutput(name: string, scene: Scene, dialect: Dialect): Buffer
       const [year, month, day] = date.split("-").map(Number);
       return [sentence(name, { talker, time, day, month, year, ltzh: 0, ltzn: 0 })];
     }
+    case "PUBX-00":
+      return [
+        sentence(name, {
+          time,
+          ...(hasFix && { lat, lon, altRef: roundTo(scene.height, 3) }),
+          navStat: NAV_STATUS[scene.fixType],
+          hAcc: 1.5,
+          vAcc: 2.5,
+          SOG: roundTo(scene.speed * 3.6, 3),
+          COG: heading,
+          vVel: roundTo(-scene.climb, 3),
+          HDOP: 0.9,
+          VDOP: 1.3,
+          TDOP: 0.9,
+          numSvs: scene.tracked.filter(({ isUsed }) => isUsed).length,
+        }),
+      ];
     default:
       return [];
   }

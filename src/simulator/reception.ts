@@ -2,6 +2,7 @@ import { toGeodetic, type Ecef } from "../fix/geodesy";
 import { GNSS_ID } from "../protocol/systems";
 import type { Settings } from "./config/settings";
 import { GNSS } from "./models";
+import { observerAt, type Motion } from "./motion";
 import { sceneAt, type Scene } from "./scene";
 import { skyAt, type SeenSatellite } from "./sky";
 
@@ -35,8 +36,9 @@ const GEOSTATIONARY: SeenSatellite[] = [
 ];
 
 /** What a receiver makes of the sky with these settings. With a `base`, it reports that place and solves for time. */
-export function configuredScene(utcMs: number, settings: Settings, base?: Ecef): Scene {
-  const scene = sceneAt(utcMs);
+export function configuredScene(utcMs: number, settings: Settings, motion: Motion, base?: Ecef): Scene {
+  // Survey-in and a fixed position are for an antenna that stands still.
+  const scene = sceneAt(utcMs, observerAt(settings.isOn("TMODE-MODE") ? "parked" : motion, utcMs));
   const gnssIds = settings.systems.map((gnss) => GNSS.indexOf(gnss));
   const isOn = ({ gnssId }: { gnssId: number }): boolean => gnssIds.includes(gnssId);
   const satellites = scene.satellites.filter(isOn);

@@ -19,7 +19,14 @@ export interface Scene extends Observer {
   fixType: 0 | 3 | 5;
 }
 
-export const GREENWICH_PARK: Observer = { lat: 51.4769, lon: 0.0005, height: 91, speed: 0, heading: 0 };
+export const GREENWICH_PARK: Observer = {
+  lat: 51.4769,
+  lon: 0.0005,
+  height: 91,
+  speed: 0,
+  heading: 0,
+  climb: 0,
+};
 
 /** A receiver at rest in Greenwich Park, unless `where` gives its place and motion at that instant. */
 export function sceneAt(utcMs: number, where: Partial<Observer> = {}): Scene {

@@ -12,8 +12,10 @@ import { Memory, type Hardware } from "./config/memory";
 import { nmeaCommand } from "./config/nmea-commands";
 import { Engine } from "./engine";
 import { MODELS, type ModelName } from "./models";
+import type { Motion } from "./motion";
 
 const CFG_CLASS = 0x06;
+const PUBX_POLL = /^\$PUBX,\d\d\*/;
 const RESET = { hardware: 0, software: 1, gnssOnly: 2, afterShutdown: 4, stop: 8, start: 9 };
 
 /** Bytes from the receiver, with the rate at which it sends them. */
@@ -34,6 +36,7 @@ export class SimulatedReceiver {
     model: ModelName,
     private readonly port: Port = "UART1",
     private readonly hardware: Hardware = {},
+    private readonly motion: Motion = "parked",
   ) {
     const { ports } = MODELS[model];
     if (!ports.includes(port)) {
@@ -44,7 +47,7 @@ export class SimulatedReceiver {
     }
     this.memory = new Memory(MODELS[model], port, hardware);
     this.keys = new KeyCommands(this.memory);
-    this.engine = new Engine(this.memory);
+    this.engine = new Engine(this.memory, this.motion);
   }
 
   /** The time from one solution to the next. */
@@ -88,7 +91,7 @@ export class SimulatedReceiver {
       const baud = this.hardware.baudChange === "late" ? before : this.baud;
       return [
         ...banner,
-        ...(this.uses("ubx", "OUT") ? answers : []).map((answer) => ({ bytes: answer, baud })),
+        ...(this.uses(frame.protocol, "OUT") ? answers : []).map((answer) => ({ bytes: answer, baud })),
       ];
     });
   }
@@ -104,6 +107,7 @@ export class SimulatedReceiver {
   }
 
   private answer({ protocol, name, raw }: Frame, utcMs: number): Buffer[] {
+    if (protocol === "nmea" && PUBX_POLL.test(raw.toString("latin1"))) return this.engine.poll(name, utcMs);
     if (protocol === "nmea") nmeaCommand(raw, this.memory);
     if (protocol !== "ubx") return [];
     const [, , clsID, msgID] = raw;
@@ -134,7 +138,7 @@ export class SimulatedReceiver {
     if (payload.length !== 4 || !Object.values(RESET).includes(mode)) return false;
     if (mode === RESET.hardware || mode === RESET.afterShutdown) this.powerCycle();
     else if (mode === RESET.software) this.restart();
-    else if (mode === RESET.gnssOnly) this.engine = new Engine(this.memory);
+    else if (mode === RESET.gnssOnly) this.engine = new Engine(this.memory, this.motion);
     else this.engine.isStopped = mode === RESET.stop;
     return true;
   }
@@ -142,7 +146,7 @@ export class SimulatedReceiver {
   private restart(): void {
     this.memory.load();
     this.keys.abandonTransaction();
-    this.engine = new Engine(this.memory);
+    this.engine = new Engine(this.memory, this.motion);
     this.hasJustStarted = true;
   }
 }

@@ -16,6 +16,8 @@ export interface Observer extends Geodetic {
   /** Metres a second over the ground, and degrees from north. */
   speed: number;
   heading: number;
+  /** Metres a second upwards. */
+  climb: number;
 }
 
 export interface SeenSatellite {
@@ -64,7 +66,9 @@ export function skyAt(time: number, observer: Observer): SeenSatellite[] {
     const delay =
       ionosphereDelay(IONOSPHERE, observer, elevation, azimuth, time) +
       troposphereDelay(observer.height, sinElevation);
-    const approach = observer.speed * Math.cos(elevation) * Math.cos(azimuth - observer.heading * RADIANS);
+    const approach =
+      observer.speed * Math.cos(elevation) * Math.cos(azimuth - observer.heading * RADIANS) +
+      observer.climb * sinElevation;
     const noise = (kind: number): number => scatter(svId, kind, Math.round(time * 1000)) * (2 - sinElevation);
     return {
       gnssId: eph.gnssId,

@@ -1,11 +1,12 @@
 import { Alarm, hostTime } from "../common/timing";
 import { guardSink, type Transport } from "../receiver/transports/transport";
 import type { ModelName } from "./models";
+import type { Motion } from "./motion";
 import { SimulatedReceiver } from "./simulated-receiver";
 
 /** Runs a simulated receiver in real time. It keeps its settings over a reconnect, as a powered one does. */
-export function simulatorTransport(model: ModelName): Transport {
-  const device = new SimulatedReceiver(model);
+export function simulatorTransport(model: ModelName, motion: Motion = "parked"): Transport {
+  const device = new SimulatedReceiver(model, "UART1", {}, motion);
   return {
     kind: "simulator",
     label: `simulated ${model}`,

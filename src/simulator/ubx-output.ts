@@ -1,5 +1,5 @@
 import { modulo } from "../common/values";
-import { toEcef } from "../fix/geodesy";
+import { localAxes, RADIANS, toEcef } from "../fix/geodesy";
 import { leapSecondsAt, timeOfWeek, utcToGps, WEEK_MS } from "../protocol/gps-time";
 import { encodeUbx } from "../protocol/ubx/encode";
 import { L1_WAVELENGTH, SKY_FIELDS } from "./satellite-output";
@@ -65,6 +65,21 @@ function ecefFields(scene: Scene): object {
   return { ...iTOW(scene), ecefX, ecefY, ecefZ, pAcc: 290 };
 }
 
+function velocityFields({ speed, heading, climb }: Scene, stepsPerMetre: number) {
+  const parts = [speed * Math.cos(heading * RADIANS), speed * Math.sin(heading * RADIANS), -climb, speed];
+  const [velN, velE, velD, gSpeed] = parts.map((part) => Math.round(part * stepsPerMetre));
+  return { velN, velE, velD, gSpeed };
+}
+
+function ecefVelocityFields(scene: Scene): object {
+  const { velN, velE, velD } = velocityFields(scene, 1000);
+  const { east, north, up } = localAxes(scene);
+  const [ecefVX, ecefVY, ecefVZ] = (["x", "y", "z"] as const).map((axis) =>
+    Math.round((velN * north[axis] + velE * east[axis] - velD * up[axis]) / 10),
+  );
+  return { ecefVX, ecefVY, ecefVZ, sAcc: 15 };
+}
+
 const FIELDS: Record<string, (scene: Scene, generation: number) => object> = {
   ...SKY_FIELDS,
   "NAV-PVT": (scene, generation) => ({
@@ -75,9 +90,7 @@ const FIELDS: Record<string, (scene: Scene, generation: number) => object> = {
     flags2: { confirmedAvai: true, confirmedDate: true, confirmedTime: true },
     numSV: usedCount(scene),
     ...geodeticFields(scene),
-    velN: milli(scene.speed * Math.cos((scene.heading * Math.PI) / 180)),
-    velE: milli(scene.speed * Math.sin((scene.heading * Math.PI) / 180)),
-    gSpeed: milli(scene.speed),
+    ...velocityFields(scene, 1000),
     headMot: scene.heading,
     sAcc: 150,
     headAcc: 2,
@@ -93,15 +106,19 @@ const FIELDS: Record<string, (scene: Scene, generation: number) => object> = {
     week: week(scene),
     gpsFix: scene.fixType,
     flags: { GPSfixOK: scene.fixType > 0, WKNSET: true, TOWSET: true },
-    sAcc: 15,
+    ...ecefVelocityFields(scene),
     pDOP: 1.6,
     numSV: usedCount(scene),
   }),
-  "NAV-VELNED": (scene) => {
-    const [speed, angle] = [Math.round(scene.speed * 100), (scene.heading * Math.PI) / 180];
-    const [velN, velE] = [Math.cos(angle), Math.sin(angle)].map((share) => Math.round(speed * share));
-    return { ...iTOW(scene), velN, velE, speed, gSpeed: speed, heading: scene.heading, sAcc: 15, cAcc: 2 };
-  },
+  "NAV-VELNED": (scene) => ({
+    ...iTOW(scene),
+    ...velocityFields(scene, 100),
+    speed: Math.round(Math.hypot(scene.speed, scene.climb) * 100),
+    heading: scene.heading,
+    sAcc: 15,
+    cAcc: 2,
+  }),
+  "NAV-VELECEF": (scene) => ({ ...iTOW(scene), ...ecefVelocityFields(scene) }),
   "NAV-DOP": (scene) => ({
     ...iTOW(scene),
     gDOP: 1.84,

@@ -34,7 +34,7 @@ describe("a simulated receiver's output", () => {
         assert.equal(named(output, name).length, 1, name);
       }
       assert.equal(named(output, "NAV-PVT")[0].raw.length - 8, model === "M7" ? 84 : 92);
-      assert.equal(output.at(-1).name, model === "M7" ? "ZDA" : "NAV-EOE");
+      assert.equal(output.at(-1).name, model === "M7" ? "PUBX-00" : "NAV-EOE");
     });
   }
 
