@@ -1,0 +1,195 @@
+import { roundTo } from "../common/values";
+import { groundDistance } from "../fix/geodesy";
+import type { Position } from "../fix/position";
+import { Climb } from "./climb";
+
+/** In metres and seconds. */
+export interface TripFigures {
+  distance: number;
+  movingTime: number;
+  elapsedTime: number;
+  topSpeed: number;
+  /** While moving. */
+  meanSpeed: number;
+  climb: number;
+  /** Positions with a fix. */
+  points: number;
+}
+
+/** A receiver at rest reports less than this. */
+const LEAST_SPEED = 0.3;
+/** Over a longer step, the speeds at its ends say little about the way between them. */
+const LONGEST_DENSE_STEP_S = 5;
+const GREATEST_ACCELERATION = 20;
+/** Civil receivers give no fix above about 500 m/s. */
+const GREATEST_SPEED = 600;
+const STEEPEST_CLIMB = 15;
+/** How far a position may wander, in metres, while the receiver's speed says that it stands. */
+const WANDER = 50;
+const SLOW_WALK = 0.5;
+
+interface Fix {
+  lat: number;
+  lon: number;
+  /** In seconds. */
+  at: number;
+  error: number;
+  heightError: number;
+  height?: number;
+  speed?: number;
+}
+
+interface Stretch {
+  distance: number;
+  time: number;
+  rise: number;
+  topSpeed: number;
+}
+
+const finite = (value: unknown): number | undefined =>
+  typeof value === "number" && Number.isFinite(value) ? value : undefined;
+
+function fixOf(position: Position, now: number): Fix | undefined {
+  const [lat, lon] = [finite(position.lat), finite(position.lon)];
+  if (!position.valid || lat === undefined || lon === undefined) return undefined;
+  const error = finite(position.accuracy) ?? 4 * (finite(position.hdop) ?? 1);
+  return {
+    lat,
+    lon,
+    at: (finite(Date.parse(position.time ?? "")) ?? now) / 1000,
+    error,
+    heightError: finite(position.accuracyVertical) ?? 1.5 * error,
+    height: position.mode === "2d" ? undefined : finite(position.alt ?? position.altEllipsoid),
+    speed: finite(position.speed),
+  };
+}
+
+function canReach(from: Fix, to: Fix, speed = GREATEST_SPEED): boolean {
+  const time = to.at - from.at;
+  const fastest = Math.min(GREATEST_SPEED, speed + GREATEST_ACCELERATION * time);
+  return time > 0 && groundDistance(from, to) <= fastest * time + 3 * (from.error + to.error) + 5;
+}
+
+/** The higher of two speeds in a row counts only if the other bears it out. */
+function confirmed(a: number, b: number): number {
+  const [low, high] = a < b ? [a, b] : [b, a];
+  return high <= low * 1.1 + 0.5 ? high : low;
+}
+
+function riseBetween(from: Fix, to: Fix): number {
+  if (from.height === undefined || to.height === undefined) return 0;
+  const rise = to.height - from.height;
+  const steepest = Math.max(STEEPEST_CLIMB, to.speed ?? 0);
+  return Math.abs(rise) <= steepest * (to.at - from.at) + to.heightError ? rise : 0;
+}
+
+/** The figures of one receiver's journey, in constant memory. */
+export class Trip {
+  private totals = { distance: 0, movingTime: 0, elapsedTime: 0, topSpeed: 0, points: 0 };
+  private climb = new Climb();
+  private last?: Fix;
+  /** Where the distance has been counted to, and where it had been before that. */
+  private anchor?: Fix;
+  private earlierAnchor?: Fix;
+  /** A fix that cannot follow the last one: wild, unless the next agrees with it. */
+  private suspect?: Fix;
+  /** Movement that may yet prove to be noise. */
+  private start?: Stretch & { from: Fix };
+  private isUnderWay = false;
+  private pace?: number;
+
+  get figures(): TripFigures {
+    const { distance, movingTime, elapsedTime, topSpeed, points } = this.totals;
+    const meanSpeed = movingTime > 0 ? distance / movingTime : 0;
+    return {
+      distance: roundTo(distance, 2),
+      movingTime: roundTo(movingTime, 3),
+      elapsedTime: roundTo(elapsedTime, 3),
+      topSpeed: roundTo(topSpeed, 3),
+      meanSpeed: roundTo(meanSpeed, 3),
+      climb: roundTo(this.climb.total, 1),
+      points,
+    };
+  }
+
+  /** `now`, in ms, serves for a position without a time. */
+  add(position: Position, now = Date.now()): void {
+    const fix = fixOf(position, now);
+    if (!fix) return;
+    this.totals.points++;
+    const { last, suspect } = this;
+    if (!last) return this.resume(fix);
+    if (fix.at === last.at) return;
+    this.suspect = undefined;
+    if (canReach(last, fix, last.speed ?? this.pace)) return this.advance(last, fix);
+    if (!suspect || !canReach(suspect, fix, suspect.speed)) return void (this.suspect = fix);
+    this.totals.elapsedTime += Math.max(0, suspect.at - last.at);
+    this.resume(suspect);
+    this.advance(suspect, fix);
+  }
+
+  reset(): void {
+    this.totals = { distance: 0, movingTime: 0, elapsedTime: 0, topSpeed: 0, points: 0 };
+    this.climb = new Climb();
+    this.suspect = undefined;
+    this.resume(undefined);
+  }
+
+  private resume(fix: Fix | undefined): void {
+    this.last = this.anchor = fix;
+    this.earlierAnchor = this.start = this.pace = undefined;
+    this.isUnderWay = false;
+  }
+
+  private advance(last: Fix, fix: Fix): void {
+    const time = fix.at - last.at;
+    this.totals.elapsedTime += time;
+    this.last = fix;
+    if (last.speed === undefined || fix.speed === undefined) return this.leap(fix, 10);
+    const topSpeed = confirmed(last.speed, fix.speed);
+    const speed = (last.speed + fix.speed) / 2;
+    if (speed >= LEAST_SPEED && time <= LONGEST_DENSE_STEP_S) {
+      // Doppler speed is far steadier than the positions, which only keep a wild speed in bounds.
+      const distance = Math.min(speed * time, 2 * groundDistance(last, fix) + 0.1);
+      return this.roll(last, fix, { distance, time, topSpeed, rise: riseBetween(last, fix) });
+    }
+    this.leap(fix, speed >= LEAST_SPEED ? 10 : WANDER, topSpeed);
+  }
+
+  /** A short step at a known speed. After a stop, steps count once they have led somewhere. */
+  private roll(last: Fix, fix: Fix, step: Stretch): void {
+    if (this.isUnderWay) return this.count(step, fix);
+    const start = (this.start ??= { from: last, distance: 0, time: 0, rise: 0, topSpeed: 0 });
+    start.distance += step.distance;
+    start.time += step.time;
+    start.rise += step.rise;
+    start.topSpeed = Math.max(start.topSpeed, step.topSpeed);
+    if (Math.min(start.distance, groundDistance(start.from, fix)) < Math.max(3, 2 * fix.error)) return;
+    this.count(start, fix);
+    this.start = undefined;
+    this.isUnderWay = true;
+  }
+
+  /** Without a speed to go by, a straight line counts once it is longer than the errors at its ends. */
+  private leap(fix: Fix, least: number, reportedSpeed?: number): void {
+    this.isUnderWay = false;
+    this.start = undefined;
+    const { anchor = fix, earlierAnchor = anchor, pace } = this;
+    const distance = groundDistance(anchor, fix);
+    if (distance < Math.max(least, 2 * (anchor.error + fix.error))) return;
+    // Taken over two legs, so that the way out to a wild fix and the way back do not confirm each other.
+    this.pace = groundDistance(earlierAnchor, fix) / (fix.at - earlierAnchor.at);
+    const time = Math.min(fix.at - anchor.at, distance / SLOW_WALK);
+    const topSpeed = reportedSpeed ?? Math.min(pace ?? 0, this.pace);
+    this.count({ distance, time, topSpeed, rise: riseBetween(anchor, fix) }, fix);
+  }
+
+  private count({ distance, time, rise, topSpeed }: Stretch, fix: Fix): void {
+    this.totals.distance += distance;
+    this.totals.movingTime += time;
+    this.totals.topSpeed = Math.max(this.totals.topSpeed, topSpeed);
+    this.climb.add(rise, Math.max(3, 2 * fix.heightError));
+    this.earlierAnchor = this.anchor;
+    this.anchor = fix;
+  }
+}
