@@ -14,3 +14,5 @@ export { satpulseImport } from "./satpulse-import";
 export { clockForm, leapSecond, ppsDevice, ptp4lSocket, tuning } from "./clock-form";
 export { refclockBox } from "./refclock-box";
 export { refclockPath } from "./refclock-lines";
+export { sentiboardGuess, sentiboardPorts, sentiboardTriggers } from "./sentiboard-checks";
+export { sentiboardForm } from "./sentiboard-form";

@@ -1,0 +1,45 @@
+// The dialog runs the node's own checks, whose shared helpers mention Node's types.
+/// <reference types="node" />
+import { messageOf } from "../src/common/errors";
+import { checkSetup } from "../src/sentiboard/config/checks";
+import { DIALECT } from "../src/sentiboard/config/dialect";
+import { readSetup, type Setup } from "../src/sentiboard/config/setup";
+import { isMembers, savedObject, type Members } from "./saved";
+import { isPlaceholder, type Validator } from "./validators";
+
+export function problemOf(work: () => unknown): string | undefined {
+  try {
+    work();
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+/** Environment variables are checked when the flow starts. */
+function withoutPlaceholders(value: unknown): unknown {
+  if (isPlaceholder(value)) return undefined;
+  if (!isMembers(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutPlaceholders(item)]));
+}
+
+export function setupOf(draft: Members): Setup {
+  return readSetup(withoutPlaceholders(draft), "settings");
+}
+
+export const sentiboardPorts: Validator = (ports, options) => {
+  const problem = problemOf(() => checkSetup(setupOf({ ports: savedObject(ports) ?? ports })));
+  return problem ? `${options?.label ?? "Ports"}: ${problem}` : true;
+};
+
+export const sentiboardTriggers: Validator = function (triggers, options) {
+  const arePortsSound = sentiboardPorts.call(this, this.ports) === true;
+  const draft = { ports: arePortsSound ? this.ports : {}, triggers: savedObject(triggers) ?? triggers };
+  const problem = problemOf(() => checkSetup(setupOf(draft)));
+  return problem ? `${options?.label ?? "Triggers"}: ${problem}` : true;
+};
+
+export function sentiboardGuess(name: keyof typeof DIALECT): Validator {
+  return (value, options) =>
+    isPlaceholder(value) || (problemOf(() => DIALECT[name](value, options?.label ?? name)) ?? true);
+}

@@ -1,0 +1,103 @@
+import { asGnssError } from "../../src/common/errors";
+import { choice, text } from "../../src/common/settings";
+import { Alarm, Backoff } from "../../src/common/timing";
+import { known, plural } from "../../src/common/values";
+import { ACTIONS, BoardConfigurator, CONFIG_SETTINGS, type Action } from "../../src/sentiboard/config/configurator";
+import { Unfinished, type Result } from "../../src/sentiboard/config/result";
+import { UnaskedOutput } from "../../src/sentiboard/console/unasked";
+import { SENTIBOARD } from "../shared/config-nodes";
+import type { Message } from "../shared/context";
+import { defineNode } from "../shared/define-node";
+import { busy, doubtful, errorStatus, good, idle, linkStatus, type Status } from "../shared/status";
+
+/** What a board that is still starting up may cause. */
+const PASSING_FAULTS = ["NO_ANSWER", "MENU_LOST", "NEVER_QUIET", "QUEUE_FULL"];
+const REQUEST_PROPERTIES = ["action", "port", "dryRun", "save", "reload", "framing", "format"];
+
+export = defineNode("sentiboard-config", {
+  settings: { board: text(), ...CONFIG_SETTINGS },
+  create(context, settings) {
+    const link = context.config(SENTIBOARD, settings.board).console;
+    const configurator = new BoardConfigurator(link, settings);
+    const backoff = new Backoff(5000, 300_000);
+    const retry = new Alarm(() => void reapply("retry"));
+    const unasked = new UnaskedOutput((payload, dropped) =>
+      context.send([null, known({ topic: "console", payload, droppedBytes: dropped || undefined })]),
+    );
+
+    async function reapply(cause: string): Promise<void> {
+      retry.clear();
+      if (!configurator.wantsToReapply) return;
+      const msg = { topic: "apply", cause };
+      context.status.show(busy("apply"));
+      try {
+        const payload = await configurator.reapply();
+        backoff.reset();
+        context.status.show(statusOf("apply", payload));
+        context.send({ ...msg, payload });
+      } catch (failure) {
+        const error = asGnssError(failure);
+        if (error.code === "CLOSED") return;
+        context.status.show(errorStatus(error));
+        context.reportSparingly(error, error instanceof Unfinished ? { ...msg, result: error.result } : msg);
+        if (PASSING_FAULTS.includes(error.code)) retry.set(backoff.next());
+      }
+    }
+
+    async function carryOut(action: Action, msg: Message): Promise<unknown> {
+      if (action === "preview") {
+        const preview = configurator.preview(msg);
+        context.status.show(good(plural(preview.messages, "message")));
+        return preview;
+      }
+      context.status.show(busy(action));
+      const result = await (action === "apply" ? configurator.apply(msg) : configurator.command(action, msg));
+      context.status.show(statusOf(action, result));
+      // The port may stay open over a restart, and then no reconnection does this.
+      if (action === "reset" && result.outcome !== "dry run") void reapply("restart");
+      return result;
+    }
+
+    context.onStart(() => {
+      if (!link) return context.status.show(idle("no console port"));
+      const detach = link.attach({
+        state(state) {
+          context.status.show(linkStatus(state));
+          if (state.phase === "failed") context.warnSparingly(state.error.code, state.error.message);
+          if (state.phase === "connected") void reapply("connect");
+        },
+        unasked: (bytes) => unasked.add(bytes),
+      });
+      context.onClose(() => {
+        configurator.close();
+        retry.clear();
+        unasked.close();
+        return detach();
+      });
+    });
+    context.onClose(() => configurator.close());
+
+    return async (msg, send) => {
+      try {
+        const action = choice(settings.action, ACTIONS)(msg.action, "action");
+        const payload = await carryOut(action, msg);
+        // A second node further along the wire must not repeat the request.
+        for (const property of REQUEST_PROPERTIES) delete msg[property];
+        send(Object.assign(msg, { topic: action, payload }));
+      } catch (error) {
+        if (error instanceof Unfinished) msg.result = error.result;
+        context.status.show(errorStatus(asGnssError(error)));
+        throw error;
+      }
+    };
+  },
+});
+
+/** "sent", never "done": the board's word for success is not known. */
+function statusOf(action: Action, { outcome, needsRestart, warnings }: Result): Status {
+  if (outcome === "dry run") return idle("dry run");
+  if (needsRestart.length > 0) return doubtful("sent, needs restart");
+  if (warnings.length > 0) return doubtful("sent, with warning");
+  if (outcome === "sent" && action !== "reset") return doubtful("sent, no reply");
+  return good(action === "apply" ? "settings sent" : `${action} sent`);
+}
