@@ -80,14 +80,19 @@ export function sentiboardForm(node: EditedNode, form: JQuery): () => Record<Gro
       const input = control(field, row).attr({ id, "data-key": field.key, placeholder: "as it is" });
       if (field.example) input.attr("title", `For example ${field.example}`);
       const label = $("<label>").attr("for", id).text(field.label);
-      details.append($("<div class='form-row'>").append(label, input, field.unit ? $("<span>").text(field.unit) : []));
+      details.append(
+        $("<div class='form-row'>").append(label, input, field.unit ? $("<span>").text(field.unit) : []),
+      );
     }
     followPreset(details, row);
-    const problem = (): string | undefined => problemOf(() => checkSetup(setupOf({ [group]: { [topic]: row } })));
+    const problem = (): string | undefined =>
+      problemOf(() => checkSetup(setupOf({ [group]: { [topic]: row } })));
     const update = (): void => {
       tally.text(summaryOf(row));
       const culprit = /^"\w+\.(\w+)"/.exec(problem() ?? "")?.[1];
-      details.find("[data-key]").each((_, input) => void $(input).toggleClass("input-error", input.dataset.key === culprit));
+      details
+        .find("[data-key]")
+        .each((_, input) => void $(input).toggleClass("input-error", input.dataset.key === culprit));
     };
     details.on("input change", update);
     update();

@@ -1,6 +1,12 @@
 import { plural } from "../src/common/values";
 import { DIALECT } from "../src/sentiboard/config/dialect";
-import { MAX_SAMPLE_BYTES, previewFraming, readSample, type Piece, type Preview } from "../src/sentiboard/config/preview";
+import {
+  MAX_SAMPLE_BYTES,
+  previewFraming,
+  readSample,
+  type Piece,
+  type Preview,
+} from "../src/sentiboard/config/preview";
 import { SENSOR_PORTS } from "../src/sentiboard/ports";
 import { fieldOf } from "./form";
 import type { Members } from "./saved";
@@ -27,18 +33,30 @@ export function framingPreview(node: EditedNode, box: JQuery, ports: Members, fo
   const picker = part("file")[0] as HTMLInputElement;
   let file: Uint8Array | undefined;
 
-  part("port").append(SENSOR_PORTS.flatMap(({ topic, label, kind }) => (kind === "capture" ? [] : [$("<option>").val(topic).text(label)[0]])));
-  part("port").val(SENSOR_PORTS.find(({ topic }) => Object.keys(ports[topic] ?? {}).length > 0)?.topic ?? "uart1");
+  part("port").append(
+    SENSOR_PORTS.flatMap(({ topic, label, kind }) =>
+      kind === "capture" ? [] : [$("<option>").val(topic).text(label)[0]],
+    ),
+  );
+  part("port").val(
+    SENSOR_PORTS.find(({ topic }) => Object.keys(ports[topic] ?? {}).length > 0)?.topic ?? "uart1",
+  );
 
   function show(sample: string | Uint8Array): void {
     const topic = String(part("port").val());
     const format = String(part("format").val()) as "auto" | "hex" | "text";
-    const preview = previewFraming(readSample(sample, format), setupOf({ ports: { [topic]: ports[topic] } }).ports[topic], {
-      byteOrder: DIALECT.byteOrder(fieldOf(node, "byteOrder").val(), "Default byte order"),
-      lengthWithEnd: DIALECT.lengthWithEnd(fieldOf(node, "lengthWithEnd").val(), "Length with end"),
-    });
+    const preview = previewFraming(
+      readSample(sample, format),
+      setupOf({ ports: { [topic]: ports[topic] } }).ports[topic],
+      {
+        byteOrder: DIALECT.byteOrder(fieldOf(node, "byteOrder").val(), "Default byte order"),
+        lengthWithEnd: DIALECT.lengthWithEnd(fieldOf(node, "lengthWithEnd").val(), "Length with end"),
+      },
+    );
     part("summary").text(summaryOf(preview));
-    part("pieces").val(["offset kind       bytes", ...preview.pieces.map(lineOf)].join("\n")).show();
+    part("pieces")
+      .val(["offset kind       bytes", ...preview.pieces.map(lineOf)].join("\n"))
+      .show();
   }
 
   function update(): void {

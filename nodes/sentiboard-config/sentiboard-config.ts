@@ -2,7 +2,14 @@ import { asGnssError } from "../../src/common/errors";
 import { choice, text } from "../../src/common/settings";
 import { Alarm, Backoff } from "../../src/common/timing";
 import { known, plural } from "../../src/common/values";
-import { ACTIONS, BoardConfigurator, CONFIG_SETTINGS, type Action } from "../../src/sentiboard/config/configurator";
+import {
+  ACTIONS,
+  BoardConfigurator,
+  CONFIG_SETTINGS,
+  type Action,
+} from "../../src/sentiboard/config/configurator";
+import type { Board } from "../../src/sentiboard/board";
+import type { ConsoleLink } from "../../src/sentiboard/console/link";
 import { Unfinished, type Result } from "../../src/sentiboard/config/result";
 import { UnaskedOutput } from "../../src/sentiboard/console/unasked";
 import { SENTIBOARD } from "../shared/config-nodes";
@@ -17,7 +24,7 @@ const REQUEST_PROPERTIES = ["action", "port", "dryRun", "save", "reload", "frami
 export = defineNode("sentiboard-config", {
   settings: { board: text(), ...CONFIG_SETTINGS },
   create(context, settings) {
-    const link = context.config(SENTIBOARD, settings.board).console;
+    const link = consoleOf(context.config(SENTIBOARD, settings.board));
     const configurator = new BoardConfigurator(link, settings);
     const backoff = new Backoff(5000, 300_000);
     const retry = new Alarm(() => void reapply("retry"));
@@ -92,6 +99,15 @@ export = defineNode("sentiboard-config", {
     };
   },
 });
+
+/** A flow made for a board should replay a recording without complaint. */
+function consoleOf(board: Board): ConsoleLink | undefined {
+  try {
+    return board.console;
+  } catch {
+    return undefined;
+  }
+}
 
 /** "sent", never "done": the board's word for success is not known. */
 function statusOf(action: Action, { outcome, needsRestart, warnings }: Result): Status {

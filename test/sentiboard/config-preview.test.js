@@ -6,7 +6,10 @@ const { BoardConfigurator, CONFIG_SETTINGS } = require("../../dist/src/sentiboar
 
 const configurator = new BoardConfigurator(undefined, readSettings(CONFIG_SETTINGS, {}));
 const preview = (framing, payload, format) => configurator.preview({ framing, payload, format });
-const split = (...request) => preview(...request).pieces.map(({ kind, length }) => `${kind} ${length}`).join(", ");
+const split = (...request) =>
+  preview(...request)
+    .pieces.map(({ kind, length }) => `${kind} ${length}`)
+    .join(", ");
 
 describe("SentiBoard framing preview", () => {
   it("splits UBX, and accounts for what lies between", () => {
@@ -17,7 +20,10 @@ describe("SentiBoard framing preview", () => {
   });
 
   it("splits the RTCM standard's example of message 1005", () =>
-    assert.equal(split("rtcm3", "D3 00 13 3E D7 D3 02 02 98 0E DE EF 34 B4 BD 62 AC 09 41 98 6F 33 36 0B 98"), "message 25"));
+    assert.equal(
+      split("rtcm3", "D3 00 13 3E D7 D3 02 02 98 0E DE EF 34 B4 BD 62 AC 09 41 98 6F 33 36 0B 98"),
+      "message 25",
+    ));
 
   it("splits text at its end bytes, or cuts it at the length", () => {
     assert.equal(preview("nmea", "x$GPTXT,1*00\r\n").pieces[1].text, "$GPTXT,1*00\r\n");

@@ -48,14 +48,23 @@ const without = (keys) => (bytes) => Buffer.from(bytes.toString().replace(keys, 
 
 describe("SentiBoard console", () => {
   it("strips what a terminal would not show", () =>
-    assert.equal(plainText("\x1b[2J\x1b[1;32ma\x1b[0mx\b \b\r\n\x1b]0;title\x07b\n\r\x1b(B\x1b7c\0\r\n\r\nd\x1b[3"), "a\nb\nc\n\nd"));
+    assert.equal(
+      plainText("\x1b[2J\x1b[1;32ma\x1b[0mx\b \b\r\n\x1b]0;title\x07b\n\r\x1b(B\x1b7c\0\r\n\r\nd\x1b[3"),
+      "a\nb\nc\n\nd",
+    ));
 
   it("reports what the board showed, and what changed", async () => {
     const { apply } = rig();
     const first = await apply();
-    assert.deepEqual([first.outcome, first.menusChecked, first.saveSent, first.changed], ["answered", true, false, ["uart1", "oc4"]]);
+    assert.deepEqual(
+      [first.outcome, first.menusChecked, first.saveSent, first.changed],
+      ["answered", true, false, ["uart1", "oc4"]],
+    );
     assert.match(first.shown.uart1, /baud: 9600/);
-    assert.deepEqual(first.transcript.find(({ command }) => command === "r 5"), { menu: "oc4", command: "r 5", reply: "OK\noc4>" });
+    assert.deepEqual(
+      first.transcript.find(({ command }) => command === "r 5"),
+      { menu: "oc4", command: "r 5", reply: "OK\noc4>" },
+    );
     assert.deepEqual((await apply()).changed, []);
   });
 
@@ -68,7 +77,10 @@ describe("SentiBoard console", () => {
       assert.ok(!lines.includes("main: x"));
     });
 
-  for (const [kind, hear] of [["erases", undefined], ["cannot erase", without(/[\b]/g)]])
+  for (const [kind, hear] of [
+    ["erases", undefined],
+    ["cannot erase", without(/[\b]/g)],
+  ])
     it(`does not run a half-typed line on a board that ${kind}`, async () => {
       const { board, menus, apply, assertApplied } = rig({ hear });
       board.type(Buffer.from("reset"));
@@ -79,7 +91,8 @@ describe("SentiBoard console", () => {
 
   it("depends on none of the simulator's texts", async () => {
     let uptime = 0;
-    const answer = (line, usual) => usual().map((text) => `${[...text].reverse().join("")} [${(uptime += 77)}]`);
+    const answer = (line, usual) =>
+      usual().map((text) => `${[...text].reverse().join("")} [${(uptime += 77)}]`);
     const { apply, assertApplied } = rig({ answer });
     assert.equal((await apply()).menusChecked, true);
     assertApplied();
@@ -88,8 +101,14 @@ describe("SentiBoard console", () => {
   it("types nothing into a menu that did not open, does the others and does not save", async () => {
     const { apply, lines, menus } = rig({ settings: { portNames: "uart1=u1" } });
     const error = await apply({ save: true }).catch((failure) => failure);
-    assert.deepEqual([error.code, error.result.outcome, error.result.saveSent], ["NO_SUCH_MENU", "failed", false]);
-    assert.deepEqual(lines.filter((line) => /^main: (?!~|version|config)/.test(line)), []);
+    assert.deepEqual(
+      [error.code, error.result.outcome, error.result.saveSent],
+      ["NO_SUCH_MENU", "failed", false],
+    );
+    assert.deepEqual(
+      lines.filter((line) => /^main: (?!~|version|config)/.test(line)),
+      [],
+    );
     assert.deepEqual([menus.menu, menus.working.oc4.rate], ["main", "5"]);
   });
 
@@ -103,7 +122,10 @@ describe("SentiBoard console", () => {
     const answer = (line, usual) => (line === "b 9600" ? ["Out of RANGE"] : usual());
     const { apply, menus } = rig({ answer, settings: { refusalWords: "bad, range" } });
     await assert.rejects(apply({ save: true }), { code: "REFUSED", message: /"b 9600" in the uart1 menu/ });
-    assert.deepEqual([menus.menu, menus.working.uart1.enabled, menus.saved.oc4.rate], ["main", "false", undefined]);
+    assert.deepEqual(
+      [menus.menu, menus.working.uart1.enabled, menus.saved.oc4.rate],
+      ["main", "false", undefined],
+    );
   });
 
   it("notices a board that restarts in a submenu, and does not save", async () => {
@@ -135,12 +157,24 @@ describe("SentiBoard console", () => {
 
   it("works through output that never goes quiet, and claims less", async () => {
     let count = 0;
-    const { apply, assertApplied } = rig({ noise: { everyMs: 100, text: () => `${(count += 7919).toString(16)}\r\n` } });
+    const { apply, assertApplied } = rig({
+      noise: { everyMs: 100, text: () => `${(count += 7919).toString(16)}\r\n` },
+    });
     const result = await apply();
     assertApplied();
     assert.deepEqual([result.outcome, result.changed], ["sent", []]);
     assert.match(result.warnings.join(), /did not go quiet/);
   });
+
+  for (const everyMs of [170, 310, 1000])
+    for (const delayMs of [1, 400, 900])
+      it(`keeps settings out of the main menu with a warning every ${everyMs} ms and replies after ${delayMs} ms`, async () => {
+        const noise = { everyMs, text: () => "Rate too low\r\n" };
+        const { apply, lines, menus } = rig({ noise, delayMs, settings: { portNames: "uart1=u1" } });
+        await assert.rejects(apply(), { code: "NO_SUCH_MENU" });
+        assert.deepEqual(lines.filter((line) => /^main: [berx]\b/.test(line)), []);
+        assert.equal(menus.working.oc4.rate, "5");
+      });
 
   it("refuses to work in a flood, which debug off then ends", async () => {
     const noise = { everyMs: 100, text: ({ debugged }) => "00 11 22\r\n".repeat(500 * debugged.size) };
@@ -154,7 +188,9 @@ describe("SentiBoard console", () => {
 
   it("keeps requests apart, and ends them on close", async () => {
     const { time, configurator, assertApplied } = rig();
-    const [, { reply }] = await time.runUntil(Promise.all([configurator.apply({}), configurator.command("version", {})]));
+    const [, { reply }] = await time.runUntil(
+      Promise.all([configurator.apply({}), configurator.command("version", {})]),
+    );
     assertApplied();
     assert.match(reply, /^Simulated/);
     const requests = [configurator.apply({}), configurator.apply({})];
@@ -172,6 +208,10 @@ describe("SentiBoard console", () => {
     await time.pass(300);
     output.add(Buffer.alloc(20_000, "a"));
     await time.pass(300);
-    assert.deepEqual(got, [["one", 0], ["two", 0], ["aaaaaaaaa", 20_000 - 16_384]]);
+    assert.deepEqual(got, [
+      ["one", 0],
+      ["two", 0],
+      ["aaaaaaaaa", 20_000 - 16_384],
+    ]);
   });
 });

@@ -8,7 +8,9 @@ export type Notation = (typeof NOTATIONS)[number];
 export function parseHex(text: string): number[] | undefined {
   const bytes: number[] = [];
   for (const group of text.split(/[\s,;:-]+|(?=\\x)/).filter(Boolean)) {
-    const digits = group.replace(/^[0\\]x/i, "").replace(/^[\da-f]$/i, (one) => (one === group ? one : `0${one}`));
+    const digits = group
+      .replace(/^[0\\]x/i, "")
+      .replace(/^[\da-f]$/i, (one) => (one === group ? one : `0${one}`));
     if (!/^[\da-f]+$/i.test(digits) || digits.length % 2 === 1) return undefined;
     for (let at = 0; at < digits.length; at += 2) bytes.push(parseInt(digits.slice(at, at + 2), 16));
   }
@@ -26,9 +28,14 @@ export function byteList(value: unknown): number[] | undefined {
 /** "none" gives no bytes, which turns the setting off on the board. */
 export function bytes(least: 0 | 1, most: number): Reader<number[] | undefined> {
   return withDefault(undefined, (value, name) => {
-    const list = typeof value !== "string" ? byteList(value) : /^\s*none\s*$/i.test(value) ? [] : parseHex(value);
+    const list =
+      typeof value !== "string" ? byteList(value) : /^\s*none\s*$/i.test(value) ? [] : parseHex(value);
     if (list && list.length >= least && list.length <= most) return list;
-    throw badSetting(name, value, `1 to ${most} bytes in hexadecimal, such as "B5 62"${least ? "" : ', or "none"'}`);
+    throw badSetting(
+      name,
+      value,
+      `1 to ${most} bytes in hexadecimal, such as "B5 62"${least ? "" : ', or "none"'}`,
+    );
   });
 }
 

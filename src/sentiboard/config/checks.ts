@@ -11,7 +11,9 @@ function portConflict(topic: string, port: PortSetup): string | false {
   if (typeof length === "number" && length > 0 && length < marks)
     return `a length of ${length} cannot hold its ${marks} sync and end bytes. Raise it`;
   if (minRate > maxRate) return `"minRate" is above "maxRate". Swap them`;
-  return poll === "IC" && capture === "off" && "it is polled on capture edges, but capture is off. Choose an edge";
+  return (
+    poll === "IC" && capture === "off" && "it is polled on capture edges, but capture is off. Choose an edge"
+  );
 }
 
 function triggerConflict({ syncTo, enabled }: TriggerSetup, ports: Setup["ports"]): string | false {

@@ -109,7 +109,10 @@ export class BoardConfigurator {
 
   private run(plan: Plan): Promise<Result> {
     if (this.link) return runPlan(this.link, plan, this.settings, this.stopping.signal);
-    throw new GnssError("NO_CONSOLE", "This board has no console port. Open the board's settings and give one.");
+    throw new GnssError(
+      "NO_CONSOLE",
+      "This board has no console port. Open the board's settings and give one.",
+    );
   }
 }
 

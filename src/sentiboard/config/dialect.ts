@@ -29,7 +29,8 @@ const portNames = withDefault({}, (value, name): Record<string, string | undefin
       : isRecord(parsed)
         ? Object.entries(parsed)
         : undefined;
-  if (!pairs?.every((pair) => pair.length === 2)) throw badSetting(name, value, "pairs such as rs232_1=rs2321");
+  if (!pairs?.every((pair) => pair.length === 2))
+    throw badSetting(name, value, "pairs such as rs232_1=rs2321");
   const names = pairs.map(([port, word]) => [portOrTrigger(port, name).topic, oneWord(word, name)] as const);
   return Object.fromEntries(names);
 });
@@ -55,6 +56,7 @@ export function lengthOf(
   { length, end }: PortSetup,
   { byteOrder, lengthWithEnd }: Pick<Dialect, "byteOrder" | "lengthWithEnd">,
 ): PortSetup["length"] {
-  if (typeof length === "object") return { ...length, order: length.order ?? (byteOrder === "big" ? ">" : "<") };
+  if (typeof length === "object")
+    return { ...length, order: length.order ?? (byteOrder === "big" ? ">" : "<") };
   return length ?? (end?.length ? lengthWithEnd : undefined);
 }

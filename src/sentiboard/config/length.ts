@@ -19,7 +19,8 @@ export const length = withDefault(undefined, (value, name): Length => {
   const text = typeof value === "string" || typeof value === "number" ? String(value).trim() : "";
   if (text.toLowerCase() === "none") return "none";
   if (/^\d+$/.test(text) && Number(text) <= LONGEST_MESSAGE) return Number(text);
-  const [, order, size, place, extra = "0"] = /^([<>])? *([BHJI]) *@ *(\d+)(?: *\+ *(\d+))?$/i.exec(text) ?? [];
+  const [, order, size, place, extra = "0"] =
+    /^([<>])? *([BHJI]) *@ *(\d+)(?: *\+ *(\d+))?$/i.exec(text) ?? [];
   if (size && Number(place) <= LONGEST_MESSAGE && Number(extra) <= LONGEST_MESSAGE)
     return { order: order as LengthField["order"], size, place: Number(place), extra: Number(extra) };
   throw badSetting(

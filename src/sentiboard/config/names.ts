@@ -9,7 +9,10 @@ function find<T extends { id: number }>(list: readonly T[], name: unknown): T | 
 }
 
 function unknownName(setting: string, name: unknown, noun: string, choices: string): never {
-  throw new GnssError("BAD_SETTING", `"${setting}" names ${quote(name)}, which is no ${noun}. Use ${choices}.`);
+  throw new GnssError(
+    "BAD_SETTING",
+    `"${setting}" names ${quote(name)}, which is no ${noun}. Use ${choices}.`,
+  );
 }
 
 export function sensorPort(name: unknown, setting: string): SensorPort {

@@ -37,11 +37,18 @@ export interface Plan {
   isOnceOnly?: boolean;
 }
 
-const plan = (parts: Partial<Plan>): Plan => ({ visits: [], finally: [], warnings: [], needsRestart: [], ...parts });
+const plan = (parts: Partial<Plan>): Plan => ({
+  visits: [],
+  finally: [],
+  warnings: [],
+  needsRestart: [],
+  ...parts,
+});
 
 export function applyPlan(setup: Setup, dialect: Dialect, then: { reload?: boolean; save?: boolean }): Plan {
   if (isEmptySetup(setup)) {
-    const message = "There is nothing to apply. Fill in the form, or send { ports, triggers } as the payload.";
+    const message =
+      "There is nothing to apply. Fill in the form, or send { ports, triggers } as the payload.";
     throw new GnssError("BAD_SETTING", message);
   }
   const warnings = checkSetup(setup);
@@ -49,7 +56,9 @@ export function applyPlan(setup: Setup, dialect: Dialect, then: { reload?: boole
     port.pollMessage ? [`${topic}.pollMessage`] : [],
   );
   if (needsRestart.length > 0)
-    warnings.push(`A new poll message takes effect after a restart: ${then.save ? "" : "save, then "}reset the board.`);
+    warnings.push(
+      `A new poll message takes effect after a restart: ${then.save ? "" : "save, then "}reset the board.`,
+    );
   const last = [...(then.reload ? ["reload"] : []), ...(then.save ? ["save"] : [])];
   return plan({ visits: visitsFor(setup, dialect), finally: last, warnings, needsRestart });
 }
@@ -79,7 +88,10 @@ export function commandPlan(action: CommandAction, port: unknown, payload: unkno
     case "show": {
       const chosen = names.map((name) => portOrTrigger(name, "port"));
       const shown = new Set(chosen.length > 0 ? chosen : [...SENSOR_PORTS, ...TRIGGERS]);
-      return plan({ visits: [...shown].map(({ topic }) => visit(topic, dialect)), isSurvey: chosen.length === 0 });
+      return plan({
+        visits: [...shown].map(({ topic }) => visit(topic, dialect)),
+        isSurvey: chosen.length === 0,
+      });
     }
     case "version":
     case "reload":
@@ -96,7 +108,9 @@ export function commandPlan(action: CommandAction, port: unknown, payload: unkno
       return plan({ finally: forEachPort(`power ${onOrOff(action, payload)}`, names, dialect) });
     case "debug": {
       if (onOrOff(action, payload) === "on") {
-        const warnings = ["While debug is on, the port's data goes to the console instead of the data stream."];
+        const warnings = [
+          "While debug is on, the port's data goes to the console instead of the data stream.",
+        ];
         return plan({ finally: forEachPort("debug on", names, dialect), warnings });
       }
       const ports = names.length > 0 ? names : SENSOR_PORTS.map(({ topic }) => topic);

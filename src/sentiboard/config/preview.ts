@@ -32,14 +32,20 @@ export interface Preview {
 
 export function readSample(value: unknown, format: (typeof SAMPLE_FORMATS)[number]): Uint8Array {
   const size = typeof value === "string" ? value.length / 6 : value instanceof Uint8Array ? value.length : 0;
-  const tooLong = (): GnssError => new GnssError("BAD_SETTING", "The sample is over 1 MiB. Give a part of it.");
+  const tooLong = (): GnssError =>
+    new GnssError("BAD_SETTING", "The sample is over 1 MiB. Give a part of it.");
   if (size > MAX_SAMPLE_BYTES) throw tooLong();
   const list =
     typeof value === "string"
-      ? ((format === "text" ? undefined : parseHex(value)) ?? (format === "hex" ? [] : new TextEncoder().encode(value)))
+      ? ((format === "text" ? undefined : parseHex(value)) ??
+        (format === "hex" ? [] : new TextEncoder().encode(value)))
       : byteList(value);
   if (!list?.length)
-    throw badSetting("sample", value, format === "hex" ? "pairs of hex digits" : "a sensor's bytes, hex or text");
+    throw badSetting(
+      "sample",
+      value,
+      format === "hex" ? "pairs of hex digits" : "a sensor's bytes, hex or text",
+    );
   if (list.length > MAX_SAMPLE_BYTES) throw tooLong();
   return Uint8Array.from(list);
 }
@@ -51,7 +57,10 @@ function indexOf(sample: Uint8Array, mark: number[], from: number): number {
 }
 
 /** Infinity while the field has not arrived; undefined for a length that no message can have. */
-function announcedLength(message: Uint8Array, { order, size, place, extra }: LengthField): number | undefined {
+function announcedLength(
+  message: Uint8Array,
+  { order, size, place, extra }: LengthField,
+): number | undefined {
   const width = FIELD_BYTES[size.toLowerCase() as keyof typeof FIELD_BYTES];
   const field = [...message.subarray(place, place + width)];
   if (field.length < width) return Infinity;
@@ -80,10 +89,20 @@ export function previewFraming(
   if (port.capture?.endsWith("only"))
     throw new GnssError("BAD_SETTING", "This port reports pulses only, so it has no data to split.");
   if (typeof length !== "object" && fixed === Infinity && end.length === 0)
-    throw new GnssError("BAD_SETTING", "Nothing ends a message. Choose a preset, or give a length or end bytes.");
+    throw new GnssError(
+      "BAD_SETTING",
+      "Nothing ends a message. Choose a preset, or give a length or end bytes.",
+    );
 
   const pieces: Piece[] = [];
-  const preview = { bytes: sample.length, messages: 0, cutMessages: 0, skippedBytes: 0, incompleteBytes: 0, pieces };
+  const preview = {
+    bytes: sample.length,
+    messages: 0,
+    cutMessages: 0,
+    skippedBytes: 0,
+    incompleteBytes: 0,
+    pieces,
+  };
   let done = 0;
   const take = (kind: Piece["kind"], to: number): void => {
     if (to === done) return;

@@ -15,7 +15,12 @@ const DETOUR = "oc4";
 type RunSettings = ConsoleSettings & Dialect;
 
 /** Types a plan. After an unplug it starts from the top, since the board may have lost what it was told. */
-export function runPlan(link: ConsoleLink, plan: Plan, settings: RunSettings, stop: AbortSignal): Promise<Result> {
+export function runPlan(
+  link: ConsoleLink,
+  plan: Plan,
+  settings: RunSettings,
+  stop: AbortSignal,
+): Promise<Result> {
   return link.exclusively(async (whenOpen) => {
     let result = dryRun(plan);
     for (;;) {
@@ -70,9 +75,12 @@ class Attempt {
       replies.push(await this.command(command, "main"));
       result.reply = replies.join("\n");
     }
-    if (failures.length > 0) throw new GnssError(failures[0].code, failures.map(({ message }) => message).join(" "));
+    if (failures.length > 0)
+      throw new GnssError(failures[0].code, failures.map(({ message }) => message).join(" "));
     if (this.wasNoisy)
-      result.warnings.push("The console did not go quiet, so replies hold other output. Is debug on for a port?");
+      result.warnings.push(
+        "The console did not go quiet, so replies hold other output. Is debug on for a port?",
+      );
     result.outcome = this.isAllAnswered && !this.wasNoisy ? "answered" : "sent";
     result.menusChecked = checksMenus;
   }
@@ -89,7 +97,8 @@ class Attempt {
       return;
     }
     const earlierFailures = this.failures.length;
-    for (const command of commands) if (this.failures.length === earlierFailures) await this.command(command, topic);
+    for (const command of commands)
+      if (this.failures.length === earlierFailures) await this.command(command, topic);
     const after = commands.length > 0 ? await navigator.say("?") : before;
     await navigator.leave();
     result.shown[topic] = after.text;

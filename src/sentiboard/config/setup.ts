@@ -59,7 +59,9 @@ const PORT = {
 
 const TRIGGER = {
   enabled: flag(undefined),
-  syncTo: withDefault(undefined, (value, name) => (isWord(value, "none") ? "none" : sensorPort(value, name).topic)),
+  syncTo: withDefault(undefined, (value, name) =>
+    isWord(value, "none") ? "none" : sensorPort(value, name).topic,
+  ),
   rate: number(undefined, RATE),
   duty: number(undefined, { min: 0, max: 100, unit: "%" }),
 };

@@ -40,7 +40,8 @@ export class Dialogue {
   /** `keys` are pressed ahead of the command. */
   async type(command: string, keys = ""): Promise<void> {
     // The last guard against a second command: whatever built this one, it is a single printable line.
-    if (!/^[ -~]+$/.test(command)) throw new GnssError("BAD_SETTING", "A command must be one line of plain text.");
+    if (!/^[ -~]+$/.test(command))
+      throw new GnssError("BAD_SETTING", "A command must be one line of plain text.");
     this.checkOpen();
     await this.channel.write(Buffer.from(keys + command + LINE_ENDINGS[this.settings.lineEnding], "latin1"));
   }
@@ -53,7 +54,7 @@ export class Dialogue {
     // A slow board echoes at once, so the quiet period begins only with something that is not echo.
     const hasBegun = (): boolean => !command.startsWith(plainText(this.output).trim());
     let isTalking = await arrivals.until(hasBegun, timeoutMs, signal);
-    for (const deadline = performance.now() + timeoutMs; isTalking && performance.now() < deadline; ) {
+    for (const deadline = performance.now() + timeoutMs; isTalking && performance.now() < deadline;) {
       const { chunks } = this;
       isTalking = await arrivals.until(() => this.chunks > chunks, settings.quietMs, signal);
     }
