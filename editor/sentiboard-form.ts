@@ -87,17 +87,20 @@ export function sentiboardForm(node: EditedNode, form: JQuery): () => Record<Gro
     followPreset(details, row);
     const problem = (): string | undefined =>
       problemOf(() => checkSetup(setupOf({ [group]: { [topic]: row } })));
+    const block = $("<div>").append(details);
+    const line = problemLine($(), problem, details);
     const update = (): void => {
       tally.text(summaryOf(row));
-      const culprit = /^"\w+\.(\w+)"/.exec(problem() ?? "")?.[1];
-      details
-        .find("[data-key]")
-        .each((_, input) => void $(input).toggleClass("input-error", input.dataset.key === culprit));
+      const key = /^"\w+\.(\w+)"/.exec(problem() ?? "")?.[1];
+      details.find(".input-error").removeClass("input-error");
+      const culprit = details.find(`[data-key="${key}"]`).addClass("input-error");
+      // Under its field; or outside the fold, so that it shows while the row is closed.
+      if (culprit.length > 0 && details.prop("open")) culprit.parent().after(line);
+      else block.append(line);
     };
-    details.on("input change", update);
+    details.on("input change toggle", update);
     update();
-    // Outside the fold, so that it shows while the row is closed.
-    return $("<div>").append(details, problemLine($(), problem, details));
+    return block;
   }
 
   form.find("#gnss-board-ports").append(

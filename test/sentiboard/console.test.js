@@ -135,8 +135,8 @@ describe("SentiBoard console", () => {
     assert.ok(!lines.includes("main: save"));
   });
 
-  it("changes nothing when replies come after the timeout, or never", async () => {
-    const { apply, lines } = rig({ delayMs: 2500 });
+  it("changes nothing when replies come long after the timeout", async () => {
+    const { apply, lines } = rig({ delayMs: 25_000 });
     await assert.rejects(apply(), { code: /NO_ANSWER|MENU_LOST|NO_SUCH_MENU/ });
     assert.ok(!lines.some((line) => /: [ber] /.test(line)));
   });
@@ -172,7 +172,10 @@ describe("SentiBoard console", () => {
         const noise = { everyMs, text: () => "Rate too low\r\n" };
         const { apply, lines, menus } = rig({ noise, delayMs, settings: { portNames: "uart1=u1" } });
         await assert.rejects(apply(), { code: "NO_SUCH_MENU" });
-        assert.deepEqual(lines.filter((line) => /^main: [berx]\b/.test(line)), []);
+        assert.deepEqual(
+          lines.filter((line) => /^main: [berx]\b/.test(line)),
+          [],
+        );
         assert.equal(menus.working.oc4.rate, "5");
       });
 

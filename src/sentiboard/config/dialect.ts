@@ -20,8 +20,10 @@ function oneWord(value: unknown, name: string): string {
   throw badSetting(name, value, "one word of up to 24 letters, digits, dots, dashes or underscores");
 }
 
+type PortNames = Record<string, string | undefined>;
+
 /** An object, or text such as "rs232_1=rs2321, ic=ic1". */
-const portNames = withDefault({}, (value, name): Record<string, string | undefined> => {
+const portNames = withDefault<PortNames, PortNames>({}, (value, name) => {
   const parsed = typeof value === "string" ? (parseJson(value) ?? value) : value;
   const pairs: unknown[][] | undefined =
     typeof parsed === "string"

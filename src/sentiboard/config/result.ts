@@ -22,7 +22,7 @@ export interface Result {
   saveSent: boolean;
   needsRestart: string[];
   warnings: string[];
-  /** More than 1 if the request was begun again after an unplug. */
+  /** More than 1 if the request was begun again, after an unplug or replies out of step. */
   attempts: number;
 }
 

@@ -23,26 +23,35 @@ export function runPlan(
 ): Promise<Result> {
   return link.exclusively(async (whenOpen) => {
     let result = dryRun(plan);
+    let pace = settings;
     for (;;) {
       let dialogue: Dialogue | undefined;
       try {
-        dialogue = new Dialogue(await whenOpen(settings.connectTimeout * 1000, stop), settings, stop);
+        dialogue = new Dialogue(await whenOpen(settings.connectTimeout * 1000, stop), pace, stop);
         const { transcript, saveSent, attempts } = result;
         result = { ...dryRun(plan), transcript, saveSent, attempts: attempts + 1 };
-        await new Attempt(dialogue, plan, settings, result).run();
+        await new Attempt(dialogue, plan, pace, result).run();
         return result;
       } catch (cause) {
         const error = stop.aborted ? stopped() : asGnssError(cause);
         const wasUnplugged = dialogue !== undefined && error.code === "LINK_DOWN";
-        if (!wasUnplugged || plan.isOnceOnly || result.attempts >= MAX_ATTEMPTS)
+        const needsPatience = pace === settings && mayBeOutOfStep(error, result);
+        if (!(wasUnplugged ? !plan.isOnceOnly : needsPatience) || result.attempts >= MAX_ATTEMPTS)
           throw new Unfinished(error, { ...result, outcome: "failed", menusChecked: false });
-        // A write can fail a moment before the link is known to be gone.
+        if (needsPatience)
+          pace = { ...settings, quietMs: Math.max(settings.quietMs, settings.replyTimeout * 1000) };
+        // Lets late replies pass. A write can also fail a moment before the link is known to be gone.
         await dialogue?.reply("");
       } finally {
         dialogue?.close();
       }
     }
   });
+}
+
+/** A rate warning that comes ahead of a slow reply is taken for it, and each later reply is then one behind. */
+function mayBeOutOfStep({ code }: GnssError, { transcript }: Result): boolean {
+  return ["NO_ANSWER", "MENU_LOST"].includes(code) && transcript.some(({ reply }) => reply !== "");
 }
 
 class Attempt {

@@ -1,6 +1,8 @@
 /** Counters and clocks may differ from one reply to the next. */
 const steady = (text: string): string => text.replace(/\d+/g, "0").replace(/[ \t]+/g, " ");
 
+export const areAlike = (one: string, other: string): boolean => steady(one) === steady(other);
+
 /**
  * What this board prints for `version`, which works in the main menu alone. It is learnt afresh for each
  * request, so that menus are told apart without knowing any of the board's texts.

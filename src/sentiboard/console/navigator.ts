@@ -1,6 +1,6 @@
 import { GnssError } from "../../common/errors";
 import type { Dialogue, Reply } from "./dialogue";
-import { Landmark } from "./landmark";
+import { areAlike, Landmark } from "./landmark";
 import { ERASE_KEYS, type ConsoleSettings } from "./settings";
 
 /** No command, in any menu. Added to a half-typed "save" or "reset", it spoils that too. */
@@ -42,9 +42,14 @@ export class Navigator {
 
   /** From here on, each move is checked. */
   async learnMainMenu(): Promise<void> {
-    const replies = [await this.probe(NONSENSE), await this.probe("version"), await this.probe("version")];
-    const [background, first, second] = replies.map(legible);
-    this.landmark = new Landmark(first, second, background);
+    const replies: Reply[] = [];
+    // In this order, replies that lag behind their commands give no landmark at all.
+    for (const command of [NONSENSE, "version", "version", NONSENSE]) replies.push(await this.probe(command));
+    const [before, first, second, after] = replies.map(legible);
+    // Other output can end a reply before it has begun, unless the quiet period outlasts any delay.
+    const isPatient = this.settings.quietMs >= this.settings.replyTimeout * 1000;
+    if (!isPatient && !(areAlike(first, second) && areAlike(before, after))) throw this.lost("at the start");
+    this.landmark = new Landmark(first, second, `${before}\n${after}`);
     if (this.landmark.exists) return;
     if (replies.some(({ isCutShort }) => isCutShort)) throw neverQuiet();
     throw new GnssError(
