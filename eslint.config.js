@@ -28,6 +28,19 @@ module.exports = defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: { "@typescript-eslint/no-explicit-any": "error" },
   },
+  {
+    // The page shows names that come from users and devices.
+    files: ["dashboard/**/*.ts"],
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML", "bindTooltip", "bindPopup"].map((property) => ({
+          property,
+          message: "It reads a string as markup. Build elements with dom.ts.",
+        })),
+      ],
+    },
+  },
   // Imports point one way: nodes, subjects, protocol, common.
   forbidImports(["src/**"], "^node-red$|/(nodes|scripts|bench)/", "The library knows nothing of Node-RED."),
   forbidImports(

@@ -19,6 +19,24 @@ buildSync({
   target: "es2020",
 });
 
+const leafletLicence = readFileSync(join(ROOT, "node_modules/leaflet/LICENSE"), "utf8").replaceAll("\r", "");
+const leafletNotice = `/*! Includes Leaflet, https://leafletjs.com\n\n${leafletLicence}*/`;
+buildSync({
+  absWorkingDir: ROOT,
+  entryPoints: [
+    { in: "dashboard/main.ts", out: "app" },
+    { in: "dashboard/styles/index.css", out: "app" },
+  ],
+  outdir: "dist/dashboard",
+  bundle: true,
+  minify: true,
+  target: "es2020",
+  banner: { js: leafletNotice, css: leafletNotice },
+  // Leaflet's style sheet names images for controls that the page does not use.
+  loader: { ".png": "empty" },
+});
+copyFileSync(join(ROOT, "dashboard/index.html"), join(ROOT, "dist/dashboard/index.html"));
+
 // Node-RED looks for a node's HTML and icons beside its built file.
 for (const [type, builtFile] of Object.entries(PACKAGE["node-red"].nodes)) {
   const html = readFileSync(join(ROOT, "nodes", type, `${type}.html`), "utf8");
