@@ -13,6 +13,7 @@ export interface Urls {
   events: "events";
   /** Answers with a `Snapshot`, for programs. */
   state: "state";
+  /** A track's `id`, or its `name` for the newest of that name. */
   download: `tracks/${string}`;
   /** A POST without a body, and with `CommandHeaders`. The answer is 204, or an error as plain text. */
   command: `commands/${Command}?receiver=${string}`;
@@ -181,7 +182,7 @@ export interface Panels {
   clockOffsets?: Splice<Sample>;
   chronySources?: Reading<ChronySource[]>;
   chronyTracking?: Reading<ChronyTracking>;
-  /** Newest first. Absent if the node has no folder of tracks. */
+  /** Newest first. Absent until a track-log node has written one, and if downloads are off. */
   tracks?: TrackEntry[];
 }
 
@@ -232,7 +233,11 @@ export interface ChronyTracking {
 }
 
 export interface TrackEntry {
+  id: string;
   name: string;
+  format: string;
+  /** The label of the node that wrote it. */
+  logger: string;
   bytes: number;
   /** ISO 8601 UTC. */
   modified: string;
