@@ -12,6 +12,7 @@ export { nameList, suggestNames } from "./name-list";
 export { boardPorts, boardPort, boardPortList, suggestBoardPorts } from "./board-ports";
 export { satpulseImport } from "./satpulse-import";
 export { clockForm, leapSecond, ppsDevice, ptp4lSocket, tuning } from "./clock-form";
+export { dashboardForm, pagePath, tileUrl } from "./dashboard-form";
 export { refclockBox } from "./refclock-box";
 export { refclockPath } from "./refclock-lines";
 export { sentiboardGuess, sentiboardPorts, sentiboardTriggers } from "./sentiboard-checks";

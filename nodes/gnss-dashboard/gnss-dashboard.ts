@@ -1,0 +1,73 @@
+import { GnssError, quote } from "../../src/common/errors";
+import { plural } from "../../src/common/values";
+import { Board, MAX_RECEIVERS } from "../../src/dashboard/board";
+import { Intake, receiverName } from "../../src/dashboard/intake";
+import { oneOf } from "../../src/dashboard/loose";
+import { DASHBOARD_SETTINGS } from "../../src/dashboard/settings";
+import { COMMANDS, Site } from "../../src/dashboard/site";
+import type { Command } from "../../src/dashboard/wire";
+import { defineNode } from "../shared/define-node";
+import { FrameInput } from "../shared/frame-input";
+import { doubtful, good, idle, type Status } from "../shared/status";
+import { mount } from "./mount";
+
+function statusOf(viewers: number, limit: number): Status {
+  if (viewers === 0) return idle("no viewers");
+  return viewers < limit ? good(plural(viewers, "viewer")) : doubtful(`full: ${plural(viewers, "viewer")}`);
+}
+
+function obey(board: Board, command: Command, name: unknown): void {
+  if (name === undefined) return board.receivers.forEach((receiver) => receiver.obey(command));
+  const receiver = board.find(receiverName(name) ?? "");
+  if (receiver) return receiver.obey(command);
+  throw new GnssError(
+    "BAD_INPUT",
+    `msg.receiver is ${quote(name)}. Give a name that the dashboard shows, or leave it out to reset all.`,
+  );
+}
+
+export = defineNode("gnss-dashboard", {
+  settings: DASHBOARD_SETTINGS,
+  credentials: { tileKey: { type: "password" } },
+  create(context, settings) {
+    const board = new Board((name) =>
+      context.warnSparingly(
+        "forgotten",
+        `${quote(name)} was forgotten: a dashboard shows the ${MAX_RECEIVERS} receivers that were heard last.`,
+      ),
+    );
+    const site: Site = new Site(board, settings, context.credentials.tileKey, {
+      failed: (error) => context.reportSparingly(error),
+      full: () =>
+        context.warnSparingly("full", 'A page was turned away. Close others, or raise "maxClients".'),
+      tick: () => context.status.show(statusOf(site.audience.size, settings.maxClients)),
+    });
+    context.onClose(() => site.close());
+    try {
+      context.onClose(
+        mount(
+          context.RED,
+          context.node,
+          settings.path,
+          (request, response) => void site.serve(request, response),
+        ),
+      );
+    } catch (error) {
+      // Its timer would replace the error in the status.
+      site.close();
+      throw error;
+    }
+
+    const intake = new Intake(board, (work) => context.guard(work));
+    context.onClose(() => intake.close());
+    const input = new FrameInput(context, {
+      frame: (frame, info) => intake.takeFrame(frame, info),
+      end: ({ source }) => intake.end(source),
+    });
+    return (msg) => {
+      const command = oneOf(msg.action, COMMANDS);
+      if (command) return obey(board, command, msg.receiver);
+      if (!intake.takeMessage(msg)) return input.take(msg);
+    };
+  },
+});

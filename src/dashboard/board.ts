@@ -1,0 +1,77 @@
+import { RecentMap } from "../common/recent-map";
+import { known } from "../common/values";
+import { History } from "./history";
+import { ReceiverBoard } from "./receiver-board";
+import { currentRevision, Gauge, Revised } from "./revisions";
+import type { ChronySource, ChronyTracking, ClockPanel, Panels, ReceiverState, TrackEntry } from "./wire";
+
+export const MAX_RECEIVERS = 32;
+const CLOCK_FRESH_MS = 5000;
+const CHRONY_FRESH_MS = 60_000;
+
+/** How much of the board a page has. */
+export interface Seen {
+  revision: number;
+  names: readonly string[];
+}
+
+export const NOTHING_SEEN: Seen = { revision: 0, names: [] };
+
+export interface Changes extends Panels {
+  receivers?: ReceiverState[];
+  removed?: string[];
+}
+
+/** Everything that the page shows. It is given its time: `now` is a steady clock's, in ms. */
+export class Board {
+  readonly chronySources = new Gauge<ChronySource[]>(CHRONY_FRESH_MS);
+  readonly chronyTracking = new Gauge<ChronyTracking>(CHRONY_FRESH_MS);
+  readonly tracks = new Revised<TrackEntry[]>();
+  private readonly clock = new Gauge<ClockPanel>(CLOCK_FRESH_MS);
+  private readonly clockOffsets = new History();
+  private readonly byName: RecentMap<string, ReceiverBoard>;
+
+  constructor(onForget?: (name: string) => void) {
+    this.byName = new RecentMap(MAX_RECEIVERS, (_, name) => onForget?.(name));
+  }
+
+  /** In the order of their first appearance. */
+  get receivers(): ReceiverBoard[] {
+    return this.byName.values().sort((a, b) => a.createdAt - b.createdAt);
+  }
+
+  get seen(): Seen {
+    return { revision: currentRevision(), names: this.byName.values().map(({ name }) => name) };
+  }
+
+  find(name: string): ReceiverBoard | undefined {
+    return this.byName.get(name);
+  }
+
+  receiver(name: string): ReceiverBoard {
+    return this.byName.use(name, () => new ReceiverBoard(name));
+  }
+
+  /** `utc` is the host's time. */
+  takeClock(report: ClockPanel, now: number, utc: number): void {
+    this.clock.take(report, now);
+    if (report.offset === undefined) this.clockOffsets.break();
+    // Reports come once a second, give or take, and each deserves a sample.
+    else this.clockOffsets.add(Math.round(utc / 1000) * 1000, Number(report.offset.toPrecision(4)));
+  }
+
+  since({ revision, names }: Seen): Changes {
+    const receivers = this.receivers.flatMap((receiver) => receiver.since(revision) ?? []);
+    // One that was forgotten and has come back starts afresh.
+    const removed = names.filter((name) => (this.find(name)?.createdAt ?? Infinity) > revision);
+    return known({
+      receivers: receivers.length > 0 ? receivers : undefined,
+      removed: removed.length > 0 ? removed : undefined,
+      clock: this.clock.since(revision),
+      clockOffsets: this.clockOffsets.since(revision),
+      chronySources: this.chronySources.since(revision),
+      chronyTracking: this.chronyTracking.since(revision),
+      tracks: this.tracks.since(revision),
+    });
+  }
+}

@@ -1,0 +1,141 @@
+import { known, roundTo } from "../common/values";
+import type { Position } from "../fix/position";
+import type { Frame } from "../protocol/frame";
+import { Trip } from "../track/trip";
+import { FeedChoice, type Feed } from "./feed-choice";
+import { JammingWatch } from "./frame-panels";
+import { History } from "./history";
+import { Gauge, nextRevision, Pace, Revised } from "./revisions";
+import { Trail } from "./trail";
+import type {
+  Command,
+  FilterPanel,
+  JammingPanel,
+  Origin,
+  ReceiverState,
+  SurveyPanel,
+  TripView,
+  Verdict,
+} from "./wire";
+
+const POSITION_FRESH_MS = 5000;
+const PANEL_FRESH_MS = 30_000;
+/** Three of the filter's default intervals. */
+const MEASUREMENT_FRESH_MS = 180_000;
+const SHORTEST_GAP_MS = 30_000;
+const MAX_VERDICTS = 20;
+
+function lane(freshMs: number): { latest: Gauge<Position>; trail: Trail } {
+  return { latest: new Gauge(freshMs), trail: new Trail() };
+}
+
+/** What the page shows of one receiver. `now` is a steady clock's, in ms. */
+export class ReceiverBoard {
+  readonly createdAt = nextRevision();
+  readonly survey = new Gauge<SurveyPanel>(PANEL_FRESH_MS);
+  private readonly jamming = new Gauge<JammingPanel>(PANEL_FRESH_MS);
+  private readonly filter = new Gauge<FilterPanel>(MEASUREMENT_FRESH_MS);
+  private readonly jammingWatch = new JammingWatch();
+  private readonly feeds = new FeedChoice();
+  private readonly epochs = new Pace(SHORTEST_GAP_MS);
+  private readonly lanes = {
+    receiver: lane(POSITION_FRESH_MS),
+    cloudlocate: lane(MEASUREMENT_FRESH_MS),
+    snapshot: lane(MEASUREMENT_FRESH_MS),
+  };
+  private readonly trip = new Trip();
+  /** A trip of its own, since the top speed is reset by itself. */
+  private readonly sprint = new Trip();
+  private readonly figures = new Revised<TripView>();
+  private readonly speeds = new History();
+  private readonly altitudes = new History();
+  private followed?: Origin;
+  /** UTC minus `now` at the last position that had a time. */
+  private utcLead?: number;
+
+  constructor(readonly name: string) {}
+
+  takePosition(position: Position, feed: Feed, now: number): void {
+    const { origin, lat, lon } = position;
+    const stated = position.time === undefined ? undefined : Date.parse(position.time);
+    if (origin === "receiver" && !this.feeds.counts(feed, stated, now)) return;
+    const { latest, trail } = this.lanes[origin];
+    latest.take(position, now);
+    if (lat === undefined || lon === undefined) {
+      trail.break();
+      if (origin === this.followed) for (const history of [this.speeds, this.altitudes]) history.break();
+      return;
+    }
+    this.utcLead = stated === undefined ? (this.utcLead ?? Date.now() - now) : stated - now;
+    const time = stated ?? Math.round(now + this.utcLead);
+    // Snapshots are occasional by nature, so silence between them is no gap.
+    if (origin === "receiver" && this.epochs.note(time)) trail.break();
+    trail.add(lat, lon, position.accuracy);
+    if (origin === "receiver" || this.followed === undefined) this.followed = origin;
+    if (origin === this.followed) this.travel(position, time);
+  }
+
+  takeVerdict(verdict: Omit<Verdict, "at">, now: number): void {
+    const { accepted = 0, refused = 0, verdicts = [] } = this.filter.current?.value ?? {};
+    const panel = {
+      accepted: accepted + Number(verdict.ok),
+      refused: refused + Number(!verdict.ok),
+      verdicts: [...verdicts, { ...verdict, at: Math.round(now) }].slice(-MAX_VERDICTS),
+    };
+    this.filter.take(panel, now);
+  }
+
+  takeJamming(frame: Frame, now: number): void {
+    const panel = this.jammingWatch.take(frame, now);
+    if (panel) this.jamming.take(panel, now);
+  }
+
+  obey(command: Command): void {
+    this.sprint.reset();
+    if (command === "reset-trip") {
+      this.trip.reset();
+      for (const history of [this.speeds, this.altitudes]) history.clear();
+      for (const { trail } of Object.values(this.lanes)) trail.clear();
+    }
+    if (this.followed) this.showFigures();
+  }
+
+  /** Undefined if nothing has changed since that revision. */
+  since(seen: number): ReceiverState | undefined {
+    const { receiver, cloudlocate, snapshot } = this.lanes;
+    const state = known({
+      name: this.name,
+      receiver: receiver.latest.since(seen),
+      cloudlocate: cloudlocate.latest.since(seen),
+      snapshot: snapshot.latest.since(seen),
+      receiverTrail: receiver.trail.since(seen),
+      cloudlocateTrail: cloudlocate.trail.since(seen),
+      snapshotTrail: snapshot.trail.since(seen),
+      trip: this.figures.since(seen),
+      speeds: this.speeds.since(seen),
+      altitudes: this.altitudes.since(seen),
+      filter: this.filter.since(seen),
+      survey: this.survey.since(seen),
+      jamming: this.jamming.since(seen),
+    });
+    return Object.keys(state).length > 1 ? state : undefined;
+  }
+
+  private travel(position: Position, time: number): void {
+    const { speed, alt = position.altEllipsoid, mode } = position;
+    this.trip.add(position, time);
+    this.sprint.add(position, time);
+    this.showFigures();
+    if (speed !== undefined) this.speeds.add(time, roundTo(speed, 2));
+    // A 2D fix only assumes its height.
+    if (alt !== undefined && mode !== "2d") this.altitudes.add(time, roundTo(alt, 2));
+  }
+
+  private showFigures(): void {
+    const { distance, movingTime, meanSpeed, climb } = this.trip.figures;
+    const { topSpeed } = this.sprint.figures;
+    this.figures.set(
+      known({ distance, movingTime, topSpeed, meanSpeed: movingTime > 0 ? meanSpeed : undefined, climb }),
+    );
+  }
+}
