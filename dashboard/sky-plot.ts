@@ -1,10 +1,14 @@
 import type { SatelliteView } from "../src/fix/position";
 import { byId, html, redraw, setText, svg } from "./dom";
+import { type Point, spread } from "./spread";
 import { bySystem, describe, shapeOf, systemIcon } from "./systems";
 
 const HORIZON = 130;
+const MARK_SIZE = 21;
+/** Marks that would cover each other move by 10° at most. Their tooltips give the true angles. */
+const MOST_NUDGE = (HORIZON * 10) / 90;
 
-function place(azimuth: number, elevation: number): { x: number; y: number } {
+function place(azimuth: number, elevation: number): Point {
   const radius = (HORIZON * (90 - elevation)) / 90;
   const angle = (azimuth * Math.PI) / 180;
   return { x: radius * Math.sin(angle), y: -radius * Math.cos(angle) };
@@ -19,7 +23,7 @@ function dial(): SVGElement[] {
     const { y } = place(0, elevation);
     return [
       svg("circle", { class: "rule", r: -y }),
-      svg("text", { class: "tick", x: 12, y: y + 8 }, `${elevation}°`),
+      svg("text", { class: "tick", x: 12, y: y - 6 }, `${elevation}°`),
     ];
   });
   const points = [..."NESW"].map((name, index) =>
@@ -28,10 +32,8 @@ function dial(): SVGElement[] {
   return [svg("circle", { class: "horizon", r: HORIZON }), ...spokes, ...rings, ...points];
 }
 
-function mark(satellite: SatelliteView): SVGElement[] {
-  const { system, svId, azimuth, elevation, used, cno } = satellite;
-  if (azimuth === undefined || elevation === undefined || elevation < 0) return [];
-  const { x, y } = place(azimuth, elevation);
+function mark(satellite: SatelliteView, { x, y }: Point): SVGElement {
+  const { system, svId, used, cno } = satellite;
   const attributes = {
     class: `mark satellite ${used ? "used" : cno ? "heard" : "silent"}`,
     "data-system": system,
@@ -42,25 +44,25 @@ function mark(satellite: SatelliteView): SVGElement[] {
     svg("path", { d: shapeOf(system) }),
     svg("text", {}, String(svId)),
   ];
-  return [svg("g", attributes, ...parts)];
+  return svg("g", attributes, ...parts);
 }
 
 /** The sky from above, north up, with the horizon at the rim. */
 export function showSky(satellites: SatelliteView[]): void {
   const plot = byId("sky-plot");
-  byId("sky").hidden = !satellites.some(
-    ({ azimuth, elevation }) => azimuth !== undefined && elevation !== undefined,
-  );
-  const summary = `${satellites.filter(({ used }) => used).length} used of ${satellites.length}`;
+  const placed = satellites.filter(({ azimuth, elevation = -1 }) => azimuth !== undefined && elevation >= 0);
+  byId("sky").hidden = placed.length === 0;
+  const summary = `${satellites.filter(({ used }) => used).length} of ${satellites.length} in use (filled)`;
   setText(byId("sky-summary"), summary);
   plot.setAttribute("aria-label", `Sky plot: ${summary}`);
-  // Satellites in use are drawn last, on top.
-  const rank = ({ used, cno }: SatelliteView) => (used ? 2 : cno ? 1 : 0);
-  redraw(plot, satellites, () => [
-    ...dial(),
-    ...[...satellites].sort((a, b) => rank(a) - rank(b)).flatMap(mark),
-  ]);
-  const systems = bySystem(satellites).map(([system]) => system);
+  redraw(plot, placed, () => {
+    const places = placed.map(({ azimuth = 0, elevation = 0 }) => place(azimuth, elevation));
+    return [
+      ...dial(),
+      ...spread(places, MARK_SIZE, MOST_NUDGE).map((point, index) => mark(placed[index], point)),
+    ];
+  });
+  const systems = bySystem(placed).map(([system]) => system);
   redraw(byId("sky-legend"), systems, () =>
     systems.map((system) => html("li", {}, systemIcon(system), system)),
   );
