@@ -4,7 +4,7 @@ import type { Scene, TrackedSatellite } from "./scene";
 
 export const L1_WAVELENGTH = 0.190293673;
 /** Code and carrier are locked. */
-const BEST_QUALITY = 7;
+export const BEST_QUALITY = 7;
 /** NAV-SVINFO numbers all satellites in one series. */
 const SERIES_OFFSETS: Partial<Record<number, number>> = { [GNSS_ID.Galileo]: 210, [GNSS_ID.GLONASS]: 64 };
 

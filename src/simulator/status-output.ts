@@ -5,6 +5,7 @@ import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
 import type { Settings } from "./config/settings";
 import { MAJOR_GNSS, type Gnss, type Model } from "./models";
 import type { Scene } from "./scene";
+import { signalFields } from "./signals";
 import type { Survey } from "./time-mode";
 
 /** The scene, and the state of the receiver that looks at it. */
@@ -41,6 +42,11 @@ const FIELDS: Partial<Record<string, (status: Status) => object>> = {
     flags: { gpsFixOk: fixType > 0, wknSet: true, towSet: true },
     ttff: 1000,
     msss: (1000 + uptimeMs) % 2 ** 32,
+  }),
+  "NAV-SIG": ({ scene, settings }) => ({
+    iTOW: timeOfWeek(scene.utcMs),
+    version: 0,
+    sigs: scene.tracked.flatMap((satellite) => signalFields(satellite, settings)),
   }),
   "NAV-SVIN": ({ scene, survey }) => {
     const fields = surveyFields(survey);

@@ -36,6 +36,9 @@ describe("editor: gnss-receiver", function () {
       MODEL_NAMES.filter((name) => !models.includes(name)),
       [],
     );
+    assert.equal(await field("motion").inputValue(), "parked");
+    await editor.fill({ motion: "ride" });
+    await page.keepScreenshot("gnss-receiver-simulator", editor.tray);
 
     await editor.fill({ source: "i2c" });
     assert.deepEqual(await visibleFields(), ["name", "path", "address", "silenceTimeout"]);
