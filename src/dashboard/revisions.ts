@@ -62,7 +62,9 @@ export class Pace {
 
   /** A longer silence is unusual. */
   get limit(): number {
-    return Math.max(this.shortestLimit, MISSED_BEFORE_LATE * Math.max(0, ...this.intervals));
+    // The longest interval may have been an outage.
+    const [longest = 0, usual = longest] = this.intervals.toSorted((a, b) => b - a);
+    return Math.max(this.shortestLimit, MISSED_BEFORE_LATE * usual);
   }
 
   /** Notes an arrival. True if it ends an unusual silence, or lies before the last one. */

@@ -79,6 +79,8 @@ export class Site {
   /** For a request whose URL matches `pathPattern`. It never rejects. */
   async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     try {
+      // The editor's server, which sees the request first, would let any site read the position and the token.
+      response.removeHeader("Access-Control-Allow-Origin");
       response.setHeader("Content-Security-Policy", this.policy);
       response.setHeader("X-Content-Type-Options", "nosniff");
       // Tile servers want to know the site, but need not know the path.
@@ -165,7 +167,7 @@ export class Site {
   private obey(word: string, name: string, { headers }: IncomingMessage): void {
     if (!this.settings.allowReset)
       throw new GnssError("FORBIDDEN", "Resets are switched off in the dashboard node.");
-    // The second check still holds where middleware lets other sites read our answers, and so the token.
+    // The second check still holds where a proxy lets other sites read our answers, and so the token.
     if (
       headers["x-gnss-token"] !== this.token ||
       (headers["sec-fetch-site"] ?? "same-origin") !== "same-origin"
