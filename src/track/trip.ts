@@ -88,15 +88,15 @@ export class Trip {
   private totals = { distance: 0, movingTime: 0, elapsedTime: 0, topSpeed: 0, points: 0 };
   private climb = new Climb();
   private last?: Fix;
-  /** Where the distance has been counted to, and where it had been before that. */
+  /** Where the distance has been counted to. */
   private anchor?: Fix;
-  private earlierAnchor?: Fix;
   /** A fix that cannot follow the last one: wild, unless the next agrees with it. */
   private suspect?: Fix;
   /** Movement that may yet prove to be noise. */
   private start?: Stretch & { from: Fix };
   private isUnderWay = false;
-  private pace?: number;
+  /** The speeds over the latest straight lines, newest first. */
+  private paces: number[] = [];
 
   get figures(): TripFigures {
     const { distance, movingTime, elapsedTime, topSpeed, points } = this.totals;
@@ -121,7 +121,7 @@ export class Trip {
     if (!last) return this.resume(fix);
     if (fix.at === last.at) return;
     this.suspect = undefined;
-    if (canReach(last, fix, last.speed ?? this.pace)) return this.advance(last, fix);
+    if (canReach(last, fix, last.speed ?? this.paces.at(0))) return this.advance(last, fix);
     if (!suspect || !canReach(suspect, fix, suspect.speed)) return void (this.suspect = fix);
     this.totals.elapsedTime += Math.max(0, suspect.at - last.at);
     this.resume(suspect);
@@ -137,7 +137,8 @@ export class Trip {
 
   private resume(fix: Fix | undefined): void {
     this.last = this.anchor = fix;
-    this.earlierAnchor = this.start = this.pace = undefined;
+    this.start = undefined;
+    this.paces = [];
     this.isUnderWay = false;
   }
 
@@ -174,13 +175,14 @@ export class Trip {
   private leap(fix: Fix, least: number, reportedSpeed?: number): void {
     this.isUnderWay = false;
     this.start = undefined;
-    const { anchor = fix, earlierAnchor = anchor, pace } = this;
+    const { anchor = fix } = this;
     const distance = groundDistance(anchor, fix);
     if (distance < Math.max(least, 2 * (anchor.error + fix.error))) return;
-    // Taken over two legs, so that the way out to a wild fix and the way back do not confirm each other.
-    this.pace = groundDistance(earlierAnchor, fix) / (fix.at - earlierAnchor.at);
+    // A wild fix makes two lines fast, the way out and the way back, so it takes three to set a top speed.
+    const [second = 0, third = 0] = this.paces;
+    this.paces = [distance / (fix.at - anchor.at), second, third];
     const time = Math.min(fix.at - anchor.at, distance / SLOW_WALK);
-    const topSpeed = reportedSpeed ?? Math.min(pace ?? 0, this.pace);
+    const topSpeed = reportedSpeed ?? Math.min(...this.paces);
     this.count({ distance, time, topSpeed, rise: riseBetween(anchor, fix) }, fix);
   }
 
@@ -189,7 +191,6 @@ export class Trip {
     this.totals.movingTime += time;
     this.totals.topSpeed = Math.max(this.totals.topSpeed, topSpeed);
     this.climb.add(rise, Math.max(3, 2 * fix.heightError));
-    this.earlierAnchor = this.anchor;
     this.anchor = fix;
   }
 }

@@ -1,0 +1,36 @@
+import type { Protocol } from "../../protocol/frame";
+import type { Point } from "../point";
+
+/** Where a point stands in its file. */
+export interface Place {
+  /** From 1. */
+  segment: number;
+  startsSegment: boolean;
+  /** The line before, unless this is the file's first point. */
+  previous?: string;
+}
+
+/**
+ * A file is a header, one line for each point, and a footer that follows from the last line. So it grows by
+ * writing over its footer, and one that was cut off anywhere is mended by dropping part of a line.
+ */
+export interface PointFormat {
+  extension: string;
+  mediaType: string;
+  header(name: string): string;
+  /** Without its line ending. */
+  line(point: Point, place: Place): string;
+  footer(lastLine: string): string;
+  /** Matches a whole line, and no piece of one, even if the rest of an old footer follows it. */
+  wholeLine: RegExp;
+}
+
+export interface RawFormat {
+  extension: string;
+  mediaType: string;
+  protocols: Protocol[];
+}
+
+export type Format = PointFormat | RawFormat;
+
+export const isRaw = (format: Format): format is RawFormat => "protocols" in format;

@@ -1,0 +1,166 @@
+import type { Position } from "../fix/position";
+import { Thinning } from "../fix/thinning";
+import { wallClock, type Source, type TimeZone } from "./file-name";
+import { Gaps } from "./gaps";
+import { isPoint, type Point } from "./point";
+import type { Entry } from "./track-file";
+import { Trip, type TripFigures } from "./trip";
+import type { Reason } from "./writer";
+
+export interface RecorderOptions {
+  /** False where frames are logged, and positions only give the time and the trip. */
+  logsPoints: boolean;
+  daily: boolean;
+  timeZone: TimeZone;
+  /** Infinity if trips never end by themselves. */
+  tripPauseMs: number;
+  gapMs?: number;
+  intervalMs: number;
+  distance: number;
+  reportMs: number;
+}
+
+export interface RecorderOutput {
+  add(entry: Entry): void;
+  finish(reason: Reason): void;
+  report(figures: TripFigures, isFinal: boolean): void;
+}
+
+/** A start is recognised some metres late, so the points before it are kept for this long. */
+const LEAD_IN_MS = 20_000;
+const MAX_LEAD_IN = 500;
+const MAX_UNDATED = 200;
+
+/** Decides what becomes of one source's positions and frames. It is given the host's time, `now`, in ms. */
+export class Recorder {
+  readonly trip = new Trip();
+  /** Set between two trips, when no points are logged. */
+  private leadIn?: { point: Point; at: number }[];
+  private readonly gaps: Gaps;
+  private thinning: Thinning;
+  /** The source's latest time, and the host's when it came. */
+  private clock?: { at: number; now: number };
+  private readonly undated: Buffer[] = [];
+  private day?: string;
+  private last?: Point;
+  private moved?: { at: number; distance: number };
+  private heardAt?: number;
+  private reportedAt = -Infinity;
+
+  constructor(
+    readonly source: Source,
+    private readonly options: RecorderOptions,
+    private readonly output: RecorderOutput,
+  ) {
+    this.gaps = new Gaps(options.gapMs);
+    this.thinning = new Thinning(options.intervalMs, options.distance);
+  }
+
+  get isResting(): boolean {
+    return this.leadIn !== undefined;
+  }
+
+  position(position: Position, now: number): void {
+    if (position.time !== undefined) this.setClock(Date.parse(position.time), now);
+    const at = this.timeAt(now);
+    if (!isPoint(position)) return this.gaps.break();
+    if (this.isRepeat(position)) return;
+    this.last = position;
+    this.heardAt = now;
+    if (!this.leadIn && this.moved && at - this.moved.at >= this.options.tripPauseMs) this.endTrip();
+    if (this.leadIn) this.rest(this.leadIn, position, at);
+    else this.travel(position, at);
+  }
+
+  /** A recording's first frames are held until it tells its date, which names the file. */
+  frame(raw: Buffer, now: number, isRecording: boolean): void {
+    this.undated.push(raw);
+    if (this.clock || !isRecording || this.undated.length >= MAX_UNDATED) this.release(now);
+  }
+
+  /** Gives up the frames that are held. */
+  release(now: number): void {
+    for (const raw of this.undated.splice(0)) this.write({ raw, at: this.timeAt(now) });
+  }
+
+  /** Call every few seconds. It ends the trip of a source that has had no fix for as long as a pause. */
+  tick(now: number): void {
+    this.release(now);
+    if (!this.leadIn && now - (this.heardAt ?? now) >= this.options.tripPauseMs) this.endTrip();
+  }
+
+  /** What comes next does not continue what came before. */
+  interrupt(): void {
+    this.gaps.break();
+  }
+
+  resetTrip(): void {
+    this.trip.reset();
+    this.moved = undefined;
+    this.reportedAt = -Infinity;
+  }
+
+  private endTrip(): void {
+    this.output.report(this.trip.figures, true);
+    this.output.finish("trip");
+    this.resetTrip();
+    this.leadIn = [];
+  }
+
+  private rest(leadIn: { point: Point; at: number }[], point: Point, at: number): void {
+    this.trip.add(point, at);
+    leadIn.push({ point, at });
+    // The point before stays, however slowly the source reports, unless a whole pause lies between them.
+    const isStale = (): boolean =>
+      at - leadIn[0].at >= (leadIn.length > 2 ? LEAD_IN_MS : this.options.tripPauseMs);
+    while (leadIn.length > MAX_LEAD_IN || (leadIn.length > 1 && isStale())) leadIn.shift();
+    if (this.trip.figures.distance === 0) return;
+    this.leadIn = undefined;
+    this.resetTrip();
+    this.gaps.break();
+    for (const held of leadIn) this.travel(held.point, held.at);
+  }
+
+  private travel(point: Point, at: number): void {
+    this.trip.add(point, at);
+    const { figures } = this.trip;
+    if (figures.distance !== this.moved?.distance) this.moved = { at, distance: figures.distance };
+    if (Math.abs(at - this.reportedAt) >= this.options.reportMs) {
+      this.reportedAt = at;
+      this.output.report(figures, false);
+    }
+    if (!this.options.logsPoints) return;
+    const startsSegment = this.gaps.startsSegment(at);
+    if (startsSegment) this.thinning = new Thinning(this.options.intervalMs, this.options.distance);
+    if (this.thinning.passes(point, at)) this.write({ point, startsSegment, at });
+  }
+
+  private write(entry: Entry): void {
+    if (this.options.daily) {
+      const day = wallClock(entry.at, this.options.timeZone).slice(0, 10);
+      if (this.day !== undefined && day !== this.day) this.output.finish("day");
+      this.day = day;
+    }
+    try {
+      this.output.add(entry);
+    } catch (error) {
+      this.gaps.break();
+      throw error;
+    }
+  }
+
+  /** Frames and the positions made from them may both be wired in. */
+  private isRepeat({ time, lat, lon }: Point): boolean {
+    return time !== undefined && time === this.last?.time && lat === this.last.lat && lon === this.last.lon;
+  }
+
+  private setClock(at: number, now: number): void {
+    // Going from the host's date to the receiver's is no new day.
+    if (!this.clock) this.day = undefined;
+    this.clock = { at, now };
+  }
+
+  private timeAt(now: number): number {
+    return this.clock ? this.clock.at + Math.max(0, now - this.clock.now) : now;
+  }
+}

@@ -1,0 +1,185 @@
+import { mkdir, open, realpath, rm } from "node:fs/promises";
+import { basename, dirname, join, sep } from "node:path";
+import { Readable } from "node:stream";
+import { GnssError } from "../common/errors";
+import { CREATE, isFileOfSize, look, READ, syncDirectory, withFile } from "./disk";
+import { FORMATS, type FormatName } from "./formats";
+import { isRaw } from "./formats/format";
+import { Ledger, type LedgerEntry } from "./ledger";
+import { repair } from "./repair";
+import type { OpenedTrack, ShelvedFile } from "./shelf";
+import { TrackFile, type FileSummary } from "./track-file";
+
+export interface StoreOptions {
+  directory: string;
+  ledgerPath: string;
+  format: FormatName;
+  /** Infinity for no limit. */
+  keepMs: number;
+  keepBytes: number;
+}
+
+/** Names that a logger of this process is about to create. */
+const claimed = new Set<string>();
+
+/** One logger's files. Its owner runs one change at a time. */
+export class Store {
+  private readonly ledger: Ledger;
+  private readonly active = new Map<string, TrackFile>();
+  private isLoaded = false;
+
+  constructor(private readonly options: StoreOptions) {
+    this.ledger = new Ledger(options.ledgerPath);
+  }
+
+  async load(): Promise<void> {
+    if (!this.isLoaded) await this.ledger.load();
+    this.isLoaded = true;
+  }
+
+  /** Files that were being written when a run ended. */
+  get unfinished(): LedgerEntry[] {
+    return [...this.ledger.entries.values()].filter(
+      ({ path, header }) => header !== undefined && !this.active.has(path),
+    );
+  }
+
+  async mend({ path, format, header = "", modified }: LedgerEntry): Promise<FileSummary | undefined> {
+    const stats = await look(path);
+    const size = stats?.isFile() ? await repair(path, FORMATS[format], header) : undefined;
+    if (size === 0) await rm(path, { force: true });
+    if (!stats || !size) return void (await this.ledger.forget(path));
+    await this.ledger.set({ path, format, size, modified: Math.max(modified, stats.mtimeMs) });
+    return { path, name: basename(path), format, size };
+  }
+
+  /** Takes the first free name of `stem`, `stem-2` and so on. */
+  async create(stem: string, title: string): Promise<TrackFile> {
+    const { directory, format } = this.options;
+    const layout = FORMATS[format];
+    const header = isRaw(layout) ? "" : layout.header(title);
+    await this.makeFolders(dirname(stem));
+    for (let number = 1; ; number++) {
+      const path = join(directory, `${stem}${number > 1 ? `-${number}` : ""}.${layout.extension}`);
+      if (this.active.has(path) || (await look(path)) || claimed.has(path)) continue;
+      claimed.add(path);
+      try {
+        // Noted first, so that there is never a file that the next start does not know of.
+        await this.ledger.set({ path, format, size: 0, modified: Date.now(), header });
+        await withFile(path, CREATE, () => syncDirectory(dirname(path))).catch(async (error) => {
+          await this.ledger.forget(path);
+          throw error;
+        });
+      } finally {
+        claimed.delete(path);
+      }
+      const file = new TrackFile(path, format, header);
+      this.active.set(path, file);
+      return file;
+    }
+  }
+
+  /** False if somebody has moved, deleted or changed it. */
+  async isIntact(file: TrackFile): Promise<boolean> {
+    return file.isUnsettled ? Boolean(await look(file.path)) : isFileOfSize(file.path, file.size);
+  }
+
+  async disown({ path }: TrackFile): Promise<void> {
+    this.active.delete(path);
+    await this.ledger.forget(path);
+  }
+
+  async finish(file: TrackFile): Promise<void> {
+    const { path, format, size, modified } = file;
+    if (file.isUnsettled) return void this.active.delete(path);
+    if (size === 0) await rm(path, { force: true }).then(() => this.ledger.forget(path));
+    else await this.ledger.set({ path, format, size, modified });
+    this.active.delete(path);
+  }
+
+  /** Deletes finished files of this directory, oldest first, until both limits hold. */
+  async prune(now: number): Promise<void> {
+    const { directory, keepMs, keepBytes } = this.options;
+    if (keepMs === Infinity && keepBytes === Infinity) return;
+    const inside = join(directory, sep);
+    let files = this.files().filter(({ path }) => path.startsWith(inside));
+    const total = (): number => files.reduce((sum, { size }) => sum + size, 0);
+    const isFinished = ({ header }: LedgerEntry): boolean => header === undefined;
+    const isOld = (file: LedgerEntry): boolean => isFinished(file) && now - file.modified > keepMs;
+    if (total() <= keepBytes && !files.some(isOld)) return;
+    // A file that is gone takes no room, and one that has been changed is now its user's.
+    for (const file of files.filter(isFinished)) {
+      if (!(await isFileOfSize(file.path, file.size))) await this.ledger.forget(file.path);
+    }
+    files = files.filter(({ path }) => this.ledger.entries.has(path));
+    let excess = total() - keepBytes;
+    for (const file of files.filter(isFinished)) {
+      if (excess <= 0 && !isOld(file)) continue;
+      await rm(file.path, { force: true });
+      await this.ledger.forget(file.path);
+      excess -= file.size;
+    }
+  }
+
+  async list(limit: number): Promise<ShelvedFile[]> {
+    const found: ShelvedFile[] = [];
+    for (const file of this.files().reverse()) {
+      if (found.length < limit && (await this.isServable(file))) found.push(file);
+    }
+    return found;
+  }
+
+  knows(isWanted: (path: string) => boolean): boolean {
+    return [...this.ledger.entries.keys()].some(isWanted);
+  }
+
+  async open(isWanted: (path: string) => boolean): Promise<OpenedTrack | undefined> {
+    const file = this.files().find(({ path }) => isWanted(path));
+    if (!file || !(await this.isServable(file))) return undefined;
+    const settled = this.ledger.entries.get(file.path) ?? file;
+    const { length, footer } = this.active.get(file.path)?.progress ?? { length: settled.size };
+    const handle = await open(file.path, READ).catch(() => undefined);
+    if (!handle) return undefined;
+    const body = handle.createReadStream({ start: 0, end: length - 1 });
+    async function* copy(): AsyncGenerator<Buffer> {
+      yield* body;
+      if (footer) yield footer;
+    }
+    const stream = Readable.from(copy(), { objectMode: false }).on("close", () => body.destroy());
+    body.on("error", (error) => stream.destroy(error));
+    return { name: basename(file.path), mediaType: FORMATS[file.format].mediaType, stream };
+  }
+
+  /** Oldest first. */
+  private files(): LedgerEntry[] {
+    return [...this.ledger.entries.values()]
+      .map((entry) => {
+        const file = this.active.get(entry.path);
+        return file ? { ...entry, size: file.size, modified: file.modified } : entry;
+      })
+      .sort((a, b) => a.modified - b.modified);
+  }
+
+  private async isServable({ path, size }: LedgerEntry): Promise<boolean> {
+    const stats = await look(path).catch(() => undefined);
+    if (size === 0 || !stats?.isFile()) return false;
+    return this.active.has(path) ? stats.size >= size : stats.size === this.ledger.entries.get(path)?.size;
+  }
+
+  /** Refuses to follow a link out of the directory. */
+  private async makeFolders(folders: string): Promise<void> {
+    const { directory } = this.options;
+    await mkdir(directory, { recursive: true });
+    const root = join(await realpath(directory), sep);
+    let path = directory;
+    for (const folder of folders.split("/")) {
+      path = join(path, folder);
+      if (!(await look(path))) await mkdir(path, { recursive: true });
+      if (join(await realpath(path), sep).startsWith(root)) continue;
+      throw new GnssError(
+        "OUTSIDE_DIRECTORY",
+        `${path} is a link that leads out of ${directory}. Remove it, or log to the place that it leads to.`,
+      );
+    }
+  }
+}
