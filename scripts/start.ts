@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { messageOf } from "../src/common/errors";
 import { settleWithin } from "../src/common/timing";
 import type { Position } from "../src/fix/position";
-import { demoFlow, PRINT_MARK } from "./demo-flow";
+import { DASHBOARD_PATH, demoFlow, PRINT_MARK } from "./demo-flow";
 import { startBroker, type EmbeddedBroker } from "./embedded-broker";
 import { NodeRedProcess } from "./node-red-process";
 
@@ -62,8 +62,9 @@ async function main(source: string | undefined): Promise<void> {
   });
   try {
     await nodeRed.started();
-    console.log(`Editor: ${nodeRed.url} (changes made there last until you stop with Ctrl-C)`);
-    console.log(`Source: ${source ?? "the simulated receiver"}`);
+    console.log(`Dashboard: ${nodeRed.url}${DASHBOARD_PATH}`);
+    console.log(`Editor: ${nodeRed.url} (changes and logged tracks last until you stop with Ctrl-C)`);
+    console.log(`Source: ${source ?? "the simulated receiver, on a drive"}`);
     console.log(`Service: your own CloudLocate, solving on this machine, at mqtt://127.0.0.1:${broker.port}`);
     await exited;
   } finally {

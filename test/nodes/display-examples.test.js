@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { writeFileSync } = require("node:fs");
+const { existsSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { readExample } = require("../../dist/scripts/project");
 const { encode } = require("../../dist/src");
@@ -21,6 +21,26 @@ async function runWithStandIns(title, receiver) {
   const all = (name) => printed.filter(([to]) => to === name).map(([, value]) => value);
   return { all, first: async (name) => (await until(() => all(name).length > 0 && all(name), 30_000))[0] };
 }
+
+describe("the Dashboard example", function () {
+  this.timeout(60_000);
+
+  it("shows the ride, and offers its track, which is kept in the user directory", async () => {
+    const flow = readExample("Dashboard");
+    const { url, userDir, log } = await startNodeRed({ flow });
+    const state = async () => (await fetch(`${url}/gnss/state`)).json();
+    await until(async () => (await state()).receivers[0]?.receiver?.value.valid, 20_000);
+    await fetch(`${url}/inject/${flow.find(({ name }) => name === "new file").id}`, { method: "POST" });
+    const { id, name } = await until(async () => (await state()).tracks?.at(-1), 30_000);
+    const gpx = await (await fetch(`${url}/gnss/tracks/${encodeURIComponent(id)}`)).text();
+    assert.match(gpx, /<trkpt lat="51\.4.*<\/gpx>/s);
+    assert.ok(existsSync(join(userDir, "gnss", "tracks", name)));
+    assert.deepEqual(
+      log.filter((line) => /\[(warn|error)\] \[/.test(line)),
+      [],
+    );
+  });
+});
 
 // The shapes are those that the versions named in each example's comment were seen to draw.
 describe("the examples for other packages' displays", function () {
