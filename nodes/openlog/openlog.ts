@@ -1,0 +1,51 @@
+import { perform } from "../../src/openlog/actions";
+import type { State } from "../../src/openlog/openlog";
+import { createOpenLog, OPENLOG_SETTINGS } from "../../src/openlog/settings";
+import { defineNode } from "../shared/define-node";
+import { busy, errorStatus, good, waiting, type Status } from "../shared/status";
+
+/** Left out of what is sent on, where a later node would take them for its own orders or for a file's end. */
+const REQUEST_PROPERTIES = ["action", "filename", "parts", "complete", "raw", "start", "length", "recursive", "confirm"];
+
+function sizeText(bytes: number): string {
+  if (bytes < 1e4) return `${bytes} B`;
+  return bytes < 1e7 ? `${Math.floor(bytes / 1e3)} kB` : `${Math.floor(bytes / 1e6)} MB`;
+}
+
+function statusOf(state: State): Status {
+  switch (state.phase) {
+    case "connecting":
+      return waiting("connecting");
+    case "ready":
+      return good(`ready, v${state.version}`);
+    case "working":
+      return busy(state.task);
+    case "logging":
+      return good(`${/([^/.]+)[^/]*$/.exec(state.file ?? "")?.[1] ?? "sent"}: ${sizeText(state.size)}`);
+    case "failed":
+      return errorStatus(state.error);
+  }
+}
+
+export = defineNode("openlog", {
+  settings: OPENLOG_SETTINGS,
+  create(context, settings) {
+    const unit = createOpenLog(
+      settings,
+      {
+        show: (state) => context.status.show(statusOf(state)),
+        report: (error) => context.reportSparingly(error),
+      },
+      context.storageDirectory,
+    );
+    context.onClose(() => unit.close());
+
+    return async (msg, send) => {
+      const carried = (): object =>
+        Object.fromEntries(Object.entries(msg).filter(([name]) => !REQUEST_PROPERTIES.includes(name)));
+      const result = await perform(unit, msg, (chunk) => send([null, { ...carried(), ...chunk }]));
+      // A join node needs `parts` to gather the results of a split list.
+      if (result) send([{ ...carried(), ...(msg.parts && { parts: msg.parts }), ...result }, null]);
+    };
+  },
+});

@@ -1,0 +1,69 @@
+import { GnssError } from "../common/errors";
+import type { Line, Wire } from "./wire";
+
+const UNIT_BUFFER_BYTES = 512;
+const PIECE_BYTES = 64;
+/** The firmware forgets a part of the escape sequence after 500 ms without input. */
+const FORGET_MS = 600;
+
+/** Throws for data that no pause can keep from ending the log. */
+export function checkSendable(bytes: Buffer, { escape, escapeCount }: Line): void {
+  if (escapeCount !== 1 || !bytes.includes(escape)) return;
+  throw new GnssError(
+    "ESCAPE_IN_DATA",
+    `The data holds byte ${escape}, which ends logging when the escape count is 1. Configure a count of 3 or more.`,
+  );
+}
+
+/** Sends file content so that it neither overruns the unit's buffer nor spells the escape sequence. */
+export class Pacer {
+  private freeAt = 0;
+  /** Escape bytes in a row at the end of what was sent. Unknown at first, so taken to be too many. */
+  private run = Infinity;
+
+  /** `stallMs` is the longest time that the card keeps the unit from reading its buffer. */
+  constructor(
+    private readonly wire: Wire,
+    private readonly stallMs: number,
+  ) {}
+
+  /** Sends the first piece of `bytes`, and gives its length: 0 if the unit has spoken, which it never does while it logs. */
+  async sendPiece(bytes: Buffer): Promise<number> {
+    const { wire } = this;
+    const { escape, escapeCount } = wire.line;
+    const isSafe = (byte: number, run: number): boolean =>
+      byte !== escape || escapeCount === 0 || run + 1 < escapeCount;
+    if (isSafe(bytes[0], this.run)) await wire.wait(this.freeAt - performance.now());
+    else await this.rest();
+    if (wire.hasUnread) return 0;
+
+    let length = 0;
+    do this.run = bytes[length++] === escape ? this.run + 1 : 0;
+    while (length < Math.min(bytes.length, PIECE_BYTES) && isSafe(bytes[length], this.run));
+    await this.send(bytes.subarray(0, length));
+    return length;
+  }
+
+  /** The sequence counts only if it comes alone, after a pause. */
+  async sendEscape(): Promise<void> {
+    await this.rest();
+    await this.send(Buffer.alloc(this.wire.line.escapeCount, this.wire.line.escape));
+  }
+
+  /** Something else has just used the line. */
+  restart(): void {
+    this.freeAt = Math.max(this.freeAt, performance.now());
+  }
+
+  private async rest(): Promise<void> {
+    await this.wire.wait(this.freeAt + FORGET_MS + this.stallMs - performance.now());
+    this.run = 0;
+  }
+
+  private async send(bytes: Buffer): Promise<void> {
+    await this.wire.write(bytes);
+    // Never faster than the line, or the pauses would be swallowed by the host's own queue.
+    const cardMs = (bytes.length * this.stallMs) / (UNIT_BUFFER_BYTES - PIECE_BYTES);
+    this.freeAt = performance.now() + Math.max(this.wire.msFor(bytes.length), cardMs);
+  }
+}

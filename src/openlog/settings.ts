@@ -1,0 +1,78 @@
+import { readFileSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { writeDurably } from "../common/durable-file";
+import { GnssError, messageOf } from "../common/errors";
+import { choice, integer, number, readSettings, text, type Settings } from "../common/settings";
+import { serialTransport } from "../receiver/transports/serial";
+import { checkEscape } from "./configure";
+import { readWritablePath } from "./names";
+import { OpenLog, type OpenLogOptions } from "./openlog";
+import { FIRMWARES, SimulatedOpenLog } from "./simulator/device";
+import { openLogTransport } from "./simulator/transport";
+import type { Line } from "./wire";
+
+const LINE_SETTINGS = {
+  baud: integer(9600, 300, 1_000_000),
+  escape: integer(26, 1, 127),
+  escapeCount: integer(3, 0, 254),
+};
+
+export const OPENLOG_SETTINGS = {
+  source: choice("serial", ["serial", "simulator"]),
+  path: text(),
+  firmware: choice("4.3", FIRMWARES),
+  ...LINE_SETTINGS,
+  file: text(),
+  stall: number(250, { min: 0, max: 5000, unit: "ms" }),
+  hold: integer(1024, 1, 65_536),
+};
+
+const MEMORY_FILE = "line.json";
+
+/** What "configure" made of the node's line settings. It holds until those are edited. */
+function recall(directory: string, settings: object): Line | undefined {
+  try {
+    const saved = JSON.parse(readFileSync(join(directory, MEMORY_FILE), "utf8")) as Record<string, never>;
+    return isDeepStrictEqual(saved.settings, settings) ? readSettings(LINE_SETTINGS, saved.line) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** `directory` keeps line settings that were changed over the wire. */
+export function createOpenLog(
+  settings: Settings<typeof OPENLOG_SETTINGS>,
+  owner: Pick<OpenLogOptions, "show" | "report">,
+  directory?: string,
+): OpenLog {
+  const { source, path, firmware, baud, escape, escapeCount } = settings;
+  const line = { baud, escape, escapeCount };
+  checkEscape(line);
+  const common = {
+    ...owner,
+    file: settings.file ? readWritablePath(settings.file) : undefined,
+    stallMs: settings.stall,
+    holdBytes: settings.hold * 1024,
+  };
+  if (source === "simulator") {
+    const transport = openLogTransport(new SimulatedOpenLog({ firmware, config: line }));
+    return new OpenLog({ ...common, transport, line });
+  }
+  if (!path) throw new GnssError("BAD_SETTING", '"path" is empty. Open the node and pick a serial port.');
+
+  const key = { path, ...line };
+  async function lineChanged(next: Line): Promise<void> {
+    if (!directory) return;
+    try {
+      await mkdir(directory, { recursive: true });
+      await writeDurably(join(directory, MEMORY_FILE), JSON.stringify({ settings: key, line: next }));
+    } catch (cause) {
+      const message = `The new line settings could not be saved (${messageOf(cause)}). Type them into the node.`;
+      owner.report(new GnssError("NOT_SAVED", message, { cause }));
+    }
+  }
+  const recalled = directory ? recall(directory, key) : undefined;
+  return new OpenLog({ ...common, transport: serialTransport(path), line: recalled ?? line, lineChanged });
+}

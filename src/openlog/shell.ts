@@ -1,0 +1,197 @@
+import { GnssError } from "../common/errors";
+import { LONGEST_COMMAND } from "./names";
+import { Pacer } from "./pacer";
+import { badReply, haltIn, headLength, parseVersion, ReplyReader, type Reply } from "./replies";
+import type { Wire } from "./wire";
+
+/** A card that is full of files can take seconds over one command. */
+const ANSWER_MS = 15_000;
+const ESCAPE_ANSWER_MS = 1500;
+const ESCAPE_TRIES = 2;
+const QUIET_MS = 150;
+const BUSY_MS = 10_000;
+const RAW_END = "\r\n>";
+/** Kept back until more has come, so that the banner of a restart is never passed on as a file's content. */
+const DOUBTFUL_BYTES = 32;
+
+/** The unit's command line, and the ways into and out of logging. */
+export class Shell {
+  readonly pacer: Pacer;
+  version = "";
+  private state: "unknown" | "prompt" | "logging" = "unknown";
+  private opening = 0;
+  private halt?: GnssError;
+
+  constructor(
+    readonly wire: Wire,
+    stallMs: number,
+  ) {
+    this.pacer = new Pacer(wire, stallMs);
+  }
+
+  /** A unit that speaks unasked has restarted, or has left its file. */
+  get isKnown(): boolean {
+    const { wire } = this;
+    return this.state !== "unknown" && wire.isOpen && wire.openings === this.opening && !wire.hasUnread;
+  }
+
+  get isLogging(): boolean {
+    return this.isKnown && this.state === "logging";
+  }
+
+  forget(): void {
+    this.state = "unknown";
+  }
+
+  /** From any state to the prompt, in the root directory. */
+  async findPrompt(): Promise<void> {
+    await this.listen();
+    let heard = "";
+    for (let tries = 0; tries < ESCAPE_TRIES && heard === ""; tries++) {
+      await this.pacer.sendEscape();
+      heard = await this.hear(ESCAPE_ANSWER_MS);
+    }
+    // At the prompt, the escape bytes are in the command line now. A second try gets out of `write` or a menu.
+    for (let tries = 0; !/(~|\n|!)>$/.test(heard) || heard.includes("x) Exit") || tries === 0; tries++) {
+      if (tries > 0 && (heard === "" || tries > 2)) throw this.halt ?? this.noAnswer();
+      await this.wire.write(heard.includes("x) Exit") ? "x" : "\r");
+      heard = (await this.hear(ESCAPE_ANSWER_MS)).replace(/\cZ(?=!?>$)/, "");
+    }
+    await this.run("eem off");
+    await this.run("init");
+    this.version = parseVersion((await this.run("?")).body);
+  }
+
+  /** For a unit without an escape sequence, which can only be taken to be logging. */
+  async assumeLogging(): Promise<void> {
+    const heard = await this.listen();
+    if (this.halt) throw this.halt;
+    if (heard !== "" && !heard.endsWith("<")) {
+      throw new GnssError(
+        "NOT_LOGGING",
+        "The OpenLog is not logging. Set the node's escape count to that in CONFIG.TXT, or the mode there to 0.",
+      );
+    }
+    this.state = "logging";
+  }
+
+  async run(command: string): Promise<Reply> {
+    const reader = new ReplyReader(command);
+    await this.send(command);
+    for (;;) {
+      const reply = reader.push(await this.next(command));
+      if (!reply) continue;
+      this.state = "prompt";
+      return reply;
+    }
+  }
+
+  /** A raw read has no framing, so its bytes are counted. */
+  async readRaw(command: string, length: number, take: (bytes: Buffer) => void): Promise<void> {
+    let pending = await this.sendAndSkipHead(command);
+    let left = length;
+    while (pending.length < left + RAW_END.length) {
+      const sure = Math.max(0, pending.length - DOUBTFUL_BYTES);
+      take(pending.subarray(0, sure));
+      left -= sure;
+      pending = Buffer.concat([pending.subarray(sure), await this.next(command)]);
+    }
+    const end = pending.toString("latin1", left);
+    if (end !== RAW_END) throw badReply(command, end);
+    this.state = "prompt";
+    take(pending.subarray(0, left));
+  }
+
+  async startLogging(name: string): Promise<void> {
+    const command = `append ${name}`;
+    const body = await this.sendAndSkipHead(command);
+    const text = (body.length > 0 ? body : await this.next(command)).toString("latin1");
+    if (text !== "<") throw haltIn(text + (await this.hear(QUIET_MS))) ?? badReply(command, text);
+    this.state = "logging";
+  }
+
+  async stopLogging(): Promise<void> {
+    this.forget();
+    for (let tries = 0; tries < ESCAPE_TRIES; tries++) {
+      await this.pacer.sendEscape();
+      const heard = await this.hear(ANSWER_MS / 3, "~>");
+      if (heard === "") continue;
+      if (heard !== "~>") throw badReply("the escape sequence", heard);
+      this.state = "prompt";
+      return;
+    }
+    throw this.noAnswer();
+  }
+
+  /** The state is unknown afterwards. With a new baud rate in CONFIG.TXT, only "12" is readable. */
+  async reset(): Promise<void> {
+    const body = await this.sendAndSkipHead("reset");
+    let heard = body.toString("latin1");
+    while (heard.length < 2) heard += (await this.next("reset")).toString("latin1");
+    await this.hear(QUIET_MS, undefined, heard);
+  }
+
+  private async listen(): Promise<string> {
+    this.forget();
+    await this.wire.begin();
+    this.opening = this.wire.openings;
+    this.pacer.restart();
+    return this.hear(QUIET_MS);
+  }
+
+  /** The end of what the unit says until it falls silent, or has said `last`. */
+  private async hear(firstMs: number, last?: string, heard = ""): Promise<string> {
+    const deadline = performance.now() + firstMs + BUSY_MS + this.wire.msFor(2000);
+    const restMs = last ? firstMs : QUIET_MS;
+    while (heard !== last) {
+      const lineMs = this.wire.msFor(heard === "" ? this.wire.line.escapeCount + 2 : 2);
+      const bytes = await this.wire.read(lineMs + (heard === "" ? firstMs : restMs));
+      if (bytes.length === 0) break;
+      heard = (heard + bytes.toString("latin1")).slice(-200);
+      if (performance.now() < deadline) continue;
+      throw new GnssError(
+        "BUSY",
+        "The device keeps sending. If it is an OpenLog in an earlier download, wait or switch it off and on.",
+      );
+    }
+    if (heard === "") return heard;
+    this.halt = haltIn(heard);
+    if (this.halt) throw this.halt;
+    return heard;
+  }
+
+  private async send(command: string): Promise<void> {
+    if (command.length > LONGEST_COMMAND || /[^ -~]/.test(command))
+      throw new GnssError("BAD_NAME", `"${command}" does not fit the command line. Use a shorter name.`);
+    this.forget();
+    if (this.wire.hasUnread) throw badReply(command, await this.hear(QUIET_MS));
+    await this.wire.write(`${command}\r`);
+  }
+
+  private async sendAndSkipHead(command: string): Promise<Buffer> {
+    await this.send(command);
+    for (let bytes = Buffer.alloc(0); ; ) {
+      bytes = Buffer.concat([bytes, await this.next(command)]);
+      const length = headLength(command, bytes.toString("latin1", 0, 64));
+      if (length !== undefined) return bytes.subarray(length);
+    }
+  }
+
+  private async next(command: string): Promise<Buffer> {
+    const bytes = await this.wire.read(ANSWER_MS);
+    if (bytes.length > 0) return bytes;
+    throw new GnssError(
+      "TIMEOUT",
+      `The OpenLog did not finish its answer to "${command}". Check its power and the wiring, and try again.`,
+    );
+  }
+
+  private noAnswer(): GnssError {
+    const { baud, escape, escapeCount } = this.wire.line;
+    return new GnssError(
+      "TIMEOUT",
+      `No OpenLog answers at ${baud} baud to ${escapeCount} × byte ${escape}. Check the card, both data wires, and ` +
+        "that CONFIG.TXT has these settings. The Light and Minimal firmwares need an escape count of 0.",
+    );
+  }
+}

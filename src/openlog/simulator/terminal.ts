@@ -1,0 +1,57 @@
+import { runCommand } from "./commands";
+import type { SimulatedOpenLog } from "./device";
+
+const LINE_BYTES = 29;
+
+/** The simulated unit's line editor. Commands that ask for more input take the next line or key. */
+export class Terminal {
+  /** `eem on`: a ^Z before each prompt. */
+  hasEndMarks = false;
+  private line = "";
+  private lineLimit = LINE_BYTES;
+  private takeLine?: (line: string) => void;
+  private takeKey?: (key: string) => void;
+
+  constructor(readonly unit: SimulatedOpenLog) {}
+
+  prompt(isOk: boolean): void {
+    this.unit.say(`${this.hasEndMarks ? "\x1a" : ""}${isOk ? "" : "!"}>`);
+  }
+
+  /** Texts that `verbose off` drops. */
+  tell(text: string): void {
+    if (this.unit.config.verbose) this.unit.say(text);
+  }
+
+  askLine(take: (line: string) => void, limit = LINE_BYTES): void {
+    [this.takeLine, this.lineLimit] = [take, limit];
+  }
+
+  askKey(take: (key: string) => void): void {
+    this.takeKey = take;
+  }
+
+  key(byte: number): void {
+    const { unit, takeKey } = this;
+    const key = String.fromCharCode(byte);
+    this.takeKey = undefined;
+    if (takeKey) return takeKey(key);
+    if (key === "\b" || key === "\x7f") {
+      if (this.line !== "") unit.say("\b \b");
+      this.line = this.line.slice(0, -1);
+      return;
+    }
+    if (unit.config.echo) unit.say(key);
+    if (key === "\r") unit.say("\r\n");
+    else if (key !== "\n") this.line += key;
+    if (key === "\r" || this.line.length >= this.lineLimit) this.endLine();
+  }
+
+  private endLine(): void {
+    const { line, takeLine } = this;
+    [this.line, this.takeLine, this.lineLimit] = ["", undefined, LINE_BYTES];
+    if (takeLine) return takeLine(line);
+    const isOk = line === "" || runCommand(this, line.split(" ").slice(0, 5));
+    if (isOk !== undefined) this.prompt(isOk);
+  }
+}
