@@ -1,3 +1,4 @@
+import { known } from "../../src/common/values";
 import { perform } from "../../src/openlog/actions";
 import type { State } from "../../src/openlog/openlog";
 import { createOpenLog, OPENLOG_SETTINGS } from "../../src/openlog/settings";
@@ -5,7 +6,17 @@ import { defineNode } from "../shared/define-node";
 import { busy, errorStatus, good, waiting, type Status } from "../shared/status";
 
 /** Left out of what is sent on, where a later node would take them for its own orders or for a file's end. */
-const REQUEST_PROPERTIES = ["action", "filename", "parts", "complete", "raw", "start", "length", "recursive", "confirm"];
+const REQUEST_PROPERTIES = [
+  "action",
+  "filename",
+  "parts",
+  "complete",
+  "raw",
+  "start",
+  "length",
+  "recursive",
+  "confirm",
+];
 
 function sizeText(bytes: number): string {
   if (bytes < 1e4) return `${bytes} B`;
@@ -45,7 +56,7 @@ export = defineNode("openlog", {
         Object.fromEntries(Object.entries(msg).filter(([name]) => !REQUEST_PROPERTIES.includes(name)));
       const result = await perform(unit, msg, (chunk) => send([null, { ...carried(), ...chunk }]));
       // A join node needs `parts` to gather the results of a split list.
-      if (result) send([{ ...carried(), ...(msg.parts && { parts: msg.parts }), ...result }, null]);
+      if (result) send([{ ...carried(), ...known({ parts: msg.parts }), ...result }, null]);
     };
   },
 });

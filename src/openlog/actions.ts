@@ -24,7 +24,9 @@ export function contentOf({ payload, raw }: Request): Buffer {
   );
 }
 
-function rangeOf(request: Request): (unit: OpenLog, path: CardPath) => Promise<{ start: number; end: number }> {
+function rangeOf(
+  request: Request,
+): (unit: OpenLog, path: CardPath) => Promise<{ start: number; end: number }> {
   const start = offset(request.start, "start") ?? 0;
   const length = offset(request.length, "length") ?? Infinity;
   return async ({ card }, path) => {
@@ -90,7 +92,8 @@ const ACTIONS = {
   },
   mkdir(request) {
     const path = readWritablePath(request.filename);
-    return ({ card }) => card.makeDirectories([...path.directories, path.name]).then(() => ({ path: path.text }));
+    return ({ card }) =>
+      card.makeDirectories([...path.directories, path.name]).then(() => ({ path: path.text }));
   },
   log(request) {
     const path = isBlank(request.filename) ? undefined : readWritablePath(request.filename);

@@ -71,7 +71,7 @@ export class Card {
   /** Hands over the bytes from `start` up to `end`, in order. */
   async read(path: CardPath, start: number, end: number, take: (bytes: Buffer) => void): Promise<void> {
     const size = await this.size(path);
-    for (let wanted = start; wanted < Math.min(end, size); ) {
+    for (let wanted = start; wanted < Math.min(end, size);) {
       const read = planRead(path.name, wanted, Math.min(end, size), size);
       let at = read.start;
       await this.shell.readRaw(read.command, read.length, (bytes) => {
@@ -100,7 +100,11 @@ export class Card {
     for (let depth = 1; depth <= directories.length; depth++) {
       const steps = directories.slice(0, depth);
       if (await this.tryToEnter(steps)) continue;
-      await this.demand(`md ${steps[depth - 1]}`, `make ${steps.join("/")}`, "Check that no file has that name.");
+      await this.demand(
+        `md ${steps[depth - 1]}`,
+        `make ${steps.join("/")}`,
+        "Check that no file has that name.",
+      );
     }
   }
 
@@ -136,9 +140,10 @@ export class Card {
     await this.makeDirectories(path.directories);
     if (how === "replace" && (await this.sizeOf(path)) !== undefined) await this.remove(path, false);
     const expected = (await this.open(path)) + bytes.length + this.leftovers;
-    for (let sent = 0; sent < bytes.length; ) {
+    for (let sent = 0; sent < bytes.length;) {
       const length = await this.shell.pacer.sendPiece(bytes.subarray(sent));
-      if (length === 0) throw refused(`finish ${path.text}`, "It has restarted: check its power, and write again.");
+      if (length === 0)
+        throw refused(`finish ${path.text}`, "It has restarted: check its power, and write again.");
       sent += length;
     }
     await this.shell.stopLogging();

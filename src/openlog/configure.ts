@@ -24,7 +24,8 @@ export function readChanges(payload: unknown, isConfirmed: boolean): Partial<Con
       const message = `The OpenLog has no setting "${key}".${didYouMean(key, names)} It has ${names.join(", ")}.`;
       throw new GnssError("BAD_SETTING", message);
     }
-    const mode = key === "mode" && !/^\d$/.test(String(value)) ? choice(undefined, MODES)(value, key) : undefined;
+    const mode =
+      key === "mode" && !/^\d$/.test(String(value)) ? choice(undefined, MODES)(value, key) : undefined;
     const given = mode ? MODES.indexOf(mode) : field.max === 1 ? Number(flag(undefined)(value, key)) : value;
     changes[field.name] = parseNumber(given, key, { ...field, integer: true });
   }
@@ -57,7 +58,10 @@ export async function configure(unit: OpenLog, changes: Partial<Config>): Promis
   if (!content.equals(await card.readWhole(path, 0, content.length))) {
     // Without the file, the unit keeps the settings that it has.
     await card.remove(path, false);
-    throw new GnssError("DATA_LOST", "CONFIG.TXT did not read back, so nothing was changed. Check the wiring.");
+    throw new GnssError(
+      "DATA_LOST",
+      "CONFIG.TXT did not read back, so nothing was changed. Check the wiring.",
+    );
   }
   await unit.restart({ baud: config.baud, escape: config.escape, escapeCount: config.escapeCount });
   return config;
@@ -66,5 +70,9 @@ export async function configure(unit: OpenLog, changes: Partial<Config>): Promis
 /** The sequence also lands in the command line, where these bytes would edit or run it. */
 export function checkEscape({ escape }: { escape: number }): void {
   if ([8, 10, 13, 127].includes(escape) || /[\w *?]/.test(String.fromCharCode(escape)))
-    throw badSetting("escape", escape, "a byte that is no letter, digit, space, wildcard, line ending or backspace");
+    throw badSetting(
+      "escape",
+      escape,
+      "a byte that is no letter, digit, space, wildcard, line ending or backspace",
+    );
 }

@@ -65,7 +65,7 @@ export class LogFile {
     }
     // An empty one is the file that the unit opened for itself when it started.
     let number = sizes.get(highest) === 0 ? highest : highest + 1;
-    if (number > HIGHEST_NUMBER) for (number = 0; sizes.has(number); ) number++;
+    if (number > HIGHEST_NUMBER) for (number = 0; sizes.has(number);) number++;
     if (number <= HIGHEST_NUMBER) return readPath(numbered(number));
     throw new GnssError("CARD_FULL", "Every log number is in use. Remove some logs, or name a file.");
   }

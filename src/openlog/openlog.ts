@@ -201,7 +201,8 @@ export class OpenLog {
 
   private showState(): void {
     const { shell, logFile } = this;
-    if (shell.isLogging) this.options.show({ phase: "logging", file: logFile.path?.text, size: logFile.size });
+    if (shell.isLogging)
+      this.options.show({ phase: "logging", file: logFile.path?.text, size: logFile.size });
     else if (shell.isKnown) this.options.show({ phase: "ready", version: shell.version });
   }
 }

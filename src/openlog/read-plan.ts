@@ -16,7 +16,8 @@ export function planRead(name: string, start: number, end: number, size: number)
   const fits = (command: string): boolean => command.length <= LONGEST_COMMAND;
   const length = Math.min(end - start, STEP_BYTES);
   const canGoOn = start + length === end || fits(commandFor(start + length, "x"));
-  if (fits(commandFor(start, length)) && canGoOn) return { command: commandFor(start, length), start, length };
+  if (fits(commandFor(start, length)) && canGoOn)
+    return { command: commandFor(start, length), start, length };
 
   // A length that is no number means "to the end", and leaves the most digits for the start.
   const digits = LONGEST_COMMAND - commandFor(0, "x").length + 1;

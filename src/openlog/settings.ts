@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
@@ -33,12 +33,15 @@ const MEMORY_FILE = "line.json";
 
 /** What "configure" made of the node's line settings. It holds until those are edited. */
 function recall(directory: string, settings: object): Line | undefined {
+  const file = join(directory, MEMORY_FILE);
   try {
-    const saved = JSON.parse(readFileSync(join(directory, MEMORY_FILE), "utf8")) as Record<string, never>;
-    return isDeepStrictEqual(saved.settings, settings) ? readSettings(LINE_SETTINGS, saved.line) : undefined;
+    const saved = JSON.parse(readFileSync(file, "utf8")) as Record<string, Record<string, unknown>>;
+    if (isDeepStrictEqual(saved.settings, settings)) return readSettings(LINE_SETTINGS, saved.line);
+    rmSync(file);
   } catch {
-    return undefined;
+    // Nothing usable was saved, so the node's own settings apply.
   }
+  return undefined;
 }
 
 /** `directory` keeps line settings that were changed over the wire. */

@@ -20,6 +20,7 @@ export class Shell {
   version = "";
   private state: "unknown" | "prompt" | "logging" = "unknown";
   private opening = 0;
+  /** What the unit last said was wrong. It explains the silence that follows. */
   private halt?: GnssError;
 
   constructor(
@@ -51,12 +52,7 @@ export class Shell {
       await this.pacer.sendEscape();
       heard = await this.hear(ESCAPE_ANSWER_MS);
     }
-    // At the prompt, the escape bytes are in the command line now. A second try gets out of `write` or a menu.
-    for (let tries = 0; !/(~|\n|!)>$/.test(heard) || heard.includes("x) Exit") || tries === 0; tries++) {
-      if (tries > 0 && (heard === "" || tries > 2)) throw this.halt ?? this.noAnswer();
-      await this.wire.write(heard.includes("x) Exit") ? "x" : "\r");
-      heard = (await this.hear(ESCAPE_ANSWER_MS)).replace(/\cZ(?=!?>$)/, "");
-    }
+    await this.endLine(heard);
     await this.run("eem off");
     await this.run("init");
     this.version = parseVersion((await this.run("?")).body);
@@ -65,13 +61,13 @@ export class Shell {
   /** For a unit without an escape sequence, which can only be taken to be logging. */
   async assumeLogging(): Promise<void> {
     const heard = await this.listen();
-    if (this.halt) throw this.halt;
     if (heard !== "" && !heard.endsWith("<")) {
-      throw new GnssError(
+      this.halt = new GnssError(
         "NOT_LOGGING",
         "The OpenLog is not logging. Set the node's escape count to that in CONFIG.TXT, or the mode there to 0.",
       );
     }
+    if (this.halt) throw this.halt;
     this.state = "logging";
   }
 
@@ -107,6 +103,7 @@ export class Shell {
     const body = await this.sendAndSkipHead(command);
     const text = (body.length > 0 ? body : await this.next(command)).toString("latin1");
     if (text !== "<") throw haltIn(text + (await this.hear(QUIET_MS))) ?? badReply(command, text);
+    this.pacer.restart();
     this.state = "logging";
   }
 
@@ -131,9 +128,22 @@ export class Shell {
     await this.hear(QUIET_MS, undefined, heard);
   }
 
+  /** At the prompt, the escape bytes are in the command line now. Further tries get out of `write` or a menu. */
+  private async endLine(heard: string): Promise<void> {
+    const isMenu = (): boolean => heard.includes("x) Exit");
+    for (let tries = 0; tries < 3; tries++) {
+      await this.wire.write(isMenu() ? "x" : "\r");
+      heard = await this.hear(ESCAPE_ANSWER_MS);
+      if (heard === "") break;
+      if (heard.endsWith(">") && !isMenu()) return;
+    }
+    throw this.halt ?? this.noAnswer();
+  }
+
   private async listen(): Promise<string> {
     this.forget();
     await this.wire.begin();
+    if (this.opening !== this.wire.openings) this.halt = undefined;
     this.opening = this.wire.openings;
     this.pacer.restart();
     return this.hear(QUIET_MS);
@@ -170,7 +180,7 @@ export class Shell {
 
   private async sendAndSkipHead(command: string): Promise<Buffer> {
     await this.send(command);
-    for (let bytes = Buffer.alloc(0); ; ) {
+    for (let bytes = Buffer.alloc(0); ;) {
       bytes = Buffer.concat([bytes, await this.next(command)]);
       const length = headLength(command, bytes.toString("latin1", 0, 64));
       if (length !== undefined) return bytes.subarray(length);

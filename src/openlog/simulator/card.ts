@@ -83,7 +83,10 @@ export class SimulatedCard {
     if (!isValid || directory.find(name) || directory.entries.size >= MAX_ENTRIES) return false;
     const [base, extension] = name.toUpperCase().split(".") as [string, string?];
     const alias = `${base.slice(0, 6)}~1${extension ? `.${extension.slice(0, 3)}` : ""}`;
-    directory.entries.set(name.toUpperCase(), make(!isShort ? alias : this.takesLongNames ? name : name.toUpperCase()));
+    directory.entries.set(
+      name.toUpperCase(),
+      make(!isShort ? alias : this.takesLongNames ? name : name.toUpperCase()),
+    );
     return true;
   }
 }

@@ -100,7 +100,8 @@ export class SimulatedOpenLog {
   }
 
   say(text: string | Buffer): void {
-    if (text.length > 0) this.output(typeof text === "string" ? Buffer.from(text, "latin1") : Buffer.from(text), this.baud);
+    if (text.length > 0)
+      this.output(typeof text === "string" ? Buffer.from(text, "latin1") : Buffer.from(text), this.baud);
   }
 
   halt(text: string): void {
@@ -126,7 +127,9 @@ export class SimulatedOpenLog {
     if (this.config.mode === 1) return "SEQLOG00.TXT";
     const isRotating = this.config.mode === ROTATE;
     const nameOf = (number: number): string => `LOG${String(number).padStart(5, "0")}.TXT`;
-    let number = isRotating ? this.nextLogNumber % (this.config.maxFileNumber + 1) : Math.max(0, this.nextLogNumber - 1);
+    let number = isRotating
+      ? this.nextLogNumber % (this.config.maxFileNumber + 1)
+      : Math.max(0, this.nextLogNumber - 1);
     while (!isRotating && this.card.root.file(nameOf(number))?.size) number++;
     this.nextLogNumber = number + 1;
     return nameOf(number);
@@ -135,7 +138,8 @@ export class SimulatedOpenLog {
   /** With no input waiting, the firmware commits the file and forgets a part of the escape sequence. */
   private keepHouse(now: number): void {
     const { log } = this;
-    if (!log || this.buffer.length > 0 || now < this.busyUntil || now - log.syncedAt <= HOUSEKEEPING_MS) return;
+    if (!log || this.buffer.length > 0 || now < this.busyUntil || now - log.syncedAt <= HOUSEKEEPING_MS)
+      return;
     Object.assign(log, { committed: log.file.size, escapes: 0, syncedAt: now });
   }
 
@@ -145,11 +149,13 @@ export class SimulatedOpenLog {
     const needed = escapeCount === 0 || lacksCommands ? Infinity : escapeCount;
     // A chunk is examined only if it starts with the escape byte.
     if (chunk[0] !== escape) log.escapes = 0;
-    else for (const byte of chunk) if (log.escapes < needed) log.escapes = byte === escape ? log.escapes + 1 : 0;
+    else
+      for (const byte of chunk) if (log.escapes < needed) log.escapes = byte === escape ? log.escapes + 1 : 0;
     log.file.write(chunk);
     this.busyUntil += CHUNK_MS;
     this.bytesSinceStall += chunk.length;
-    if (this.bytesSinceStall >= stallEveryBytes) [this.busyUntil, this.bytesSinceStall] = [this.busyUntil + stallMs, 0];
+    if (this.bytesSinceStall >= stallEveryBytes)
+      [this.busyUntil, this.bytesSinceStall] = [this.busyUntil + stallMs, 0];
 
     const hasEscaped = log.escapes >= needed;
     if (!hasEscaped && !(mode === ROTATE && log.file.size >= maxFileSize * 2 ** 20)) return;

@@ -43,7 +43,9 @@ export function setMenu(terminal: Terminal): void {
   };
   const askEscape = (): void => {
     unit.say("Enter a new escape character: ");
-    terminal.askKey((key) => finish(`\n\rNew escape character: ${key.charCodeAt(0)}`, { escape: key.charCodeAt(0) }));
+    terminal.askKey((key) =>
+      finish(`\n\rNew escape character: ${key.charCodeAt(0)}`, { escape: key.charCodeAt(0) }),
+    );
   };
   type Choice = [label: string, act: () => void];
   const modes = MODE_REPLIES.slice(0, isNew ? 4 : 3);
@@ -52,7 +54,10 @@ export function setMenu(terminal: Terminal): void {
     ...modes.map((reply, mode): Choice => [reply, () => finish(reply, { mode })]),
     ["Reset new file number", resetNumber],
     ["New escape character", askEscape],
-    ["Number of escape characters", askNumber(countQuestion, "Number of escape characters needed", "escapeCount")],
+    [
+      "Number of escape characters",
+      askNumber(countQuestion, "Number of escape characters needed", "escapeCount"),
+    ],
   ];
   if (isNew) {
     choices.push(["Rotate size", askNumber("Enter the size in MiB", "Size", "maxFileSize")]);

@@ -19,7 +19,7 @@ export function openLogTransport(unit: SimulatedOpenLog): Transport {
       let hostBaud = options.baud;
       const tick = new Alarm(() => {
         unit.advance(performance.now());
-        for (let ms = TICK_MS; ms > 0 && outbox.length > 0; ) {
+        for (let ms = TICK_MS; ms > 0 && outbox.length > 0;) {
           const { bytes, baud } = outbox[0];
           const part = bytes.subarray(0, Math.ceil((ms * baud) / 10_000));
           if (part.length === bytes.length) outbox.shift();
@@ -30,7 +30,8 @@ export function openLogTransport(unit: SimulatedOpenLog): Transport {
         plan();
       });
       const plan = (): void => {
-        if (sink.isOpen() && !tick.isSet && (outbox.length > 0 || unit.dueAt !== undefined)) tick.set(TICK_MS);
+        if (sink.isOpen() && !tick.isSet && (outbox.length > 0 || unit.dueAt !== undefined))
+          tick.set(TICK_MS);
       };
       unit.output = (bytes, baud) => {
         if (sink.isOpen()) outbox.push({ bytes, baud });
