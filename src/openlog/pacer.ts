@@ -5,6 +5,8 @@ const UNIT_BUFFER_BYTES = 512;
 const PIECE_BYTES = 64;
 /** The firmware forgets a part of the escape sequence after 500 ms without input. */
 const FORGET_MS = 600;
+/** A UART may run this much slower than its nominal rate. */
+const LINE_MARGIN = 1.03;
 
 /** Throws for data that no pause can keep from ending the log. */
 export function checkSendable(bytes: Buffer, { escape, escapeCount }: Line): void {
@@ -64,6 +66,7 @@ export class Pacer {
     await this.wire.write(bytes);
     // Never faster than the line, or the pauses would be swallowed by the host's own queue.
     const cardMs = (bytes.length * this.stallMs) / (UNIT_BUFFER_BYTES - PIECE_BYTES);
-    this.freeAt = performance.now() + Math.max(this.wire.msFor(bytes.length), cardMs);
+    const lineMs = this.wire.msFor(bytes.length) * LINE_MARGIN;
+    this.freeAt = Math.max(this.freeAt, performance.now()) + Math.max(lineMs, cardMs);
   }
 }

@@ -17,7 +17,10 @@ describe("editor: openlog", function () {
     const { page } = editor;
     const printed = (wanted) => until(() => nodeRed.printed.find(({ topic }) => topic === wanted), 40_000);
     const press = (label) =>
-      page.locator(".red-ui-flow-node-group", { hasText: label }).locator(".red-ui-flow-node-button-button").click();
+      page
+        .locator(".red-ui-flow-node-group", { hasText: label })
+        .locator(".red-ui-flow-node-button-button")
+        .click();
 
     await page.locator(".red-ui-flow-node-status-label", { hasText: /TRIP: ([3-9]\d\d|\d{4}) B/ }).waitFor();
     await press("list the card");

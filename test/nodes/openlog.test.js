@@ -45,14 +45,15 @@ describe("openlog node", function () {
     device.powerOff(performance.now());
     device.powerOn();
     pty.plug();
-    await flow.untilStatus("o", /^TRIP: 3028 B/, 40_000);
+    const size = Buffer.concat(frames).length;
+    await flow.untilStatus("o", new RegExp(`^TRIP: ${size} B`), 40_000);
 
     await flow.ask("o", { action: "download", filename: "TRIP.UBX" }, 40_000);
     assert.ok(find("TRIP.UBX").bytes.equals(Buffer.concat(frames)));
     const fixes = await flow.untilCount("fixes", 30);
     assert.deepEqual([fixes.length, fixes[29].payload.time], [30, "2026-01-01T00:00:29.000Z"]);
     const { topic, payload, action } = flow.got.out.at(-1);
-    assert.deepEqual([topic, payload, action], ["download", { path: "TRIP.UBX", size: 3028 }, undefined]);
+    assert.deepEqual([topic, payload, action], ["download", { path: "TRIP.UBX", size }, undefined]);
     assert.ok(flow.statuses.o.every((text) => text.length < 20));
   });
 

@@ -247,6 +247,15 @@ describe("OpenLog: the firmware's pitfalls", () => {
     assert.equal(await ask("size", "A"), parts.join("").length);
   });
 
+  it("1: keeps its pauses on the line though timers ring early", async () => {
+    const { log, ask, codes } = openLogRig({ unit: { ...FAST, stallMs: 0 }, stallMs: 0, file: "A" });
+    const punctual = setTimeout;
+    globalThis.setTimeout = (ring, ms) => punctual(ring, ms - 1);
+    await log("x".repeat(100_000));
+    await log("\x1a".repeat(12));
+    assert.deepEqual([await ask("size", "A"), codes()], [100_012, []]);
+  });
+
   it("2: sends the escape alone, and again if it is missed", async () => {
     const { log, ask, device, sent } = openLogRig({ unit: FAST, file: "A" });
     await log("hello");
