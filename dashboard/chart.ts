@@ -64,5 +64,6 @@ export function drawChart(chart: Element, samples: Sample[], { unit, leastSpan, 
     ...times,
     svg("path", { class: "area", d: areas.join("") }),
     svg("path", { class: "line", d: lines.join("") }),
+    svg("circle", { class: "latest", r: 3.5, cx: x(to), cy: y(samples[samples.length - 1][2] / unit.size) }),
   );
 }

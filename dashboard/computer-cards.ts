@@ -71,10 +71,14 @@ function fillChrony(sources: ChronySource[], tracking: ChronyTracking | undefine
   return isSynchronised ? ["good", "Synchronised"] : ["warn", "Not synchronised"];
 }
 
-function trackRow({ name, bytes, modified }: TrackEntry): HTMLElement {
-  const href: Urls["download"] = `tracks/${encodeURIComponent(name)}`;
+function trackRow({ id, name, logger, bytes, modified }: TrackEntry): HTMLElement {
+  const href: Urls["download"] = `tracks/${encodeURIComponent(id)}`;
   const detail = html("small", {}, `${fileSize(bytes)} · ${utc(modified)?.slice(0, 16)} UTC`);
-  return html("li", {}, html("a", { href, download: "" }, html("span", {}, name), detail));
+  return html(
+    "li",
+    {},
+    html("a", { href, download: "", title: `Written by ${logger}` }, html("span", {}, name), detail),
+  );
 }
 
 function showTracks(tracks: TrackEntry[] | undefined): void {

@@ -22,6 +22,7 @@ export class TrackMap {
     zoom: 2,
     minZoom: 1,
     maxZoom: 22,
+    zoomSnap: 0.25,
     zoomControl: false,
     attributionControl: false,
     // The grid is redrawn, not scaled, so it could not keep up with an animation.
@@ -135,7 +136,12 @@ export class TrackMap {
       const bounds = latLngBounds([here]);
       for (const { points } of this.layers.values())
         for (const [lat, lon] of points) bounds.extend([lat, lon]);
-      map.fitBounds(bounds, { padding: [48, 48], maxZoom: CLOSEST_FIT, ...AT_ONCE });
+      map.fitBounds(bounds, {
+        paddingTopLeft: [40, 40],
+        paddingBottomRight: [64, 64],
+        maxZoom: CLOSEST_FIT,
+        ...AT_ONCE,
+      });
     }
     this.isSteering = false;
   }
