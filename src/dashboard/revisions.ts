@@ -63,7 +63,12 @@ export class Pace {
   /** A longer silence is unusual. */
   get limit(): number {
     // The longest interval may have been an outage.
-    const [longest = 0, usual = longest] = this.intervals.toSorted((a, b) => b - a);
+    let [longest, second] = [0, 0];
+    for (const interval of this.intervals) {
+      second = Math.max(second, Math.min(longest, interval));
+      longest = Math.max(longest, interval);
+    }
+    const usual = second || longest;
     return Math.max(this.shortestLimit, MISSED_BEFORE_LATE * usual);
   }
 
