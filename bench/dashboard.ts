@@ -11,6 +11,7 @@ import { drive } from "./drive";
 import { compare, percentile } from "./measure";
 
 const HOUR = 36_000;
+const HOURS = 24;
 const BATCH = 32;
 const SKY = Array.from({ length: 24 }, (_, index) => ({
   system: "GPS",
@@ -69,25 +70,26 @@ async function describeState(url: string): Promise<string> {
 }
 
 async function driveForADay({ url }: NodeRedProcess, pages: ClientRequest[]): Promise<void> {
-  const travel = async (id: string, hours: number): Promise<Leg> =>
-    (await fetch(`${url}/${id}/${hours * HOUR}`)).json() as Promise<Leg>;
+  const travel = async (id: string): Promise<Leg> =>
+    (await fetch(`${url}/${id}/${HOUR}`)).json() as Promise<Leg>;
   const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
-  const bare = await travel("bare", 4);
+  const bare = await travel("bare");
   for (const habit of ["resume", "pause"] as const) {
     const page = get(`${url}/gnss/events`, (events) => events.on("error", () => undefined)[habit]());
     pages.push(page.on("error", () => undefined));
   }
-  let [hours, seconds] = [0, 0];
-  for (const until of [1, 6, 12, 24]) {
-    const leg = await travel("shown", until - hours);
-    [hours, seconds] = [until, seconds + leg.seconds];
+  let seconds = 0;
+  for (let hours = 1; hours <= HOURS; hours++) {
+    const leg = await travel("shown");
+    seconds += leg.seconds;
+    if (hours > 1 && hours % 6 !== 0) continue;
     console.log(
       `  after ${hours} h: ${await describeState(url)}; live heap ${megabytes(leg.heap)}, resident ${megabytes(leg.rss)}`,
     );
   }
-  compare("dashboard", "positions a processor second", (hours * HOUR) / seconds, [
+  compare("dashboard", "positions a processor second", (HOURS * HOUR) / seconds, [
     "a bare node",
-    (4 * HOUR) / bare.seconds,
+    HOUR / bare.seconds,
   ]);
 }
 

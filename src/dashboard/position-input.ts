@@ -3,7 +3,7 @@ import { isList, known } from "../common/values";
 import type { Position, SatelliteView, SignalView } from "../fix/position";
 import { parseUtc } from "../protocol/gps-time";
 import { SYSTEMS } from "../protocol/systems";
-import { finite, numbers, oneOf, records, shortText } from "./loose";
+import { finite, numbers, oneOf, records } from "./loose";
 
 export const ORIGINS = ["receiver", "cloudlocate", "snapshot"] as const;
 const MODES = ["none", "2d", "3d", "dead-reckoning", "time-only"] as const;
@@ -12,6 +12,7 @@ const MOTION = ["alt", "altEllipsoid", "speed", "heading", "climb", "accuracy", 
 const QUALITY = ["hdop", "vdop", "pdop", "satellitesUsed"] as const;
 const MAX_SATELLITES = 255;
 const MAX_SIGNALS = 8;
+const LONGEST_SIGNAL_NAME = 20;
 
 /** A checked copy of a position. `{ lat, lon }` is enough for one. */
 export function readPosition(payload: Record<string, unknown>, name: string): Position {
@@ -32,9 +33,7 @@ export function readPosition(payload: Record<string, unknown>, name: string): Po
     differential: oneOf(payload.differential, [true]),
     leapSecond: oneOf(payload.leapSecond, [true]),
     rtk: oneOf(payload.rtk, ["float", "fixed"]),
-    satellites: isList(payload.satellites)
-      ? records(payload.satellites, MAX_SATELLITES).flatMap(readSatellite)
-      : undefined,
+    satellites: isList(payload.satellites) ? readSatellites(payload.satellites) : undefined,
   });
 }
 
@@ -48,17 +47,32 @@ function degrees(payload: Record<string, unknown>, field: string, limit: number)
   );
 }
 
-function readSatellite(given: Record<string, unknown>): SatelliteView[] {
-  const [system, svId] = [oneOf(given.system, SYSTEMS), finite(given.svId)];
-  if (system === undefined || svId === undefined) return [];
-  const signals = records(given.signals, MAX_SIGNALS).flatMap(readSignal);
-  const used = oneOf(given.used, [true, false]);
-  return [known({ system, svId, ...numbers(given, ["elevation", "azimuth", "cno"]), used, signals })];
+// These two run hundreds of times a second, so they avoid spreads and copies.
+function readSatellites(list: unknown): SatelliteView[] {
+  const satellites: SatelliteView[] = [];
+  for (const given of records(list, MAX_SATELLITES)) {
+    const system = oneOf(given.system, SYSTEMS);
+    const svId = finite(given.svId);
+    if (system === undefined || svId === undefined) continue;
+    satellites.push({
+      system,
+      svId,
+      elevation: finite(given.elevation),
+      azimuth: finite(given.azimuth),
+      used: typeof given.used === "boolean" ? given.used : undefined,
+      cno: finite(given.cno),
+      signals: readSignals(given.signals),
+    });
+  }
+  return satellites;
 }
 
-function readSignal(given: Record<string, unknown>): SignalView[] {
-  const cno = finite(given.cno);
-  return cno === undefined
-    ? []
-    : [known({ name: shortText(given.name, 20), band: oneOf(given.band, BANDS), cno })];
+function readSignals(list: unknown): SignalView[] {
+  const signals: SignalView[] = [];
+  for (const given of records(list, MAX_SIGNALS)) {
+    const cno = finite(given.cno);
+    const name = typeof given.name === "string" ? given.name.slice(0, LONGEST_SIGNAL_NAME) : undefined;
+    if (cno !== undefined) signals.push({ name, band: oneOf(given.band, BANDS), cno });
+  }
+  return signals;
 }
