@@ -174,6 +174,18 @@ describe("gnss-dashboard", () => {
     assert.equal((await flow.state(`${flow.origin}/shy/`)).tracks, undefined);
   });
 
+  it("offers the file that a track-log node is still writing, complete", async () => {
+    const flow = await serveFlow([
+      dashboard(),
+      { id: "log", type: "track-log", directory: scratchDirectory() },
+    ]);
+    await flow.ask("log", {
+      payload: { name: "a", origin: "receiver", valid: true, mode: "2d", lat: 1.5, lon: 2 },
+    });
+    const [{ id }] = await until(async () => (await flow.state()).tracks, 25_000);
+    assert.match(await (await fetch(`${flow.url}tracks/${id}`)).text(), /<trkpt lat="1.5.*<\/gpx>\s*$/s);
+  });
+
   it("allows images from the tile server alone, and fills in its key", async () => {
     const tiles = {
       tileUrl: "https://{s}.tiles.example:8443/{z}/{x}/{y}.png?k={key}",
