@@ -132,7 +132,6 @@ export async function perform(
 ): Promise<{ topic: string; payload: unknown } | void> {
   const name = readAction(request.action, "action");
   if (name === undefined) return unit.log(contentOf(request));
-  const action: Action = ACTIONS[name];
-  const work = action(request);
+  const work: ReturnType<Action> = ACTIONS[name](request);
   return { topic: name, payload: await unit.command(name, () => work(unit, send)) };
 }
