@@ -63,11 +63,12 @@ export class Engine {
   }
 
   poll(name: string, utcMs: number): Buffer[] {
-    const { model } = this.memory;
+    const { model, ram } = this.memory;
     if (name === "MON-VER") return [encodeUbx(name, model.version)];
     const exists = name === "MON-GNSS" ? model.generation > 7 : model.messages.includes(name);
     if (!exists || name === SUBFRAMES || name === END_OF_EPOCH) return [];
-    return this.output(name, this.statusAt(Math.floor(utcMs)));
+    // A poll gives the latest solution. One of its own moment would look like an extra epoch.
+    return this.output(name, this.statusAt(utcMs - (utcMs % ram.periodMs)));
   }
 
   private statusAt(utcMs: number): Status {

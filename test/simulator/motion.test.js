@@ -121,6 +121,12 @@ describe("a simulated receiver that moves", () => {
       near(fields[`ecefV${axis.toUpperCase()}`] / 100, (to[axis] - from[axis]) * 10, 0.03);
   });
 
+  it("answers a poll between epochs with the latest one", () => {
+    const device = driving("NAV-PVT");
+    const [periodic] = named(decoded(device.epoch(CLIMBING)), "NAV-PVT");
+    assert.deepEqual(device.receive(encode("NAV-PVT"), CLIMBING + 437), periodic.raw);
+  });
+
   it("stands still for a survey", () => {
     const device = driving("NAV-PVT");
     device.receive(encode("CFG-TMODE3", { flags: 1, svinMinDur: 60, svinAccLimit: 1000 }), CLIMBING);
