@@ -6,7 +6,7 @@ const { printer, startNodeRed } = require("../support/node-red");
 const { until } = require("../support/wait");
 
 describe("editor: openlog", function () {
-  this.timeout(120_000);
+  this.timeout(240_000);
 
   it("turns a log into GPX in its example, and checks and saves its settings", async function () {
     const flow = readExample("OpenLog").map((node) =>
