@@ -1,7 +1,7 @@
-import type { Node, NodeAPI, NodeDef } from "node-red";
+import type { Node, NodeAPI } from "node-red";
 import { asGnssError, type GnssError } from "../../src/common/errors";
 import { readSettings, type Schema, type Settings } from "../../src/common/settings";
-import { addAdminRoutes, type AdminRoute } from "./admin-routes";
+import { answerRoute, type AdminAnswer, type AdminRequest, type AdminRoute } from "./admin-routes";
 import { offer, type ConfigKind } from "./config-nodes";
 import { NodeContext, type Message, type Output } from "./context";
 import { errorStatus } from "./status";
@@ -15,14 +15,21 @@ interface Definition<S extends Schema> {
   routes?: AdminRoute[];
 }
 
-type Initialiser = (RED: NodeAPI) => void;
+/** What a node's file exports, and `register` makes a node type of. */
+export interface NodeModule {
+  type: string;
+  credentials: Definition<Schema>["credentials"];
+  routes: AdminRoute[];
+  construct(RED: NodeAPI, node: Node, config: Record<string, unknown>): void;
+  answer(routeIndex: number, request: AdminRequest): Promise<AdminAnswer>;
+}
 
 /** A node with wires. If `create` throws, the node shows the error and answers every input with it. */
 export function defineNode<S extends Schema>(
   type: string,
   definition: Definition<S> & { create(context: NodeContext, settings: Settings<S>): InputHandler | void },
-): Initialiser {
-  return register(type, definition, (context, config) => {
+): NodeModule {
+  return moduleOf(type, definition, (context, config) => {
     let handle: InputHandler | void;
     try {
       handle = definition.create(context, readSettings(definition.settings, config));
@@ -40,8 +47,8 @@ export function defineNode<S extends Schema>(
 export function defineConfigNode<S extends Schema, T>(
   kind: ConfigKind<T>,
   definition: Definition<S> & { create(context: NodeContext, settings: Settings<S>): T },
-): Initialiser {
-  return register(kind.type, definition, (context, config) => {
+): NodeModule {
+  return moduleOf(kind.type, definition, (context, config) => {
     let result: T | GnssError;
     try {
       result = definition.create(context, readSettings(definition.settings, config));
@@ -52,18 +59,17 @@ export function defineConfigNode<S extends Schema, T>(
   });
 }
 
-function register<S extends Schema>(
+function moduleOf<S extends Schema>(
   type: string,
   { credentials, routes = [] }: Definition<S>,
   construct: (context: NodeContext, config: Record<string, unknown>) => void,
-): Initialiser {
-  return (RED) => {
-    function GnssNode(this: Node, config: NodeDef): void {
-      RED.nodes.createNode(this, config);
-      construct(new NodeContext(RED, this), { ...config });
-    }
-    RED.nodes.registerType(type, GnssNode, { credentials });
-    addAdminRoutes(RED, type, routes);
+): NodeModule {
+  return {
+    type,
+    credentials,
+    routes,
+    construct: (RED, node, config) => construct(new NodeContext(RED, node), config),
+    answer: (index, request) => answerRoute(routes[index], request),
   };
 }
 

@@ -1,0 +1,32 @@
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import type { NodeModule } from "../nodes/shared/define-node";
+import type { Outline } from "../nodes/shared/register";
+import { PACKAGE, ROOT } from "./project";
+
+const PALETTE = join(ROOT, "dist", "palette");
+const RESOURCES = `resources/${PACKAGE.name}`;
+const SHARED_EDITOR_FILES = `<link rel="stylesheet" href="${RESOURCES}/editor.css" />\n<script src="${RESOURCES}/editor.js"></script>\n`;
+
+/** What Node-RED loads for a type: enough to register it, and none of its code. */
+function entryFile(type: string): string {
+  const file = `../nodes/${type}/${type}`;
+  const { credentials, routes } = createRequire(__filename)(file) as NodeModule;
+  const outline: Outline = { type, credentials, routes: routes.map(({ access, path }) => ({ access, path })) };
+  return `const { register } = require("../nodes/shared/register");
+module.exports = (RED) => register(RED, ${JSON.stringify(outline)}, () => require("${file}"));
+`;
+}
+
+/** Node-RED looks for a type's HTML and icons beside its entry file. */
+export function buildPalette(): void {
+  mkdirSync(join(PALETTE, "icons"), { recursive: true });
+  for (const type of Object.keys(PACKAGE["node-red"].nodes)) {
+    const html = readFileSync(join(ROOT, "nodes", type, `${type}.html`), "utf8");
+    writeFileSync(join(PALETTE, `${type}.js`), entryFile(type));
+    writeFileSync(join(PALETTE, `${type}.html`), SHARED_EDITOR_FILES + html);
+    const icon = /icon: "(.+\.svg)"/.exec(html)?.[1];
+    if (icon) copyFileSync(join(ROOT, "icons", icon), join(PALETTE, "icons", icon));
+  }
+}
