@@ -1,11 +1,9 @@
 // The part of the build that the TypeScript compiler does not do.
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { copyFileSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { PACKAGE, ROOT } from "./project";
-
-const RESOURCES = `resources/${PACKAGE.name}`;
-const SHARED_EDITOR_FILES = `<link rel="stylesheet" href="${RESOURCES}/editor.css" />\n<script src="${RESOURCES}/editor.js"></script>\n`;
+import { buildPalette } from "./build-palette";
+import { ROOT } from "./project";
 
 buildSync({
   absWorkingDir: ROOT,
@@ -16,6 +14,9 @@ buildSync({
   outdir: "resources",
   bundle: true,
   globalName: "gnssEditor",
+  // Every node's HTML asks for it, since any of the others may be disabled.
+  banner: { js: '"use strict";\nif (!globalThis.gnssEditor) {' },
+  footer: { js: "}" },
   target: "es2020",
 });
 
@@ -37,14 +38,4 @@ buildSync({
 });
 copyFileSync(join(ROOT, "dashboard/index.html"), join(ROOT, "dist/dashboard/index.html"));
 
-// Node-RED looks for a node's HTML and icons beside its built file.
-for (const [type, builtFile] of Object.entries(PACKAGE["node-red"].nodes)) {
-  const html = readFileSync(join(ROOT, "nodes", type, `${type}.html`), "utf8");
-  const directory = join(ROOT, dirname(builtFile));
-  writeFileSync(join(directory, `${type}.html`), SHARED_EDITOR_FILES + html);
-  const icon = /icon: "(.+\.svg)"/.exec(html)?.[1];
-  if (icon) {
-    mkdirSync(join(directory, "icons"), { recursive: true });
-    copyFileSync(join(ROOT, "icons", icon), join(directory, "icons", icon));
-  }
-}
+buildPalette();

@@ -13,7 +13,11 @@ const SHARED_EDITOR_FILES = `<link rel="stylesheet" href="${RESOURCES}/editor.cs
 function entryFile(type: string): string {
   const file = `../nodes/${type}/${type}`;
   const { credentials, routes } = createRequire(__filename)(file) as NodeModule;
-  const outline: Outline = { type, credentials, routes: routes.map(({ access, path }) => ({ access, path })) };
+  const outline: Outline = {
+    type,
+    credentials,
+    routes: routes.map(({ access, path }) => ({ access, path })),
+  };
   return `const { register } = require("../nodes/shared/register");
 module.exports = (RED) => register(RED, ${JSON.stringify(outline)}, () => require("${file}"));
 `;

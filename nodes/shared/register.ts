@@ -18,9 +18,15 @@ export function register(RED: NodeAPI, { type, credentials, routes }: Outline, l
   // The only place where editor routes are added, so that none can lack its permission.
   routes.forEach(({ access, path }, index) => {
     const permission = RED.auth.needsPermission(`${type}.${access}`);
-    RED.httpAdmin[access === "read" ? "get" : "post"](`/node-red-gnss/${path}`, permission, (request, response) => {
-      const params = request.params as Record<string, string>;
-      void load().answer(index, { RED, params, body: request.body }).then(({ status, body }) => response.status(status).json(body));
-    });
+    RED.httpAdmin[access === "read" ? "get" : "post"](
+      `/node-red-gnss/${path}`,
+      permission,
+      (request, response) => {
+        const params = request.params as Record<string, string>;
+        void load()
+          .answer(index, { RED, params, body: request.body })
+          .then(({ status, body }) => response.status(status).json(body));
+      },
+    );
   });
 }
