@@ -1,6 +1,7 @@
-import { mkdir, readdir, readFile, rename, rm } from "node:fs/promises";
+import { mkdir, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { PARTIAL_SUFFIX, writeDurably } from "../common/durable-file";
+import { setAside } from "../common/set-aside";
 import { isRecord } from "../common/values";
 import { fromStoredJson, storable, toStoredJson } from "./stored-message";
 
@@ -55,11 +56,10 @@ export class DiskQueue {
     await rm(this.pathOf(number), { force: true });
   }
 
-  /** Keeps a file that cannot be read, out of the queue's way. Gives its new path. */
-  async setAside(number: number): Promise<string> {
-    const path = `${this.pathOf(number)}.${Date.now()}.unreadable`;
-    await rename(this.pathOf(number), path).catch(() => undefined);
-    return path;
+  /** Keeps a file that cannot be read, out of the queue's way. Gives the path that it has now. */
+  setAside(number: number): Promise<string> {
+    const path = this.pathOf(number);
+    return setAside(path).catch(() => path);
   }
 
   private pathOf(number: number): string {

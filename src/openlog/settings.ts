@@ -5,6 +5,7 @@ import { isDeepStrictEqual } from "node:util";
 import { writeDurably } from "../common/durable-file";
 import { GnssError, messageOf } from "../common/errors";
 import { choice, integer, number, readSettings, text, type Settings } from "../common/settings";
+import { isRecord } from "../common/values";
 import { serialTransport } from "../receiver/transports/serial";
 import { checkEscape } from "./configure";
 import { readWritablePath } from "./names";
@@ -30,13 +31,31 @@ export const OPENLOG_SETTINGS = {
 };
 
 const MEMORY_FILE = "line.json";
+const MEMORY = { format: "gnss-openlog-line", version: 1 };
+
+function readMemory(file: string): Record<string, unknown> {
+  try {
+    const saved: unknown = JSON.parse(readFileSync(file, "utf8"));
+    return isRecord(saved) ? saved : {};
+  } catch {
+    return {};
+  }
+}
 
 /** What "configure" made of the node's line settings. It holds until those are edited. */
 function recall(directory: string, settings: object): Line | undefined {
   const file = join(directory, MEMORY_FILE);
+  const saved = readMemory(file);
+  if (saved.format !== MEMORY.format) return undefined;
+  if (saved.version !== MEMORY.version) {
+    throw new GnssError(
+      "NEWER_RECORD",
+      `${file} is from a newer version of this package. Upgrade, or move it away and type the card's line settings into the node.`,
+    );
+  }
   try {
-    const saved = JSON.parse(readFileSync(file, "utf8")) as Record<string, Record<string, unknown>>;
-    if (isDeepStrictEqual(saved.settings, settings)) return readSettings(LINE_SETTINGS, saved.line);
+    if (isRecord(saved.line) && isDeepStrictEqual(saved.settings, settings))
+      return readSettings(LINE_SETTINGS, saved.line);
     rmSync(file);
   } catch {
     // Nothing usable was saved, so the node's own settings apply.
@@ -70,7 +89,10 @@ export function createOpenLog(
     if (!directory) return;
     try {
       await mkdir(directory, { recursive: true });
-      await writeDurably(join(directory, MEMORY_FILE), JSON.stringify({ settings: key, line: next }));
+      await writeDurably(
+        join(directory, MEMORY_FILE),
+        JSON.stringify({ ...MEMORY, settings: key, line: next }),
+      );
     } catch (cause) {
       const message = `The new line settings could not be saved (${messageOf(cause)}). Type them into the node.`;
       owner.report(new GnssError("NOT_SAVED", message, { cause }));

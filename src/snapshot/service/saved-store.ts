@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { mkdir, readFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
@@ -5,6 +6,7 @@ import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
 import { writeDurably } from "../../common/durable-file";
 import { codeOf, messageOf } from "../../common/errors";
+import { setAside } from "../../common/set-aside";
 import { Alarm } from "../../common/timing";
 import type { EphemerisStore } from "../ephemeris/store";
 import { exportSatellite, satelliteMarks } from "./satellites";
@@ -17,6 +19,7 @@ const MAX_BYTES = 256 << 20;
 /** Keeps a store in a gzipped file that has one versioned export on each line. */
 export class SavedStore {
   private savedRevision: number;
+  private isUnread = false;
   private pauseMs = FIRST_SAVE_MS;
   private work: Promise<void> = Promise.resolve();
   private readonly alarm = new Alarm(() => void this.save());
@@ -32,7 +35,10 @@ export class SavedStore {
   load(): Promise<void> {
     return (this.work = this.read().catch((error: unknown) => {
       if (codeOf(error) === "ENOENT") return;
-      this.warn(`The ephemerides in ${this.path} cannot be read, and will be replaced: ${messageOf(error)}`);
+      this.isUnread = true;
+      this.warn(
+        `The ephemerides in ${this.path} cannot be read. The file will be renamed when there are new ones: ${messageOf(error)}`,
+      );
     }));
   }
 
@@ -73,6 +79,8 @@ export class SavedStore {
       await nextTurn();
     }
     await mkdir(dirname(this.path), { recursive: true });
+    if (this.isUnread && existsSync(this.path)) await setAside(this.path);
+    this.isUnread = false;
     await writeDurably(this.path, await promisify(gzip)(lines.join("\n")));
     this.savedRevision = revision;
   }
