@@ -3,6 +3,7 @@ const { defineConfig } = require("eslint/config");
 const html = require("eslint-plugin-html");
 const globals = require("globals");
 const typescript = require("typescript-eslint");
+const importDirection = require("./scripts/import-direction");
 
 function forbidImports(files, regex, message) {
   return { files, rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] } };
@@ -41,12 +42,11 @@ module.exports = defineConfig(
       ],
     },
   },
-  // Imports point one way: nodes, subjects, protocol, common.
-  forbidImports(["src/**"], "^node-red$|/(nodes|scripts|bench)/", "The library knows nothing of Node-RED."),
-  forbidImports(
-    ["src/protocol/**"],
-    "^node:|^node-red$|\\.\\./(receiver|fix|measx|cloudlocate|snapshot|clock|sentiboard|openlog|track|dashboard|simulator|nodes)/",
-    "The protocol code does no I/O and uses only src/common.",
-  ),
-  forbidImports(["src/common/**"], "^\\.\\./|^node-red$", "src/common stands on nothing else of ours."),
+  {
+    files: ["{src,nodes}/**/*.ts"],
+    plugins: { own: { rules: { "import-direction": importDirection } } },
+    rules: { "own/import-direction": "error" },
+  },
+  forbidImports(["src/**"], "^node-red$", "The library knows nothing of Node-RED."),
+  forbidImports(["src/protocol/**"], "^node:|^node-red$", "The protocol code does no I/O."),
 );

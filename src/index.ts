@@ -1,7 +1,7 @@
 export { Decoder } from "./protocol/decoder";
 export { encode } from "./protocol/encode";
 export type { Message } from "./protocol/frame";
-export type { UbxFields, UbxName } from "./protocol/ubx/catalogue";
+export type { UbxFields, UbxInputFields, UbxName } from "./protocol/ubx/catalogue";
 export type { NmeaFields, NmeaName } from "./protocol/nmea/sentences";
 export type { Position } from "./fix/position";
 export { EphemerisStore } from "./snapshot/ephemeris/store";

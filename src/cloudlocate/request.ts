@@ -8,7 +8,7 @@ export const MAX_REQUEST_BYTES = 8192;
 /** From this age on, the service must be told when the measurement was taken. */
 const FRESH_MS = 59_000;
 /** The compact messages without their UBX framing, as a device's modem code may hand them over. */
-export const BARE_COMPACT_NAMES: Record<number, string | undefined> = {
+const BARE_COMPACT_NAMES: Record<number, string | undefined> = {
   12: "RXM-MEASC12",
   20: "RXM-MEAS20",
   50: "RXM-MEAS50",
@@ -75,7 +75,7 @@ export function buildRequest(
 }
 
 /** UTC with no zone and no fraction. */
-export function serviceTime(utcMs: number): string {
+function serviceTime(utcMs: number): string {
   return new Date(utcMs).toISOString().slice(0, 19);
 }
 

@@ -3,7 +3,7 @@ import { DAY_MS, GPS_EPOCH_MS, leapSecondsAt, utcOfTimeOfWeek, WEEK_MS } from ".
 import type { Report, Stamp } from "./report";
 
 /** GPS broadcasts its week in ten bits, so old firmware falls back by this much. */
-export const ROLLOVER_MS = 1024 * WEEK_MS;
+const ROLLOVER_MS = 1024 * WEEK_MS;
 /** A computer without a battery clock starts at 1970, or where it left off. */
 const EARLIEST_HOST_TIME = Date.UTC(2025, 0);
 const ROLLOVER_TOLERANCE_MS = 14 * DAY_MS;

@@ -42,7 +42,7 @@ interface Attempt {
   /** False while replies may still belong to an earlier command. */
   isFenced: boolean;
   answer?: Frame;
-  finish(outcome: Outcome): void;
+  finish: (outcome: Outcome) => void;
 }
 
 function numberOf(frame: Buffer): number | undefined {

@@ -1,12 +1,11 @@
 const assert = require("node:assert/strict");
 const { CommandQueue } = require("../../dist/src/receiver/commands");
-const { Receiver } = require("../../dist/src/receiver/receiver");
-const { serialTransport } = require("../../dist/src/receiver/transports/serial");
 const { Framer } = require("../../dist/src/protocol/framing/framer");
 const { afterTest } = require("../support/clean-up");
 const { measx, nmea, splitFrames, ubx } = require("../support/frames");
 const { Pty } = require("../support/pty");
 const { seeded } = require("../support/seeded");
+const { openReceiver } = require("../support/serial-receiver");
 const { useVirtualTime } = require("../support/virtual-time");
 const { until } = require("../support/wait");
 
@@ -90,15 +89,7 @@ describe("command queue", () => {
     const transmit = (bytes) => pty.write(bytes);
     const [device, framer] = [unreliableDevice(transmit), new Framer()];
     pty.onData = (bytes) => framer.push(bytes).forEach(({ raw }) => device(raw));
-    const receiver = new Receiver({
-      name: "test",
-      transport: serialTransport(pty.path),
-      baud: 115200,
-      silenceMs: 0,
-    });
-    afterTest(() => receiver.close());
-    receiver.attach({});
-    await receiver.whenReady(5000);
+    const receiver = await openReceiver(pty.path, 115200);
     traffic(transmit);
     const steps = plan(1000, seeded(1), ["prompt", "prompt", "prompt", "doubled"]);
     steps[500].fate = "dropped";
@@ -107,15 +98,7 @@ describe("command queue", () => {
 
   it("does not take the verdict on another program's command", async function () {
     const pty = new Pty(this);
-    const receiver = new Receiver({
-      name: "test",
-      transport: serialTransport(pty.path),
-      baud: 115200,
-      silenceMs: 0,
-    });
-    afterTest(() => receiver.close());
-    receiver.attach({});
-    await receiver.whenReady(5000);
+    const receiver = await openReceiver(pty.path, 115200);
     const [device, framer] = [unreliableDevice((bytes) => pty.write(bytes), 300), new Framer()];
     pty.onData = (bytes) => framer.push(bytes).forEach(({ raw }) => device(raw));
     await receiver.write(ubx(0x06, 0x8a, Buffer.from('{"isAccepted":true,"fate":"late"}')));

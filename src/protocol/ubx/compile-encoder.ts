@@ -22,7 +22,7 @@ export function compileEncoder(fields: Fields): Encoder {
   return (value, name) => encodeSequence(checkNames(value ?? {}, name, names), name);
 }
 
-export function checkNames(value: unknown, name: string, names: readonly string[]): Record<string, unknown> {
+function checkNames(value: unknown, name: string, names: readonly string[]): Record<string, unknown> {
   if (!isRecord(value)) throw badField(name, value, `an object with any of ${names.join(", ")}`);
   const stranger = Object.keys(value).find((key) => !names.includes(key));
   if (stranger === undefined) return value;

@@ -1,6 +1,6 @@
 import { GnssError } from "../../common/errors";
 import type { Frame } from "../frame";
-import { UBX_MESSAGES, type Entry, type UbxFields, type UbxInputFields, type UbxName } from "./catalogue";
+import { UBX_MESSAGES, type Entry, type UbxFields, type UbxName } from "./catalogue";
 import { compileDecoder, type LayoutDecoder, type Progress } from "./compile-decoder";
 import { selectorsOf } from "./sizes";
 
@@ -69,15 +69,6 @@ function isSelected({ selectors }: Form, raw: Buffer): boolean {
 
 /** The typed fields of `frame` if it is a sound message of that name from a receiver. */
 export function readUbx<N extends UbxName>(frame: Frame, name: N): UbxFields<N> | undefined {
-  return soundFields(frame, name) as UbxFields<N> | undefined;
-}
-
-/** The same for a message to a receiver. */
-export function readUbxInput<N extends UbxName>(frame: Frame, name: N): UbxInputFields<N> | undefined {
-  return soundFields(frame, name) as UbxInputFields<N> | undefined;
-}
-
-function soundFields(frame: Frame, name: string): object | undefined {
   const fields = frame.name === name && frame.raw.length > 8 ? decodeUbx(frame) : undefined;
-  return typeof fields === "object" ? fields : undefined;
+  return typeof fields === "object" ? (fields as UbxFields<N>) : undefined;
 }

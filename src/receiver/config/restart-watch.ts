@@ -11,7 +11,7 @@ const AFTER_BANNER_MS = 500;
 const SLACK_MS = 3000;
 
 /** The first line that every generation prints when it starts, unless its notices are switched off. */
-export function isBootBanner({ name, raw }: Frame): boolean {
+function isBootBanner({ name, raw }: Frame): boolean {
   return (name === "TXT" || name === "INF-NOTICE") && raw.includes("www.u-blox.com");
 }
 

@@ -67,13 +67,13 @@ export function nearestTime(secondOfWeek: number, near: number): number {
 
 /** The largest magnitude of each term: what the widest of the systems' fields can carry. */
 // prettier-ignore
-export const TERM_LIMITS = {
+const TERM_LIMITS = {
   sqrtA: 8192, e: 0.5, i0: 3.2, omega0: 6.3, omega: 6.3, m0: 6.3, deltaN: 1.2e-8, iDot: 3e-9, omegaDot: 3e-6,
   cuc: 6.2e-5, cus: 6.2e-5, crc: 2048, crs: 2048, cic: 6.2e-5, cis: 6.2e-5,
   af0: 0.0625, af1: 1.5e-8, af2: 3.6e-15, groupDelay: 1.2e-7,
 } as const;
 export type Term = keyof typeof TERM_LIMITS;
-export const TERMS = Object.keys(TERM_LIMITS) as Term[];
+const TERMS = Object.keys(TERM_LIMITS) as Term[];
 
 export function termsFrom(valueOf: (term: Term) => number): Record<Term, number> {
   return Object.fromEntries(TERMS.map((term) => [term, valueOf(term)])) as Record<Term, number>;

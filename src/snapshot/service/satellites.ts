@@ -4,7 +4,7 @@ import type { EphemerisStore } from "../ephemeris/store";
 const LETTERS = "GSECIJR";
 
 /** As in RINEX, such as G05. */
-export function satelliteName({ gnssId, svId }: Ephemeris): string {
+function satelliteName({ gnssId, svId }: Ephemeris): string {
   return LETTERS[gnssId] + String(svId).padStart(2, "0");
 }
 

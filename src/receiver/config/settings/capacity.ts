@@ -38,7 +38,7 @@ function protocolOf(name: string): Protocol {
 }
 
 /** An estimate, for one epoch. */
-export function messageBytes(name: string, { systems, bands }: Sky): number {
+function messageBytes(name: string, { systems, bands }: Sky): number {
   const satellites = systems * SATELLITES_PER_SYSTEM;
   if (name === "GSV") return systems * bands * Math.ceil(SATELLITES_PER_SYSTEM / 4) * SENTENCE_BYTES;
   if (name === "GSA" || name === "GRS") return systems * SENTENCE_BYTES;
