@@ -1,7 +1,7 @@
 import type { Result } from "../../src/clock/chronyc/chronyd";
 import { followedSource, isLive } from "../../src/clock/chronyc/liveness";
 import type { Tracking } from "../../src/clock/chronyc/records";
-import { duration } from "../../src/clock/chronyc/wording";
+import { duration } from "../../src/clock/wording";
 import { plural } from "../../src/common/values";
 import { bad, doubtful, good, type Status } from "../shared/status";
 

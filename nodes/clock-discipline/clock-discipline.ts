@@ -1,9 +1,10 @@
 import { ClockDiscipline, type ClockReport } from "../../src/clock/discipline";
 import { clockSettingsFrom, flowFrom, readConfigFile } from "../../src/clock/satpulse";
-import { decode } from "../../src/clock/satpulse/file";
 import { CLOCK_SETTINGS, type ClockSettings } from "../../src/clock/settings";
+import { duration } from "../../src/clock/wording";
 import { GnssError, quote } from "../../src/common/errors";
 import { readSettings } from "../../src/common/settings";
+import { decodeText } from "../../src/common/text";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
@@ -60,7 +61,7 @@ function withConfigFile(context: NodeContext, settings: ClockSettings): ClockSet
 }
 
 function textToImport({ payload }: Message, configFile: string): string {
-  if (Buffer.isBuffer(payload)) return decode(payload);
+  if (Buffer.isBuffer(payload)) return decodeText(payload);
   if (typeof payload === "string" && payload !== "") return payload;
   if (configFile) return readConfigFile(configFile);
   throw new GnssError(
@@ -74,11 +75,4 @@ function statusOf({ state, reason, offset, errorEstimate }: ClockReport): Status
   if (!reason)
     return good(offset === undefined ? state : `locked, ${offset < 0 ? "-" : "+"}${duration(offset)}`);
   return { waiting, converging: waiting, locked: doubtful, lost: bad }[state](reason.label);
-}
-
-function duration(seconds: number): string {
-  const size = Math.abs(seconds);
-  const [unit, scale] =
-    size < 1e-6 ? ["ns", 1e9] : size < 1e-3 ? ["µs", 1e6] : size < 1 ? ["ms", 1e3] : ["s", 1];
-  return `${Number((size * scale).toPrecision(3))} ${unit}`;
 }

@@ -1,8 +1,7 @@
 import { GnssError, quote } from "../../src/common/errors";
-import { plural } from "../../src/common/values";
+import { oneOf, plural } from "../../src/common/values";
 import { Board, MAX_RECEIVERS } from "../../src/dashboard/board";
 import { Intake, receiverName } from "../../src/dashboard/intake";
-import { oneOf } from "../../src/dashboard/loose";
 import { DASHBOARD_SETTINGS } from "../../src/dashboard/settings";
 import { COMMANDS, Site } from "../../src/dashboard/site";
 import type { Command } from "../../src/dashboard/wire";

@@ -2,7 +2,7 @@ import { RecentMap } from "../../src/common/recent-map";
 import { flag, integer, number, seconds } from "../../src/common/settings";
 import { Alarm } from "../../src/common/timing";
 import { known } from "../../src/common/values";
-import { FixAssembler } from "../../src/fix/assembler";
+import { EPOCH_QUIET_MS, FixAssembler } from "../../src/fix/assembler";
 import type { Position } from "../../src/fix/position";
 import { Thinning } from "../../src/fix/thinning";
 import { isRecording, MAX_SOURCES, type StreamInfo } from "../../src/protocol/stream-info";
@@ -19,8 +19,6 @@ const SETTINGS = {
   earliestYear: integer(undefined, 1980, 2100),
 };
 
-/** A live epoch that has been quiet for this long will get no more messages. */
-const EPOCH_QUIET_MS = 1500;
 const STALE_MS = 15_000;
 
 interface Stream {

@@ -1,6 +1,6 @@
-import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { GnssError, quote } from "../../src/common/errors";
+import { expandHome } from "../../src/common/paths";
 import { choice, flag, isBlank, number, seconds, text, type Settings } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
 import { fileTemplate } from "../../src/track/file-name";
@@ -40,8 +40,7 @@ const orNoLimit = (value: number): number => value || Infinity;
 
 function optionsOf(context: NodeContext, settings: Settings<typeof SETTINGS>): LoggerOptions {
   const { format, timeZone, daily, distance, gap } = settings;
-  const given = settings.directory.replace(/^~(?=$|[/\\])/, homedir);
-  const directory = resolve(context.RED.settings.userDir ?? "", given);
+  const directory = resolve(context.RED.settings.userDir ?? "", expandHome(settings.directory));
   const storage = context.storageDirectory ?? join(directory, `.${encodeURIComponent(context.node.id)}`);
   return {
     directory,

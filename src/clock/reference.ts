@@ -19,6 +19,11 @@ export interface TimeMark {
   protocol: "ubx" | "nmea";
 }
 
+/** The second on a scale that has no leaps. */
+export function taiOf({ utcSeconds, taiMinusUtc }: Pick<TimeMark, "utcSeconds" | "taiMinusUtc">): number {
+  return utcSeconds + taiMinusUtc;
+}
+
 /** From TIM-TP or TIM-TOS: add `qErrNs` to the timestamp of the pulse that stands for that second. */
 export interface PulseCorrection {
   taiSeconds: number;
@@ -33,6 +38,17 @@ export interface Reason {
   label: string;
   /** The cause and the remedy. */
   text: string;
+}
+
+/** Builds a table of reasons from `CODE: [label, text]`. */
+export function reasons<C extends string>(
+  table: Record<C, [label: string, text: string]>,
+): Record<C, Reason> {
+  const entries = Object.entries<[string, string]>(table);
+  return Object.fromEntries(entries.map(([code, [label, text]]) => [code, { code, label, text }])) as Record<
+    C,
+    Reason
+  >;
 }
 
 /** One comparison of the system clock with true time, for chrony. */

@@ -22,7 +22,8 @@ export async function writeDurably(path: string, content: string | Uint8Array): 
   await syncDirectory(dirname(path));
 }
 
-async function syncDirectory(path: string): Promise<void> {
+/** Makes a new file's name survive a power cut, on the systems that can. */
+export async function syncDirectory(path: string): Promise<void> {
   // Windows and some network file systems cannot sync a directory; the rename is still atomic there.
   const directory = await open(path, "r").catch(() => undefined);
   await directory?.sync().catch(() => undefined);

@@ -18,6 +18,20 @@ function isByte(value: unknown): value is number {
   return typeof value === "number" && (value & 0xff) === value;
 }
 
+export function finite(value: unknown): number | undefined {
+  return typeof value === "number" && Number.isFinite(value) ? value : undefined;
+}
+
+/** A number, or text that holds one, if it lies in the range. */
+export function numberWithin(value: unknown, min: number, max: number): number | undefined {
+  const number = typeof value === "string" && value.trim() !== "" ? Number(value) : value;
+  return typeof number === "number" && number >= min && number <= max ? number : undefined;
+}
+
+export function oneOf<const T>(value: unknown, options: readonly T[]): T | undefined {
+  return options.find((option) => option === value);
+}
+
 /** A copy without the properties that are undefined, since an unknown value must be absent. */
 export function known<T extends object>(value: T): T {
   const result: Partial<T> = {};

@@ -1,8 +1,8 @@
 // The reports of clock-discipline and chronyc, the latter in its own names or in Telegraf's.
 import { LEAPS, MODES, STATES } from "../clock/chronyc/records";
 import { GnssError, quote } from "../common/errors";
-import { isList, isRecord, known } from "../common/values";
-import { finite, numbers, oneOf, records, shortText } from "./loose";
+import { isList, isRecord, known, oneOf } from "../common/values";
+import { finite, numbers, records, shortText } from "./loose";
 import type { ChronySource, ChronyTracking, ClockPanel } from "./wire";
 
 const MAX_PROBLEMS = 10;

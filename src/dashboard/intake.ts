@@ -1,18 +1,16 @@
 import { RecentMap } from "../common/recent-map";
 import { Alarm } from "../common/timing";
-import { isRecord, known, plural } from "../common/values";
-import { FixAssembler } from "../fix/assembler";
-import type { Position } from "../fix/position";
+import { isRecord, known, oneOf, plural } from "../common/values";
+import { EPOCH_QUIET_MS, FixAssembler } from "../fix/assembler";
+import { ORIGINS, type Position } from "../fix/position";
 import type { Frame } from "../protocol/frame";
 import { isRecording, type StreamInfo } from "../protocol/stream-info";
 import { MAX_RECEIVERS, type Board } from "./board";
 import { readClock, readSources, readTracking } from "./clock-panels";
 import { readSurvey } from "./frame-panels";
-import { finite, oneOf, shortText } from "./loose";
-import { ORIGINS, readPosition } from "./position-input";
+import { finite, shortText } from "./loose";
+import { readPosition } from "./position-input";
 
-/** A live epoch that has been quiet for this long will get no more messages. */
-const EPOCH_QUIET_MS = 1500;
 const LONGEST_NAME = 100;
 const JAMMING_FRAMES = ["MON-RF", "MON-HW", "SEC-SIG"];
 

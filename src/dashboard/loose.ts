@@ -3,6 +3,7 @@ import { isList, isRecord } from "../common/values";
 
 const LONGEST_TEXT = 400;
 
+/** Also refuses sizes that would overflow the sums and scales of a panel. */
 export function finite(value: unknown): number | undefined {
   return typeof value === "number" && Math.abs(value) < 1e15 ? value : undefined;
 }
@@ -10,10 +11,6 @@ export function finite(value: unknown): number | undefined {
 export function shortText(value: unknown, limit = LONGEST_TEXT): string | undefined {
   // A cut through a surrogate pair would leave text that no URL can carry.
   return typeof value === "string" ? Buffer.from(value.slice(0, limit)).toString() : undefined;
-}
-
-export function oneOf<const T>(value: unknown, options: readonly T[]): T | undefined {
-  return options.find((option) => option === value);
 }
 
 export function records(value: unknown, limit: number): Record<string, unknown>[] {

@@ -1,12 +1,10 @@
 import { GnssError, quote } from "../common/errors";
-import { isList, known } from "../common/values";
-import type { Position, SatelliteView, SignalView } from "../fix/position";
+import { isList, known, numberWithin, oneOf } from "../common/values";
+import { FIX_MODES, ORIGINS, type Position, type SatelliteView, type SignalView } from "../fix/position";
 import { parseUtc } from "../protocol/gps-time";
 import { SYSTEMS } from "../protocol/systems";
-import { finite, numbers, oneOf, records } from "./loose";
+import { finite, numbers, records } from "./loose";
 
-export const ORIGINS = ["receiver", "cloudlocate", "snapshot"] as const;
-const MODES = ["none", "2d", "3d", "dead-reckoning", "time-only"] as const;
 const BANDS = ["L1", "L2", "L5", "L6"] as const;
 const MOTION = ["alt", "altEllipsoid", "speed", "heading", "climb", "accuracy", "accuracyVertical"] as const;
 const QUALITY = ["hdop", "vdop", "pdop", "satellitesUsed"] as const;
@@ -23,7 +21,7 @@ export function readPosition(payload: Record<string, unknown>, name: string): Po
     name,
     origin: oneOf(payload.origin, ORIGINS) ?? "receiver",
     valid,
-    mode: oneOf(payload.mode, MODES) ?? usualMode,
+    mode: oneOf(payload.mode, FIX_MODES) ?? usualMode,
     time: time === undefined ? undefined : new Date(time).toISOString(),
     lat: valid ? degrees(payload, "lat", 90) : undefined,
     lon: valid ? degrees(payload, "lon", 180) : undefined,
@@ -39,8 +37,8 @@ export function readPosition(payload: Record<string, unknown>, name: string): Po
 
 function degrees(payload: Record<string, unknown>, field: string, limit: number): number {
   const given = payload[field];
-  const value = typeof given === "string" && given.trim() !== "" ? Number(given) : given;
-  if (typeof value === "number" && Math.abs(value) <= limit) return value;
+  const value = numberWithin(given, -limit, limit);
+  if (value !== undefined) return value;
   throw new GnssError(
     "BAD_INPUT",
     `msg.payload.${field} is ${quote(given)}. Give degrees from -${limit} to ${limit}, or set "valid" to false.`,

@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { asGnssError, GnssError, quote } from "../common/errors";
 import { settleWithin } from "../common/timing";
+import { oneOf } from "../common/values";
 import { tileSource } from "./address";
 import { Audience, UPDATE_MS } from "./audience";
 import type { Board } from "./board";
 import { Downloads } from "./downloads";
-import { oneOf } from "./loose";
 import { isPageFile, sendPageFile } from "./page-files";
 import { pageSettings, type DashboardSettings } from "./settings";
 

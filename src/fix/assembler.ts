@@ -10,6 +10,8 @@ import type { Report } from "./report";
 import { Sky } from "./sky";
 import { ubxReport } from "./ubx-reports";
 
+/** A live epoch that has been quiet for this long will get no more messages. */
+export const EPOCH_QUIET_MS = 1500;
 /** High-rate messages overtake the slower ones of an earlier epoch by up to this much. */
 const LONGEST_OVERTAKING_MS = 2000;
 /** After this many in a row, messages that are usually an aside are all there is. */

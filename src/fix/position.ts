@@ -1,12 +1,15 @@
 import type { System } from "../protocol/systems";
 
-export type FixMode = "none" | "2d" | "3d" | "dead-reckoning" | "time-only";
+export const FIX_MODES = ["none", "2d", "3d", "dead-reckoning", "time-only"] as const;
+export const ORIGINS = ["receiver", "cloudlocate", "snapshot"] as const;
+
+export type FixMode = (typeof FIX_MODES)[number];
 
 /** The payload of every node that gives positions. Units are SI; what is not known is absent. */
 export interface Position {
   /** The source's label. */
   name: string;
-  origin: "receiver" | "cloudlocate" | "snapshot";
+  origin: (typeof ORIGINS)[number];
   valid: boolean;
   mode: FixMode;
   /** ISO 8601 UTC. */

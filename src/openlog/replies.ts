@@ -1,5 +1,5 @@
 import { GnssError, quote } from "../common/errors";
-import { known } from "../common/values";
+import { finite, known } from "../common/values";
 
 export interface Reply {
   ok: boolean;
@@ -85,7 +85,6 @@ export function parseVersion(body: string): string {
 export function parseCard(body: string): object {
   const field = (label: string): string | undefined =>
     new RegExp(`^${label}: *(.+)$`, "im").exec(body)?.[1].trim();
-  const finite = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined);
   const size = /^(\d+) ([KM])B$/.exec(field("Card Size") ?? "");
   const made = /^(\d+)\/(\d{4})$/.exec(field("Manufacturing date") ?? "");
   return known({

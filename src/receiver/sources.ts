@@ -1,6 +1,6 @@
-import { homedir } from "node:os";
 import { basename } from "node:path";
 import { GnssError } from "../common/errors";
+import { expandHome } from "../common/paths";
 import {
   choice,
   flag,
@@ -64,7 +64,7 @@ function transportFor({ source, path, host, port, address, model, motion }: Rece
     case "tcp":
       return tcpTransport(host, port ?? missing("port", "the server's TCP port"));
     case "file":
-      return fileTransport(path.replace(/^~(?=[\\/])/, homedir()) || missing("path", "a recording"));
+      return fileTransport(expandHome(path) || missing("path", "a recording"));
     case "simulator":
       return simulatorTransport(model, motion);
     case "gpsd":

@@ -44,11 +44,6 @@ export async function readAt(file: FileHandle, position: number, length: number)
   return buffer.subarray(0, bytesRead);
 }
 
-/** Makes a new file's name survive a power cut, on the systems that can. */
-export async function syncDirectory(path: string): Promise<void> {
-  await withFile(path, "r", (directory) => directory.sync()).catch(() => undefined);
-}
-
 export function diskError(cause: unknown, directory: string): GnssError {
   if (cause instanceof GnssError) return cause;
   const isFull = codeOf(cause) === "ENOSPC" || codeOf(cause) === "EDQUOT";

@@ -1,7 +1,7 @@
 import type { GnssError } from "../common/errors";
 import { RecentMap } from "../common/recent-map";
 import { settleWithin } from "../common/timing";
-import { FixAssembler } from "../fix/assembler";
+import { EPOCH_QUIET_MS, FixAssembler } from "../fix/assembler";
 import type { Position } from "../fix/position";
 import type { Frame } from "../protocol/frame";
 import { isRecording, MAX_SOURCES, type StreamInfo } from "../protocol/stream-info";
@@ -20,8 +20,6 @@ export interface LoggerEvents extends WriterEvents {
   trip(figures: TripFigures, source: Source, isFinal: boolean): void;
 }
 
-/** A live epoch that has been quiet for this long will get no more messages. */
-const EPOCH_QUIET_MS = 1500;
 const DOWNLOAD_FLUSH_MS = 2000;
 
 interface Assembly {

@@ -1,8 +1,9 @@
 import { mkdir, open, realpath, rm } from "node:fs/promises";
 import { basename, dirname, join, sep } from "node:path";
 import { Readable } from "node:stream";
+import { syncDirectory } from "../common/durable-file";
 import { GnssError } from "../common/errors";
-import { CREATE, isFileOfSize, look, READ, syncDirectory, withFile } from "./disk";
+import { CREATE, isFileOfSize, look, READ, withFile } from "./disk";
 import { FORMATS, type FormatName } from "./formats";
 import { isRaw } from "./formats/format";
 import { Ledger, type LedgerEntry } from "./ledger";

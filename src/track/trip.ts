@@ -2,6 +2,7 @@ import { roundTo } from "../common/values";
 import { groundDistance } from "../fix/geodesy";
 import type { Position } from "../fix/position";
 import { Climb } from "./climb";
+import { canReach, confirmed, fixOf, riseBetween, type Fix } from "./plausibility";
 
 /** In metres and seconds. */
 export interface TripFigures {
@@ -20,67 +21,15 @@ export interface TripFigures {
 const LEAST_SPEED = 0.3;
 /** Over a longer step, the speeds at its ends say little about the way between them. */
 const LONGEST_DENSE_STEP_S = 5;
-const GREATEST_ACCELERATION = 20;
-/** Civil receivers give no fix above about 500 m/s. */
-const GREATEST_SPEED = 600;
-const STEEPEST_CLIMB = 15;
 /** How far a position may wander, in metres, while the receiver's speed says that it stands. */
 const WANDER = 50;
 const SLOW_WALK = 0.5;
-
-interface Fix {
-  lat: number;
-  lon: number;
-  /** In seconds. */
-  at: number;
-  error: number;
-  heightError: number;
-  height?: number;
-  speed?: number;
-}
 
 interface Stretch {
   distance: number;
   time: number;
   rise: number;
   topSpeed: number;
-}
-
-const finite = (value: unknown): number | undefined =>
-  typeof value === "number" && Number.isFinite(value) ? value : undefined;
-
-function fixOf(position: Position, now: number): Fix | undefined {
-  const [lat, lon] = [finite(position.lat), finite(position.lon)];
-  if (!position.valid || lat === undefined || lon === undefined) return undefined;
-  const error = finite(position.accuracy) ?? 4 * (finite(position.hdop) ?? 1);
-  return {
-    lat,
-    lon,
-    at: (finite(Date.parse(position.time ?? "")) ?? now) / 1000,
-    error,
-    heightError: finite(position.accuracyVertical) ?? 1.5 * error,
-    height: position.mode === "2d" ? undefined : finite(position.alt ?? position.altEllipsoid),
-    speed: finite(position.speed),
-  };
-}
-
-function canReach(from: Fix, to: Fix, speed = GREATEST_SPEED): boolean {
-  const time = to.at - from.at;
-  const fastest = Math.min(GREATEST_SPEED, speed + GREATEST_ACCELERATION * time);
-  return time > 0 && groundDistance(from, to) <= fastest * time + 3 * (from.error + to.error) + 5;
-}
-
-/** The higher of two speeds in a row counts only if the other bears it out. */
-function confirmed(a: number, b: number): number {
-  const [low, high] = a < b ? [a, b] : [b, a];
-  return high <= low * 1.1 + 0.5 ? high : low;
-}
-
-function riseBetween(from: Fix, to: Fix): number {
-  if (from.height === undefined || to.height === undefined) return 0;
-  const rise = to.height - from.height;
-  const steepest = Math.max(STEEPEST_CLIMB, to.speed ?? 0);
-  return Math.abs(rise) <= steepest * (to.at - from.at) + to.heightError ? rise : 0;
 }
 
 /** The figures of one receiver's journey, in constant memory. */

@@ -3,7 +3,7 @@ import type { ClockSample, Reason } from "../reference";
 import type { ClockSettings } from "../settings";
 import { SHM_LAYOUTS, writeShmSample } from "./shm-sample";
 import { attachSegment, createSegment, findSegment, hasSize, type Segment } from "./shm-segment";
-import { IS_32_BIT_HOST, type TimeWidth } from "./sock-sample";
+import { IS_32_BIT_HOST, TIME_WIDTHS, type TimeWidth } from "./sock-sample";
 
 const FIRST_KEY = 0x4e545030;
 /** chronyd looks once a second unless its `dpoll` says otherwise. */
@@ -25,7 +25,7 @@ export class ShmOutput {
     private readonly precision: number | undefined,
   ) {
     this.key = FIRST_KEY + unit;
-    if (timeBits !== "auto") this.width = timeBits === "64" ? 64 : 32;
+    this.width = TIME_WIDTHS[timeBits];
   }
 
   send(sample: ClockSample): void {

@@ -7,6 +7,9 @@ export const IS_32_BIT_HOST = ["arm", "ia32", "mips", "mipsel", "ppc", "s390"].i
 
 const MAGIC = 0x534f434b;
 
+/** By the `timeBits` setting. */
+export const TIME_WIDTHS = { auto: undefined, "64": 64, "32": 32 } as const;
+
 /** chrony's `struct sock_sample`. Typed arrays give it the host's byte order. */
 export function encodeSockSample({ systemNs, offset, leap }: ClockSample, width: TimeWidth): Uint8Array {
   // Rounded down, because chronyd drops a sample from the future.

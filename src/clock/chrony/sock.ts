@@ -4,7 +4,7 @@ import type { ClockSample, Reason } from "../reference";
 import type { ClockSettings } from "../settings";
 import { socketProblem, type Daemon } from "../socket-problem";
 import { UnixDatagram } from "../unix-datagram";
-import { encodeSockSample, IS_32_BIT_HOST, type TimeWidth } from "./sock-sample";
+import { encodeSockSample, IS_32_BIT_HOST, TIME_WIDTHS, type TimeWidth } from "./sock-sample";
 
 const CHRONYD: Daemon = {
   name: "chrony",
@@ -32,7 +32,7 @@ export class SockOutput {
     private readonly path: string,
     timeBits: ClockSettings["timeBits"],
   ) {
-    this.width = timeBits === "auto" ? usualWidth() : timeBits === "64" ? 64 : 32;
+    this.width = TIME_WIDTHS[timeBits] ?? usualWidth();
   }
 
   send(sample: ClockSample): void {

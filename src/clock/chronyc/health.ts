@@ -1,4 +1,5 @@
 import { known } from "../../common/values";
+import { duration } from "../wording";
 import { disagreementOf } from "./disagreement";
 import { followedSource } from "./liveness";
 import { SELECTION, SOURCE, SOURCE_STATS, TRACKING } from "./queries";
@@ -6,7 +7,6 @@ import type { Selection, Source, SourceStats, Tracking } from "./records";
 import { listSources, unlessDeclined, withConfiguredNames } from "./reports";
 import type { Ask } from "./session";
 import { CONDITIONS, isMereBackup, judgeSource, type Condition, type SourceHealth } from "./source-health";
-import { duration } from "./wording";
 
 export interface Health {
   /** `ok`: the clock follows GNSS and nothing needs changing. `error`: chrony gets nothing of use from it. */

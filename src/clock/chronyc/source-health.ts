@@ -1,8 +1,8 @@
 import { known, roundTo } from "../../common/values";
+import { duration, signed } from "../wording";
 import type { Disagreement } from "./disagreement";
 import { isLive } from "./liveness";
 import type { Selection, Source } from "./records";
-import { duration, signed } from "./wording";
 
 /** The best first. */
 export const CONDITIONS = [

@@ -1,13 +1,13 @@
 import { codeOf, GnssError, messageOf } from "../../common/errors";
 import { number, seconds, type Settings } from "../../common/settings";
 import { Alarm, sleep } from "../../common/timing";
+import { duration } from "../wording";
 import { UNREACHABLE } from "./route";
 import { followedSource } from "./liveness";
 import { SOURCE, TRACKING } from "./queries";
 import type { Source, Tracking } from "./records";
 import { listSources } from "./reports";
 import { closedError, type Ask } from "./session";
-import { duration } from "./wording";
 
 export const WAIT_OPTIONS = {
   /** As in chronyc, 0 means no limit. */

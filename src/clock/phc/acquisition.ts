@@ -1,3 +1,4 @@
+import { median } from "../../common/statistics";
 import { SECOND_NS } from "./device";
 import type { Tuning } from "./tuning";
 
@@ -27,11 +28,6 @@ const SPARE = 2;
 const LONGEST_GAP_S = 20;
 /** No crystal is this far off; pulses that suggest it are wrongly numbered. */
 const MAX_PPB = 1e6;
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
 
 /** Collects pulses until enough of them lie on one line. */
 export class Acquisition {

@@ -1,4 +1,4 @@
-import type { PulseCorrection, TimeMark } from "../reference";
+import { taiOf, type PulseCorrection, type TimeMark } from "../reference";
 import { SECOND_NS, type Comparison } from "./device";
 import type { Tuning } from "./tuning";
 
@@ -40,7 +40,7 @@ export class PulsePairing {
   }
 
   addMark(mark: TimeMark, at: number): void {
-    const second = mark.utcSeconds + mark.taiMinusUtc;
+    const second = taiOf(mark);
     this.marks = [...this.marks, { mark, second, at }].slice(-KEPT_SECONDS);
   }
 

@@ -1,7 +1,7 @@
 import type { ClockSample, TimeMark } from "../reference";
+import { DAY_S } from "../time/statement";
 import { SECOND_NS, type Comparison } from "./device";
 
-const DAY_S = 86_400;
 /** The system clock makes its own leap at about this time, so nothing is said about it. */
 const LEAP_SILENCE_S = 3;
 

@@ -1,5 +1,5 @@
-import type { TimeMark } from "../reference";
-import { keepLast } from "../time/statistics";
+import { keepLast } from "../../common/statistics";
+import { taiOf, type TimeMark } from "../reference";
 import type { PpsEvent } from "./pps-device";
 import { edgesBetween, secondsBetween } from "./pulse-train";
 
@@ -17,7 +17,6 @@ const LATE_REMEMBERED_MS = 60_000;
 /** About how well NTP keeps a clock. */
 const IN_PHASE_S = 0.03;
 
-export const taiOf = (mark: TimeMark): number => mark.utcSeconds + mark.taiMinusUtc;
 const delayMs = ({ pulse, mark }: Pair): number => mark.arrivedAt - Number(pulse.systemNs / 1000n) / 1000;
 /** UTC minus the system clock. */
 export const offsetOf = ({ pulse, mark }: Pair): number =>

@@ -1,6 +1,5 @@
 import { codeOf, messageOf } from "../../common/errors";
-import type { Reason } from "../reference";
-import { reasons } from "../time/reasons";
+import { reasons, type Reason } from "../reference";
 
 export const PPS_REASONS = reasons({
   PPS_MISSING: [

@@ -1,5 +1,6 @@
-import type { Leap, ReferenceReport, TimeMark } from "../reference";
+import { taiOf, type Leap, type ReferenceReport, type TimeMark } from "../reference";
 import type { ClockSettings } from "../settings";
+import { DAY_S } from "../time/statement";
 import type { GrandmasterSettings } from "./management";
 
 export const CLOCK_CLASS = { locked: 6, holdover: 7, degraded: 52 };
@@ -9,7 +10,6 @@ const UTC_OFFSET_VALID = 0x04;
 const PTP_TIMESCALE = 0x08;
 const TRACEABLE = 0x30;
 const SOURCE_GNSS = 0x20;
-const DAY = 86_400;
 /** Announced, as not valid, until a receiver has stated one. */
 const ASSUMED_UTC_OFFSET = 37;
 
@@ -56,8 +56,8 @@ export function utcPropertiesAfter(mark: TimeMark, elapsed: number): UtcProperti
   const before = mark.taiMinusUtc - (mark.isLeapSecond ? 1 : 0);
   const leap = mark.isLeapSecond ? "insert" : mark.leap;
   const after = before + { none: 0, insert: 1, delete: -1 }[leap];
-  const midnight = (Math.floor(mark.utcSeconds / DAY) + 1) * DAY;
-  const isOver = mark.utcSeconds + mark.taiMinusUtc + elapsed >= midnight + after;
+  const midnight = (Math.floor(mark.utcSeconds / DAY_S) + 1) * DAY_S;
+  const isOver = taiOf(mark) + elapsed >= midnight + after;
   return isOver ? { utcOffset: after, leap: "none" } : { utcOffset: before, leap };
 }
 

@@ -1,6 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
-import { homedir } from "node:os";
 import { codeOf, GnssError, messageOf } from "../../common/errors";
+import { expandHome } from "../../common/paths";
+import { decodeText } from "../../common/text";
 
 /** SatPulse's own example has 6 kB. */
 export const MAX_BYTES = 256 * 1024;
@@ -13,7 +14,7 @@ export function tooLarge(what: string): GnssError {
 /** The text of the file at `path`, which may start with `~/`. */
 export function readConfigFile(path: string): string {
   try {
-    return decode(readBounded(path.replace(/^~(?=[\\/])/, () => homedir())));
+    return decodeText(readBounded(expandHome(path)));
   } catch (error) {
     throw error instanceof GnssError ? error : explain(error, path);
   }
@@ -59,11 +60,4 @@ function explain(cause: unknown, path: string): GnssError {
     default:
       return new GnssError("BAD_FILE", `${path} cannot be read: ${messageOf(cause)}.`, { cause });
   }
-}
-
-/** UTF-8, or UTF-16 with or without its mark. */
-export function decode(bytes: Uint8Array): string {
-  const isLittleEndian = bytes[0] === 0xff || bytes[1] === 0;
-  const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
-  return new TextDecoder(isLittleEndian ? "utf-16le" : isBigEndian ? "utf-16be" : "utf-8").decode(bytes);
 }

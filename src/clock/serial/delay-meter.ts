@@ -1,6 +1,6 @@
+import { keepLast, lowerMedian, scatter } from "../../common/statistics";
 import { roundTo } from "../../common/values";
 import type { TimeMark } from "../reference";
-import { keepLast, median, scatter } from "../time/statistics";
 
 /** In seconds. */
 export interface SerialDelay {
@@ -34,7 +34,7 @@ export class DelayMeter {
   /** Undefined until there are five epochs, and while the system clock is plainly wrong. */
   measure(): SerialDelay | undefined {
     if (this.delays.length < FEWEST) return undefined;
-    const delay = median(this.delays);
+    const delay = lowerMedian(this.delays);
     if (delay < PLAUSIBLE_S.least || delay > PLAUSIBLE_S.most) return undefined;
     return {
       delay: roundTo(delay, 6),

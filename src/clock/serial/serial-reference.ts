@@ -1,6 +1,5 @@
-import type { Reference, ReferenceReport, SampleSink, TimeMark } from "../reference";
+import { reasons, type Reference, type ReferenceReport, type SampleSink, type TimeMark } from "../reference";
 import type { ClockSettings } from "../settings";
-import { reasons } from "../time/reasons";
 import { RecentSamples } from "../time/recent-samples";
 
 export const SERIAL_REASONS = reasons({

@@ -1,4 +1,5 @@
-import { keepLast, median, scatter } from "./statistics";
+import { keepLast, lowerMedian, scatter } from "../../common/statistics";
+
 
 export type Pace = "even" | "settling" | "late" | "early";
 
@@ -17,7 +18,7 @@ export class Cadence {
   private odd: number[] = [];
 
   judge(lagMs: number): Pace {
-    const excess = this.usual.length > 0 ? lagMs - median(this.usual) : undefined;
+    const excess = this.usual.length > 0 ? lagMs - lowerMedian(this.usual) : undefined;
     if (excess !== undefined && Math.abs(excess) <= this.tolerance()) {
       keepLast(this.usual, lagMs, HISTORY);
       this.odd = [];

@@ -1,7 +1,7 @@
 import { wrapped } from "../../common/values";
 import type { Frame } from "../../protocol/frame";
 import { readUbx } from "../../protocol/ubx/decode";
-import type { PulseCorrection } from "../reference";
+import { taiOf, type PulseCorrection } from "../reference";
 import type { Second } from "./leaps";
 import { GPS_EPOCH_S, TAI_MINUS_GPS, WEEK_S } from "./statement";
 
@@ -30,7 +30,7 @@ export function nextPulseCorrection(
   // A UTC time of week is ambiguous at a leap.
   if (systemOffset === undefined && isLeapNear) return undefined;
   const zone = !pulse.flags.timeBase && pulse.refInfo.timeRefGnss === GLONASS ? MOSCOW_S : 0;
-  const latestTai = latest.utcSeconds + latest.taiMinusUtc;
+  const latestTai = taiOf(latest);
   const ahead = wrapped(
     GPS_EPOCH_S + pulse.towMS / 1000 + (systemOffset ?? latest.taiMinusUtc - zone) - latestTai,
     WEEK_S,
@@ -43,5 +43,5 @@ export function nextPulseCorrection(
 export function lastPulseCorrection(frame: Frame, second: Second): PulseCorrection | undefined {
   const pulse = readUbx(frame, "TIM-TOS");
   if (!pulse?.flags.gnssTimeValid) return undefined;
-  return { taiSeconds: second.utcSeconds + second.taiMinusUtc, qErrNs: pulse.gnssOffset };
+  return { taiSeconds: taiOf(second), qErrNs: pulse.gnssOffset };
 }

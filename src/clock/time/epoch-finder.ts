@@ -1,8 +1,8 @@
+import { keepLast, lowerMedian } from "../../common/statistics";
 import { wrapped } from "../../common/values";
 import type { Frame } from "../../protocol/frame";
 import { TAG_PERIOD_MS, tagOf, type EpochTag } from "./epoch-tag";
 import { SAME_EPOCH_MS } from "./statement";
-import { keepLast, median } from "./statistics";
 
 export interface Epoch {
   /** Host time of its first byte. */
@@ -91,7 +91,7 @@ export class EpochFinder {
   /** The epoch begins after the longest silence between regular frames. */
   private open(): void {
     const { tail, paces } = this;
-    const pace = paces.length > 0 ? Math.min(Math.max(0, median(paces)), SLOWEST_MS_PER_BYTE) : 0;
+    const pace = paces.length > 0 ? Math.min(Math.max(0, lowerMedian(paces)), SLOWEST_MS_PER_BYTE) : 0;
     // A step back of the clock counts as a silence, so that no epoch starts before it.
     const silence = (from: Arrival, to: Arrival): number =>
       to.at < from.at ? Infinity : to.at - from.at - from.bytes * pace;

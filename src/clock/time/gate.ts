@@ -1,6 +1,6 @@
 import type { Frame } from "../../protocol/frame";
 import type { StreamInfo } from "../../protocol/stream-info";
-import type { PulseCorrection, Reason, TimeMark } from "../reference";
+import { taiOf, type PulseCorrection, type Reason, type TimeMark } from "../reference";
 import type { ClockSettings } from "../settings";
 import { Cadence } from "./cadence";
 import { lastPulseCorrection, nextPulseCorrection } from "./corrections";
@@ -120,8 +120,8 @@ export class TimeGate {
   }
 
   private judge(second: Second, { startedAt, wasQueued }: Epoch, protocol: TimeMark["protocol"]): void {
-    const taiSeconds = second.utcSeconds + second.taiMinusUtc;
-    const step = this.latest ? taiSeconds - this.latest.utcSeconds - this.latest.taiMinusUtc : Infinity;
+    const taiSeconds = taiOf(second);
+    const step = this.latest ? taiSeconds - taiOf(this.latest) : Infinity;
     if (step <= 0 && step > -LONGEST_REPEAT_S) return this.decide(TIME_REASONS.REPEATED_SECOND);
     let flaw: Reason | undefined;
     if (this.wasStalled(startedAt)) flaw = TIME_REASONS.HOST_STALLED;

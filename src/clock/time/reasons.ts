@@ -1,15 +1,4 @@
-import type { Reason } from "../reference";
-
-/** Builds a table of reasons from `CODE: [label, text]`. */
-export function reasons<C extends string>(
-  table: Record<C, [label: string, text: string]>,
-): Record<C, Reason> {
-  const entries = Object.entries<[string, string]>(table);
-  return Object.fromEntries(entries.map(([code, [label, text]]) => [code, { code, label, text }])) as Record<
-    C,
-    Reason
-  >;
-}
+import { reasons } from "../reference";
 
 export const TIME_REASONS = reasons({
   NO_DATA: [

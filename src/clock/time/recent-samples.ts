@@ -1,5 +1,5 @@
+import { keepLast, scatter } from "../../common/statistics";
 import type { Reason, ReferenceReport } from "../reference";
-import { keepLast, scatter } from "./statistics";
 
 const WINDOW = 32;
 const FRESH_MS = 3500;

@@ -1,5 +1,5 @@
+import { keepLast } from "../../common/statistics";
 import { hostTime } from "../../common/timing";
-import { keepLast } from "./statistics";
 
 const TICK_MS = 20;
 /** A tick later than this means that the event loop was held up. */

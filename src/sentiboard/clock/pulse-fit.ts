@@ -1,4 +1,4 @@
-import { keepLast } from "../../clock/time/statistics";
+import { keepLast } from "../../common/statistics";
 import { TICKS_PER_SECOND } from "./counter";
 
 /** Long enough to average the pulses' jitter, short enough to follow a crystal that warms up. */

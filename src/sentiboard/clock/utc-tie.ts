@@ -1,3 +1,4 @@
+import { taiOf } from "../../clock/reference";
 import { Leaps } from "../../clock/time/leaps";
 import { statementOf } from "../../clock/time/statement";
 import { Trust } from "../../clock/time/trust";
@@ -53,7 +54,7 @@ export class UtcTie {
     const second = this.leaps.place(time);
     if (!second) return;
     this.lastEdge = edge;
-    if (this.add({ ticks: edge, second: second.utcSeconds + second.taiMinusUtc }))
+    if (this.add({ ticks: edge, second: taiOf(second) }))
       this.taiMinusUtc = second.taiMinusUtc;
   }
 

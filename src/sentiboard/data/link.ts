@@ -3,6 +3,7 @@ import { Connection } from "../../receiver/connection";
 import type { LinkState } from "../../receiver/link-state";
 import type { Transport } from "../../receiver/transports/transport";
 import { BoardClock, type BoardClockOptions, type ClockState, type Stamps } from "../clock/board-clock";
+import { SharedPort, type PortUser } from "../shared-port";
 import { CONNECTED, type Feed, type FeedOutput } from "./feed";
 import { LiveFeed } from "./live-feed";
 import { EnvelopeParser, type ParsedEnvelope } from "./parser";
@@ -34,11 +35,10 @@ export interface Sample {
 }
 
 /** A node's interest in the data port, which is open while there is at least one. */
-export interface DataUser {
+export interface DataUser extends PortUser {
   sample(sample: Sample): void;
   /** A recording is over. It may start again. */
   end?(): void;
-  state?(state: LinkState): void;
 }
 
 export interface DataReport extends TrafficReport {
@@ -47,33 +47,18 @@ export interface DataReport extends TrafficReport {
 }
 
 /** A board's data port, shared by the nodes that use it. */
-export class DataLink {
-  state: LinkState = { phase: "idle" };
-
-  private readonly users = new Set<DataUser>();
+export class DataLink extends SharedPort<DataUser> {
   private readonly traffic = new Traffic();
   private clock: BoardClock;
-  private connection?: Connection;
   private feed?: Feed;
-  private closing = Promise.resolve();
   private lastHeardAt = 0;
 
   constructor(
-    readonly transport: Transport,
+    transport: Transport,
     private readonly options: DataOptions,
   ) {
+    super(transport);
     this.clock = new BoardClock(options.clock);
-  }
-
-  /** Returns the function that ends this use. */
-  attach(user: DataUser): () => Promise<void> {
-    this.users.add(user);
-    if (this.connection) user.state?.(this.state);
-    else this.connect();
-    return async () => {
-      this.users.delete(user);
-      if (this.users.size === 0) await this.close();
-    };
   }
 
   report(): DataReport {
@@ -81,23 +66,12 @@ export class DataLink {
     return { link: this.state.phase, ...this.traffic.report(quietFor), clock: this.clock.state };
   }
 
-  close(): Promise<void> {
-    const { connection } = this;
-    if (connection) {
-      this.feed?.stop();
-      this.connection = this.feed = undefined;
-      this.closing = connection.close();
-      this.announce({ phase: "idle" });
-    }
-    return this.closing;
-  }
-
   private get isRecording(): boolean {
     return this.transport.kind === "recording";
   }
 
-  private connect(): void {
-    const isCurrent = (): boolean => this.connection === connection;
+  protected connect(after: Promise<void>): Connection {
+    const isCurrent = (): boolean => this.isCurrent(connection);
     const connection: Connection = new Connection(
       this.transport,
       {
@@ -107,10 +81,14 @@ export class DataLink {
         lost: (error) => void (isCurrent() && this.lose(error)),
         ended: async (error) => (isCurrent() && (await this.feed?.finish(error))) ?? false,
       },
-      this.closing,
+      after,
     );
-    this.connection = connection;
-    this.announce({ phase: "connecting" });
+    return connection;
+  }
+
+  protected endOpening(): void {
+    this.feed?.stop();
+    this.feed = undefined;
   }
 
   private beginOpening(connection: Connection): void {
@@ -153,8 +131,4 @@ export class DataLink {
     for (const user of this.users) user.sample(sample);
   }
 
-  private announce(state: LinkState): void {
-    this.state = state;
-    for (const user of this.users) user.state?.(state);
-  }
 }

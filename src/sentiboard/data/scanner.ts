@@ -28,7 +28,7 @@ export const DEFAULT_DIALECT: Dialect = {
   maxDataBytes: MAX_DATA_BYTES,
 };
 
-export const NO_FRAME = 0;
+const NO_FRAME = 0;
 export const INCOMPLETE = -1;
 /** The header is sound, so its port is known, but the rest is not. */
 export const CORRUPT = -2;

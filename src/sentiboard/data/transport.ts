@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
-import { homedir } from "node:os";
 import { extname } from "node:path";
+import { expandHome } from "../../common/paths";
 import { badSetting } from "../../common/settings";
 import { fileTransport } from "../../receiver/transports/file";
 import { serialTransport } from "../../receiver/transports/serial";
@@ -20,7 +20,7 @@ export function portTransport(path: string, setting: string): Transport {
 
 /** A port or a recording. Which it is shows at each opening, since it may not exist before. */
 export function dataTransport(given: string): Transport {
-  const path = given.replace(/^~(?=[\\/])/, homedir());
+  const path = expandHome(given);
   const port = portTransport(path, "dataPath");
   if (isTcp(path)) return port;
   let chosen = port;

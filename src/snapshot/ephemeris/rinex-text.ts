@@ -1,5 +1,6 @@
 import { gunzipSync } from "node:zlib";
 import { codeOf, GnssError, messageOf, quote } from "../../common/errors";
+import { decodeText } from "../../common/text";
 
 /** A day of all systems and signals in RINEX 4 is about 12 MB. */
 const MAX_MEGABYTES = 64;
@@ -20,7 +21,7 @@ export function rinexLines(input: unknown): string[] {
     throw badRinex(`Expected the bytes or the text of a RINEX navigation file, not ${quote(input)}.`);
   }
   if (input.length > MAX_BYTES) throw tooLarge();
-  const text = typeof input === "string" ? input : decode(unpack(input));
+  const text = typeof input === "string" ? input : decodeText(unpack(input));
   const lines = text
     .replace(/^\uFEFF/, "")
     .replaceAll("\u00A0", " ")
@@ -41,10 +42,4 @@ function unpack(bytes: Uint8Array): Uint8Array {
     if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") throw tooLarge();
     throw badRinex(`The gzipped file is damaged or incomplete (${messageOf(error)}). Fetch it again.`);
   }
-}
-
-function decode(bytes: Uint8Array): string {
-  const isLittleEndian = bytes[0] === 0xff || bytes[1] === 0;
-  const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
-  return new TextDecoder(isLittleEndian ? "utf-16le" : isBigEndian ? "utf-16be" : "utf-8").decode(bytes);
 }

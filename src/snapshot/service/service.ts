@@ -1,7 +1,7 @@
-import { homedir } from "node:os";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { GnssError } from "../../common/errors";
+import { expandHome } from "../../common/paths";
 import { Turns } from "../../common/turns";
 import type { Position } from "../../fix/position";
 import type { Frame } from "../../protocol/frame";
@@ -58,7 +58,7 @@ export class SnapshotService {
       const file = join(directory, "ephemerides.jsonl.gz");
       this.saved = new SavedStore(this.store, file, (text) => events.warn(text));
     }
-    this.queue.holdFor(this.load(path?.replace(/^~(?=[\\/])/, homedir())));
+    this.queue.holdFor(this.load(path && expandHome(path)));
   }
 
   get waiting(): number {

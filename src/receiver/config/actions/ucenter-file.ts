@@ -1,5 +1,6 @@
 import { GnssError, messageOf, quote } from "../../../common/errors";
 import { badSetting } from "../../../common/settings";
+import { decodeText } from "../../../common/text";
 import { bytesOf, hex } from "../../../common/values";
 import type { Frame } from "../../../protocol/frame";
 import { buildUbx, ubxPayload } from "../../../protocol/ubx/frame";
@@ -60,9 +61,7 @@ function textOf(payload: unknown): string {
   if (given.length > MAX_SIZE) throw tooLarge(`${MAX_SIZE / 1024} kB`);
   // UTF-16 that a File In node has read as UTF-8: what matters is ASCII, and survives.
   if (typeof given === "string") return given.includes("\0") ? given.replace(/[\0\ufffd]/g, "") : given;
-  const isLittleEndian = given[0] === 0xff || given[1] === 0;
-  const isBigEndian = given[0] === 0xfe || given[0] === 0;
-  return new TextDecoder(isLittleEndian ? "utf-16le" : isBigEndian ? "utf-16be" : "utf-8").decode(given);
+  return decodeText(given);
 }
 
 function readLine(content: string, line: number): FileLine {
