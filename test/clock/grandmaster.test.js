@@ -160,6 +160,7 @@ describe("PTP grandmaster", () => {
     afterTest(() => daemon.close());
     grandmaster.update(LOCKED, MARK);
     const refusal = Buffer.from(daemon.receiveNow());
+    refusal.copy(refusal, 34, 20, 30);
     refusal.write("0200000200080006c001", 46, "hex");
     const own = join(
       path,
@@ -168,6 +169,25 @@ describe("PTP grandmaster", () => {
     );
     for (const answer of [Buffer.of(1), RESPONSE, refusal]) daemon.send(own, answer);
     assert.equal((await until(() => grandmaster.problem())).code, "PTP4L_REFUSED");
+  });
+
+  it("neither holds ptp4l up nor is misled by the answers that it forwards from the network", async () => {
+    const directory = scratchDirectory();
+    const daemon = new UnixDatagram("The test", { path: join(directory, "ptp4l"), mode: 0o600 });
+    const grandmaster = grandmasterOf(join(directory, "ptp4l"));
+    afterTest(() => daemon.close());
+    grandmaster.update({ state: "waiting" }, undefined);
+    const answer = Buffer.from(RESPONSE).fill(248, 54, 55);
+    daemon.receiveNow().copy(answer, 30, 30, 32);
+    const forAnother = Buffer.from(answer).fill(0xab, 34, 42).fill(13, 54, 55);
+    const own = join(
+      directory,
+      readdirSync(directory).find((name) => name.startsWith("gnss")),
+    );
+    // Where ptp4l would block, this throws EAGAIN.
+    for (let count = 0; count < 50; count++) daemon.send(own, forAnother);
+    daemon.send(own, answer);
+    assert.equal((await until(() => grandmaster.announced)).clockClass, 248);
   });
 
   it("reads the answer of linuxptp 4, and survives any other bytes", () => {

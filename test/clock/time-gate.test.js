@@ -301,6 +301,17 @@ describe("TimeGate: pulse corrections", () => {
       );
     });
 
+  it("counts the fraction of a ms in TIM-TP's time", () => {
+    const corrections = (earlyMs, towSubMS) => {
+      const rig = gateRig();
+      rig.run(T, T + 8, (e) => [say.pvt(e), say.nextPulse(e, { towMS: e.iTOW + 1000 - earlyMs, towSubMS })]);
+      return rig.corrections;
+    };
+    assert.notDeepEqual(corrections(0, 0), []);
+    assert.deepEqual(corrections(1, 0.99999), corrections(0, 0));
+    assert.deepEqual(corrections(100, 0), []);
+  });
+
   it("drops an invalid qErr, and gives TIM-TOS to its own second", () => {
     const rig = gateRig();
     rig.run(T, T + 5, (e) => [say.tos(e), say.nextPulse(e, { flags: { qErrInvalid: true } })]);

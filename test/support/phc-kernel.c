@@ -58,6 +58,8 @@ int ioctl(int fd, unsigned long request, ...) {
   case PTP_EXTTS_REQUEST: return listen_on(fd, 1, argument);
   case PTP_EXTTS_REQUEST2: return listen_on(fd, 2, argument);
   case PTP_SYS_OFFSET_PRECISE:
+    // As when the system clock does not run on the counter that the card can read.
+    if (is("no-crossing")) return fail(ENODEV);
     if (!is("modern")) return fail(EOPNOTSUPP);
     *(struct ptp_sys_offset_precise *)argument =
         (struct ptp_sys_offset_precise){.device = at(137, 2), .sys_realtime = at(100, 1), .sys_monoraw = at(9, 9)};

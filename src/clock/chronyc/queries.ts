@@ -129,7 +129,7 @@ const SELECTION_REASONS: Record<string, string | undefined> = {
   M: "it has too few samples",
   r: "its stratum is not accepted",
   d: "its error bound is over maxdistance",
-  D: "its error bound is too large to combine it with the best source",
+  D: "its error bound or its frequency is too far from the best source's to combine them",
   "~": "its jitter is over maxjitter",
   w: "other sources have too few samples yet",
   W: "minsources, or a source with the require option, is not satisfied yet",

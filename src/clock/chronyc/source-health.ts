@@ -41,12 +41,19 @@ export interface Circumstances {
 const SAFE_FOR_NUMBERING = 0.2;
 const NEAR_WHOLE_SECOND = 0.02;
 
+const PPS_NEEDS =
+  'A PPS refclock also needs pulses, and a source of whole seconds that is right within 0.2 s: "lock", or a server.';
 const NO_SAMPLES = [
   "Look at the status of the clock-discipline node: it sends nothing until the receiver's time is valid.",
   "Check that the refclock line in chrony.conf names the same socket or SHM unit as that node, and restart " +
     "chronyd after a change.",
   "chronyd makes its SOCK socket writable by root alone, at every start. Let Node-RED's user write to it.",
-  'A PPS refclock also needs pulses, and a source of whole seconds that is right within 0.2 s: "lock", or a server.',
+  PPS_NEEDS,
+];
+/** Newer releases call a reference clock reachable even while they drop all that it sends. */
+const DROPPED_SAMPLES = [
+  'If it stays so, set "poll 2" or more on its refclock line: chrony drops a sample that is older than two polls.',
+  PPS_NEEDS,
 ];
 
 function conditionOf(source: Source): Condition {
@@ -120,7 +127,11 @@ function describe(state: Condition, source: Source, { selection, followed }: Cir
       );
     case "no-samples":
       if (reach !== 0)
-        return say(`${name} is heard, but has given no usable sample yet.`, "Wait for a few more polls.");
+        return say(
+          `${name} is heard, but has given no usable sample yet.`,
+          "Wait for a few more polls.",
+          ...(mode === "refclock" ? DROPPED_SAMPLES : []),
+        );
       return say(
         `${name} has given chrony no samples.`,
         ...(mode === "refclock" ? NO_SAMPLES : [serverAdvice]),

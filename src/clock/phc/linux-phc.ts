@@ -44,6 +44,8 @@ function declareCalls() {
   };
 }
 
+const isUnsupported = (error: unknown): boolean => UNSUPPORTED.includes(codeOf(error));
+const always = (): boolean => true;
 const calls = () => (declared ??= declareCalls());
 const unsuitable = (text: string): GnssError => new GnssError("PHC_UNSUITABLE", text);
 
@@ -57,7 +59,7 @@ async function deviceOf(name: string): Promise<string> {
     const request = { name, data, spare: new Uint8Array(16) };
     const index = await callOffLoop(native, askInterface, fd, IOCTL.SIOCETHTOOL, request).then(
       () => layouts.readClockIndex(data),
-      (error: Error) => (UNSUPPORTED.includes(codeOf(error)) ? -1 : Promise.reject(error)),
+      (error: Error) => (isUnsupported(error) ? -1 : Promise.reject(error)),
     );
     if (index >= 0) return `/dev/ptp${index}`;
     throw unsuitable(
@@ -68,13 +70,17 @@ async function deviceOf(name: string): Promise<string> {
   }
 }
 
-/** The result of the first option that the kernel and the driver support. */
-async function firstSupported<T, R>(options: T[], attempt: (option: T) => Promise<R>): Promise<R> {
+/** The result of the first option that works. The next is tried after a failure that `isPassedOver`. */
+async function firstWorking<T, R>(
+  options: T[],
+  isPassedOver: (error: unknown) => boolean,
+  attempt: (option: T) => Promise<R>,
+): Promise<R> {
   try {
     return await attempt(options[0]);
   } catch (error) {
-    if (options.length === 1 || !UNSUPPORTED.includes(codeOf(error))) throw error;
-    return firstSupported(options.slice(1), attempt);
+    if (options.length === 1 || !isPassedOver(error)) throw error;
+    return firstWorking(options.slice(1), isPassedOver, attempt);
   }
 }
 
@@ -90,7 +96,7 @@ async function asClock(file: FileHandle, path: string, pin: number, channel: num
     IOCTL.PTP_CLOCK_GETCAPS,
     Buffer.alloc(layouts.CAPABILITIES_SIZE),
   ).then(layouts.readCapabilities, (error: Error) => {
-    if (!UNSUPPORTED.includes(codeOf(error))) throw error;
+    if (!isUnsupported(error)) throw error;
     throw unsuitable(`${path} is not a PTP clock. Name a network interface, or a device such as /dev/ptp0.`);
   });
   if (channels === 0 || maxFrequency <= 0) {
@@ -113,7 +119,7 @@ async function asClock(file: FileHandle, path: string, pin: number, channel: num
     maxFrequency,
     async listen() {
       if (pins > 0) await control(IOCTL.PTP_PIN_SETFUNC, layouts.pinRequest(pin, channel));
-      await firstSupported(edgeRequests, ([request, flags]) =>
+      await firstWorking(edgeRequests, isUnsupported, ([request, flags]) =>
         control(request, layouts.edgeRequest(channel, flags)),
       );
       isListening = true;
@@ -124,8 +130,9 @@ async function asClock(file: FileHandle, path: string, pin: number, channel: num
       const { bytesRead } = await file.read(events, 0, events.length, null);
       return layouts.readEvents(events.subarray(0, bytesRead), channel);
     },
+    // A driver may offer cross timestamps that always fail on this board, with ENODEV or ETIMEDOUT.
     compare: () =>
-      firstSupported(layouts.COMPARISON_METHODS, async (method) =>
+      firstWorking(layouts.COMPARISON_METHODS, always, async (method) =>
         method.read(await control(method.ioctl, method.request())),
       ),
     frequency: async () => timex.readFrequency(await adjustClock(timex.query())),

@@ -32,6 +32,9 @@ export class Ptp4lClient {
     try {
       const socket = (this.socket ??= this.open());
       this.sequence = (this.sequence + 1) & 0xffff;
+      // ptp4l passes the network's management answers on to its last client, and halts while that one's queue is
+      // full. The kernel lets a connected socket queue hundreds, and another as few as ten.
+      socket.connect(this.path);
       socket.send(this.path, encodeRequest(this.address, this.sequence, settings));
       const deadline = performance.now() + ANSWER_MS;
       for (let bytes; (bytes = await socket.receive(deadline - performance.now(), signal));) {

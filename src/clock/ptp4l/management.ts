@@ -18,6 +18,8 @@ const MANAGEMENT_MESSAGE = 0x0d;
 const [GET, SET, RESPONSE] = [0, 1, 2];
 const [MANAGEMENT_TLV, ERROR_TLV] = [1, 2];
 const GRANDMASTER_SETTINGS_NP = 0xc001;
+/** A clock identity of zeros, and port 1. Answers are addressed to it. */
+const OWN_PORT = Buffer.from("00000000000000000001", "hex");
 
 /** An IEEE 1588 management message that sets `settings`, or without them asks for them. */
 export function encodeRequest(address: PtpAddress, sequence: number, settings?: GrandmasterSettings): Buffer {
@@ -30,7 +32,7 @@ export function encodeRequest(address: PtpAddress, sequence: number, settings?: 
     address.ptpDomain,
     address.minorSdoId,
   ]);
-  bytes.writeUInt16BE(1, 28);
+  bytes.set(OWN_PORT, 20);
   bytes.writeUInt16BE(sequence, 30);
   bytes.set([0x04, 0x7f], 32);
   // To any clock and port, but with no hops: it does not leave this ptp4l.
@@ -53,6 +55,7 @@ export function decodeResponse(bytes: Buffer): Response | undefined {
   if (bytes.length < 56 || (bytes[0] & 0x0f) !== MANAGEMENT_MESSAGE || (bytes[46] & 0x0f) !== RESPONSE) {
     return undefined;
   }
+  if (!bytes.subarray(34, 44).equals(OWN_PORT)) return undefined;
   const sequence = bytes.readUInt16BE(30);
   const [type, id] = [bytes.readUInt16BE(48), bytes.readUInt16BE(52)];
   if (type === ERROR_TLV) return { sequence, errorId: id };

@@ -24,15 +24,17 @@ export function nextPulseCorrection(
   isLeapNear: boolean,
 ): PulseCorrection | undefined {
   const pulse = readUbx(frame, "TIM-TP");
-  if (!pulse || pulse.flags.qErrInvalid || pulse.flags.TpNotLocked || pulse.towMS % 1000 !== 0)
-    return undefined;
+  if (!pulse || pulse.flags.qErrInvalid || pulse.flags.TpNotLocked) return undefined;
+  // A pulse that is a few ns early on this time base is stated as 999 ms and a fraction.
+  const towMs = pulse.towMS + pulse.towSubMS;
+  if (Math.abs(wrapped(towMs, 1000)) >= 1) return undefined;
   const systemOffset = pulse.flags.timeBase ? undefined : TAI_MINUS_SYSTEM[pulse.refInfo.timeRefGnss];
   // A UTC time of week is ambiguous at a leap.
   if (systemOffset === undefined && isLeapNear) return undefined;
   const zone = !pulse.flags.timeBase && pulse.refInfo.timeRefGnss === GLONASS ? MOSCOW_S : 0;
   const latestTai = taiOf(latest);
   const ahead = wrapped(
-    GPS_EPOCH_S + pulse.towMS / 1000 + (systemOffset ?? latest.taiMinusUtc - zone) - latestTai,
+    GPS_EPOCH_S + Math.round(towMs / 1000) + (systemOffset ?? latest.taiMinusUtc - zone) - latestTai,
     WEEK_S,
   );
   if (ahead < 0 || ahead > FURTHEST_AHEAD_S) return undefined;

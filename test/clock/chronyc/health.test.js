@@ -35,6 +35,12 @@ describe("chrony's health", () => {
     assert.deepEqual([...verdict(health), health.synchronised], ["error", "stale", undefined, false]);
   });
 
+  it("says what to check when chrony hears a reference clock but drops its samples", () => {
+    const health = judge([pulse({ state: "unusable", sampleAge: undefined })]);
+    assert.deepEqual(verdict(health), ["error", "no-samples", undefined]);
+    assert.match(health.advice.join(" "), /"poll 2".*"lock"/);
+  });
+
   it("leaves serial time that numbers pulses alone until it risks the wrong second", () => {
     const withDelay = (offset) =>
       judge([serial({ state: "unusable", offset }), pulse({ state: "selected" })]);

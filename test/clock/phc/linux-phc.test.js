@@ -62,7 +62,7 @@ describe("hardware clock system calls", () => {
     await assert.rejects(openPhc("a-very-long-interface-name", 0, 0), /too long/);
   });
 
-  it("agrees with the kernel's headers, for three kinds of driver", function () {
+  it("agrees with the kernel's headers, for four kinds of driver", function () {
     // Elsewhere, glibc has another name for clock_adjtime, which the stand-in would not intercept.
     if (!process.arch.endsWith("64")) missing(this, "a 64-bit system");
     const directory = scratchDirectory();
@@ -91,6 +91,7 @@ describe("hardware clock system calls", () => {
     for (const [driver, listening, comparison] of [
       ["modern", `${pin}extts2 channel 1 on rising strict`, "137000000002 100000000001 0"],
       ["both-edges", `${pin}extts2 channel 1 on rising falling strict`, "137000000003 100000003050 50"],
+      ["no-crossing", `${pin}extts2 channel 1 on rising strict`, "137000000003 100000003050 50"],
       ["old", "extts1 channel 1 on rising", "137000000002 100000002200 200"],
     ]) {
       const path = join(directory, driver);
