@@ -10,8 +10,15 @@ export function isList(value: unknown): value is readonly unknown[] {
 export function bytesOf(value: unknown): Buffer | undefined {
   if (Buffer.isBuffer(value)) return value;
   if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.length);
+  const list = byteList(value);
+  return list && Buffer.from(list);
+}
+
+/** As `bytesOf`, for code that also runs in the editor, where there is no Buffer. */
+export function byteList(value: unknown): number[] | undefined {
+  if (value instanceof Uint8Array) return [...value];
   const list = isRecord(value) && value.type === "Buffer" ? value.data : value;
-  return isList(list) && list.every(isByte) ? Buffer.from(list) : undefined;
+  return isList(list) && list.every(isByte) ? [...list] : undefined;
 }
 
 function isByte(value: unknown): value is number {

@@ -14,7 +14,7 @@ const LONGEST_SIGNAL_NAME = 20;
 
 /** A checked copy of a position. `{ lat, lon }` is enough for one. */
 export function readPosition(payload: Record<string, unknown>, name: string): Position {
-  const valid = payload.valid !== false;
+  const valid = payload.valid !== false && payload.mode !== "none";
   const time = parseUtc(payload.time);
   const usualMode = !valid ? "none" : finite(payload.alt) === undefined ? "2d" : "3d";
   return known({

@@ -1,4 +1,5 @@
 // Every change is numbered, so that each page can be sent just what it lacks, however far behind it is.
+import { keepLast } from "../common/statistics";
 import type { Reading, Splice } from "./wire";
 
 let revision = 0;
@@ -76,7 +77,7 @@ export class Pace {
   note(time: number): boolean {
     const interval = time - (this.last ?? time);
     const isBreak = interval < 0 || (this.intervals.length > 0 && interval > this.limit);
-    if (interval > 0 && this.intervals.push(interval) > REMEMBERED_INTERVALS) this.intervals.shift();
+    if (interval > 0) keepLast(this.intervals, interval, REMEMBERED_INTERVALS);
     this.last = time;
     return isBreak;
   }

@@ -65,4 +65,3 @@ function closeSmallestGaps(points: TrailPoint[]): TrailPoint[] {
     points[index] = [points[index][0], points[index][1], 0];
   return points;
 }
-

@@ -52,4 +52,3 @@ export function riseBetween(from: Fix, to: Fix): number {
   const steepest = Math.max(STEEPEST_CLIMB, to.speed ?? 0);
   return Math.abs(rise) <= steepest * (to.at - from.at) + to.heightError ? rise : 0;
 }
-

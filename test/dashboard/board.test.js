@@ -109,6 +109,16 @@ describe("dashboard: history", () => {
     assert.deepEqual([segmentsOf(first().receiverTrail), first().receiver.staleAfter], [3, 5000]);
   });
 
+  it('takes the mode "none" for no fix, whatever coordinates are left over', () => {
+    const { at, first } = rig();
+    at(0, { mode: "none", lat: 1, lon: 1 });
+    const { receiver, receiverTrail } = first();
+    assert.deepEqual(
+      [receiver.value.valid, receiver.value.lat, receiverTrail],
+      [false, undefined, undefined],
+    );
+  });
+
   it("stays bounded, with its start, when the fix comes and goes; and does not grow while parked", () => {
     const [flapping, parked] = [rig(), rig()];
     for (let second = 0; second < 12_000; second++) {

@@ -1,6 +1,14 @@
 import { keepLast } from "../../common/statistics";
 import { Alarm, settleWithin } from "../../common/timing";
-import { taiOf, type PulseCorrection, type Reason, type Reference, type ReferenceReport, type SampleSink, type TimeMark } from "../reference";
+import {
+  taiOf,
+  type PulseCorrection,
+  type Reason,
+  type Reference,
+  type ReferenceReport,
+  type SampleSink,
+  type TimeMark,
+} from "../reference";
 import type { ClockSettings } from "../settings";
 import { RecentSamples } from "../time/recent-samples";
 import { offsetOf, Pairing, type Pair } from "./pairing";

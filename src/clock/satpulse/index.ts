@@ -3,7 +3,7 @@ import { takeClock } from "./clock";
 import { Document, type Note } from "./document";
 
 export type { Note } from "./document";
-export { decode, readConfigFile } from "./file";
+export { readConfigFile } from "./file";
 export { flowFrom } from "./flow";
 
 /** The properties of clock-discipline that the file sets, and a note on each key that the node alone cannot follow. */

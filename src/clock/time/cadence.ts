@@ -1,6 +1,5 @@
 import { keepLast, lowerMedian, scatter } from "../../common/statistics";
 
-
 export type Pace = "even" | "settling" | "late" | "early";
 
 const RUN = 3;

@@ -54,8 +54,7 @@ export class UtcTie {
     const second = this.leaps.place(time);
     if (!second) return;
     this.lastEdge = edge;
-    if (this.add({ ticks: edge, second: taiOf(second) }))
-      this.taiMinusUtc = second.taiMinusUtc;
+    if (this.add({ ticks: edge, second: taiOf(second) })) this.taiMinusUtc = second.taiMinusUtc;
   }
 
   /** Undefined before the tie, past the holdover, and while the pulses contradict it. */

@@ -1,5 +1,5 @@
 import { badSetting, withDefault, type Reader } from "../../common/settings";
-import { hex, isList, isRecord } from "../../common/values";
+import { byteList, hex } from "../../common/values";
 
 export const NOTATIONS = ["prefixed", "joined", "spaced", "plain"] as const;
 export type Notation = (typeof NOTATIONS)[number];
@@ -15,14 +15,6 @@ export function parseHex(text: string): number[] | undefined {
     for (let at = 0; at < digits.length; at += 2) bytes.push(parseInt(digits.slice(at, at + 2), 16));
   }
   return bytes.length > 0 ? bytes : undefined;
-}
-
-/** As `bytesOf`, but without Buffer, since the editor runs these checks too. */
-export function byteList(value: unknown): number[] | undefined {
-  if (value instanceof Uint8Array) return [...value];
-  const list = isRecord(value) && value.type === "Buffer" ? value.data : value;
-  const isByte = (item: unknown): item is number => typeof item === "number" && (item & 0xff) === item;
-  return isList(list) && list.every(isByte) ? [...list] : undefined;
 }
 
 /** "none" gives no bytes, which turns the setting off on the board. */

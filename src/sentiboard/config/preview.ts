@@ -1,6 +1,7 @@
 import { GnssError } from "../../common/errors";
 import { badSetting } from "../../common/settings";
-import { byteList, parseHex, writeBytes } from "./bytes";
+import { byteList } from "../../common/values";
+import { parseHex, writeBytes } from "./bytes";
 import { lengthOf, type Dialect } from "./dialect";
 import { FIELD_BYTES, LONGEST_MESSAGE, type LengthField } from "./length";
 import type { PortSetup } from "./setup";

@@ -91,5 +91,4 @@ export class ConsoleLink extends SharedPort<ConsoleUser> {
     this.endOpening();
     this.announce({ phase: "failed", error });
   }
-
 }

@@ -130,5 +130,4 @@ export class DataLink extends SharedPort<DataUser> {
     const sample = { id, data, stamps, loggedAt, receivedAt, isLast };
     for (const user of this.users) user.sample(sample);
   }
-
 }
