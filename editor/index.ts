@@ -1,4 +1,6 @@
 // Bundled as the global `gnssEditor`, which the nodes' HTML files use.
+import "./style-sheet";
+
 export * from "./validators";
 export { prepare } from "./form";
 export { portPicker } from "./port-picker";

@@ -7,7 +7,7 @@ import { PACKAGE, ROOT } from "./project";
 
 const PALETTE = join(ROOT, "dist", "palette");
 const RESOURCES = `resources/${PACKAGE.name}`;
-const SHARED_EDITOR_FILES = `<link rel="stylesheet" href="${RESOURCES}/editor.css" />\n<script src="${RESOURCES}/editor.js"></script>\n`;
+const SHARED_SCRIPT = `<script src="${RESOURCES}/editor.js"></script>\n`;
 
 /** What Node-RED loads for a type: enough to register it, and none of its code. */
 function entryFile(type: string): string {
@@ -29,7 +29,7 @@ export function buildPalette(): void {
   for (const type of Object.keys(PACKAGE["node-red"].nodes)) {
     const html = readFileSync(join(ROOT, "nodes", type, `${type}.html`), "utf8");
     writeFileSync(join(PALETTE, `${type}.js`), entryFile(type));
-    writeFileSync(join(PALETTE, `${type}.html`), SHARED_EDITOR_FILES + html);
+    writeFileSync(join(PALETTE, `${type}.html`), SHARED_SCRIPT + html);
     const icon = /icon: "(.+\.svg)"/.exec(html)?.[1];
     if (icon) copyFileSync(join(ROOT, "icons", icon), join(PALETTE, "icons", icon));
   }

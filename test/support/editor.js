@@ -1,25 +1,30 @@
 /* global RED */
 const { openPage } = require("./browser");
 
+// Notifications would cover the dialogs' buttons for seconds, and without a GPU each moving frame is costly.
+const STYLE = `
+  #red-ui-notifications { display: none !important }
+  * { transition: none !important; animation: none !important }
+  #red-ui-loading-progress * { visibility: hidden }`;
+
 /** Node-RED's editor, driven as a user would where that matters. */
 async function openEditor(test, nodeRed, options) {
   const page = await openPage(test, options);
+  await page.addInitScript((style) => {
+    const sheet = new globalThis.CSSStyleSheet();
+    sheet.replaceSync(style);
+    globalThis.document.adoptedStyleSheets = [sheet];
+  }, STYLE);
   await page.goto(nodeRed.url);
   await page.waitForSelector('.red-ui-palette-node[data-palette-type="gnss-in"]', { state: "attached" });
   await page.waitForSelector("#red-ui-loading-progress", { state: "hidden" });
-  // Notifications would cover the dialogs' buttons for seconds.
-  await page.addStyleTag({ content: "#red-ui-notifications { display: none }" });
   const trays = page.locator(".red-ui-tray");
-  const settled = async (count) => {
-    await page.waitForFunction(
-      (wanted) => globalThis.document.querySelectorAll(".red-ui-tray").length === wanted,
-      count,
-    );
-    await page.waitForTimeout(350);
-  };
+  // A dialog takes the focus when it is ready. Text typed before that could land in the wrong field.
+  const opened = (selector) => page.waitForSelector(`.red-ui-tray:focus-within ${selector}`);
   const editor = {
     page,
     tray: trays.last(),
+    opened,
 
     /** Through the Import menu. */
     async importExample(name) {
@@ -44,7 +49,7 @@ async function openEditor(test, nodeRed, options) {
         if (config) RED.editor.editConfig("", wanted, config.id);
         else RED.editor.edit(RED.nodes.filterNodes({ type: wanted })[0]);
       }, type);
-      await settled(1);
+      await opened(".gnss-form");
     },
 
     async fill(values) {
@@ -59,7 +64,7 @@ async function openEditor(test, nodeRed, options) {
 
     async save() {
       await page.click("#node-dialog-ok, #node-config-dialog-ok");
-      await settled(0);
+      await trays.waitFor({ state: "detached" });
     },
 
     async deploy() {

@@ -1,10 +1,13 @@
 const { NodeRedProcess } = require("../../dist/scripts/node-red-process");
 const { afterTest, scratchDirectory } = require("./clean-up");
 
+// No dialog of ours has a code editor, and Monaco takes seconds to load.
+const editorTheme = { tours: false, palette: { catalogues: [] }, codeEditor: { lib: "ace" } };
+
 /** Real Node-RED in a process of its own. `printed` holds what the flow's `printer` nodes have logged. */
 async function startNodeRed(options = {}) {
   const userDir = options.userDir ?? scratchDirectory();
-  const nodeRed = new NodeRedProcess({ ...options, userDir });
+  const nodeRed = new NodeRedProcess({ ...options, userDir, settings: { editorTheme, ...options.settings } });
   afterTest(async (hasFailed) => {
     await nodeRed.stop();
     if (hasFailed) console.log(nodeRed.log.slice(-25).join("\n"));
