@@ -1,0 +1,127 @@
+/* global RED */
+const { change, shownValues, unfold, variants } = require("./fields");
+
+/** For the fields that do not take a number. */
+const TEXTS = {
+  "gnss-receiver": { baud: "38400", host: "127.0.0.1" },
+  "gnss-share": { listen: "/nowhere/gnss.sock", group: `${process.getgid()}` },
+  "ubx-encode": { message: "CFG-RATE", fields: '{"measRate": 200}' },
+  "gnss-dashboard": { path: "/boat", tileUrl: "http://127.0.0.1/{z}/{x}/{y}.png" },
+  "sentiboard-device": { timePort: "uart1" },
+  "sentiboard-in": { ports: "uart1, spi1", batchPorts: "spi1" },
+  "sentiboard-config": { port: "uart1", portNames: "ic=ic1" },
+};
+
+const isProperty = (id) => id.startsWith("node-");
+const propertyOf = (id) => id.split("-").at(-1);
+
+/** Drags a node from the palette to a place of its own on the canvas. */
+async function dragIn({ editor: { page } }, type, place) {
+  const entry = page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`);
+  await entry.scrollIntoViewIfNeeded();
+  const { x, y } = await entry.boundingBox();
+  await page.mouse.move(x + 50, y + 12);
+  await page.mouse.down();
+  await page.mouse.move(480 + 230 * (place % 3), 170 + 80 * Math.floor(place / 3), { steps: 3 });
+  await page.mouse.up();
+  await page.waitForFunction((wanted) => RED.nodes.filterNodes({ type: wanted }).length === 1, type);
+}
+
+/** Adds a config node with the button beside its field. */
+async function addConfig({ editor }, type, property, values) {
+  await editor.open(type);
+  await editor.page.click(`#node-input-btn-${property}-add`);
+  await editor.opened("#node-config-input-name");
+  await editor.fill(values);
+  await editor.page.click("#node-config-dialog-ok");
+  await editor.page.waitForSelector("#node-input-name");
+  await editor.save();
+}
+
+async function saved({ editor }, type) {
+  return (await editor.flow()).find((node) => node.type === type);
+}
+
+async function saveUnchanged(sweep, type) {
+  const { editor, expectSame } = sweep;
+  const before = await saved(sweep, type);
+  await editor.open(type);
+  await sweep.photograph(type);
+  await editor.save();
+  const after = await saved(sweep, type);
+  // Node-RED itself fills in the config node, if there is one to choose.
+  for (const name of ["receiver", "board", "service"]) if (before[name] === "") before[name] = after[name];
+  expectSame(`${type}, saved unchanged`, after, before);
+  const reasons = await editor.page.evaluate((id) => RED.nodes.node(id).validationErrors ?? [], after.id);
+  if (reasons.length > 0) console.log(`      ${type} starts out invalid: ${reasons.join("; ")}`);
+  expectSame(
+    `${type}, invalid with no reason`,
+    reasons.filter((reason) => !reason.includes(": ")),
+    [],
+  );
+}
+
+/** Changes the chosen fields, saves, and expects to find them in the dialog again, which stays open. */
+async function changeAndReopen(sweep, type, ids) {
+  const { editor, surroundings, expectSame } = sweep;
+  const { page } = editor;
+  const textFor = (property) => surroundings.pathFor(type, property) ?? TEXTS[type]?.[property];
+  const given = Object.fromEntries(ids.filter(isProperty).map((id) => [id, textFor(propertyOf(id))]));
+  await page.evaluate(change, { nodeId: (await saved(sweep, type)).id, ids, given });
+  const typed = await page.evaluate(shownValues);
+  await editor.save();
+  await editor.open(type);
+  await page.evaluate(unfold);
+  const found = await page.evaluate(shownValues);
+  // Node-RED never shows a password again.
+  for (const id in found) if (found[id] === "__PWRD__") found[id] = typed[id];
+  expectSame(`${type}, reopened`, found, typed);
+}
+
+/** Changes every field that holds a property, whichever choice it takes to show it. */
+async function changeProperties(sweep, type) {
+  const { editor, expectSame } = sweep;
+  const { page } = editor;
+  const before = await saved(sweep, type);
+  await editor.open(type);
+  await page.evaluate(unfold);
+  const choices = await page.evaluate(variants);
+  const choosers = choices.flatMap(Object.keys);
+  const changed = new Set();
+  for (const choice of [{}, ...choices, {}]) {
+    await editor.fill(choice);
+    for (;;) {
+      const shown = Object.keys(await page.evaluate(shownValues)).filter(isProperty);
+      const ids = shown.filter((id) => !changed.has(id) && !choosers.includes(propertyOf(id)));
+      if (ids.length === 0) break;
+      await changeAndReopen(sweep, type, ids);
+      await sweep.photograph([type, "changed", changed.size].join("-"));
+      for (const id of ids) changed.add(id);
+    }
+    expectSame(`${type}, clipped`, await editor.clippedLabels(), []);
+  }
+  await editor.save();
+  const after = await saved(sweep, type);
+  const met = [...changed].map(propertyOf).concat(choosers);
+  const rest = Object.keys(before).filter((name) => !met.includes(name) && name in after);
+  const plain = rest.filter((name) => typeof after[name] !== "object" && !/^(id|type|[xyz])$/.test(name));
+  if (plain.length > 0) console.log(`      ${type} has no field for ${plain.join(", ")}`);
+}
+
+/** The fields that make up an object. What they get need not be valid, but must be kept. */
+async function changeOtherFields(sweep, type) {
+  const { editor } = sweep;
+  const otherIds = async () =>
+    Object.keys(await editor.page.evaluate(shownValues)).filter((id) => !isProperty(id));
+  await editor.open(type);
+  await editor.page.evaluate(unfold);
+  const changed = [];
+  for (let ids; (ids = (await otherIds()).filter((id) => !changed.includes(id))).length > 0;) {
+    await changeAndReopen(sweep, type, ids);
+    changed.push(...ids);
+  }
+  if (changed.length > 0) await sweep.photograph(`${type}-other-fields`);
+  await editor.save();
+}
+
+module.exports = { dragIn, addConfig, saveUnchanged, changeProperties, changeOtherFields };

@@ -1,0 +1,48 @@
+/* global RED, $ */
+// These functions run in the editor's page, on the open dialog.
+
+/** Unfolds the sections. Of those that repeat for each port, one of a list is enough. */
+function unfold() {
+  $(".gnss-form details:not([data-row]), .gnss-form div:first-child > details[data-row]").prop("open", true);
+}
+
+/** Each value of each field that shows or hides others. */
+function variants() {
+  const properties = $(".gnss-form [data-when]")
+    .toArray()
+    .map((element) => element.dataset.when.split("=")[0]);
+  return [...new Set(properties)].flatMap((property) => {
+    const field = $(`.gnss-form [id$="-input-${property}"]`)[0];
+    const values = field.options ? [...field.options].map(({ value }) => value) : [true, false];
+    return values.map((value) => ({ [property]: value }));
+  });
+}
+
+/** The values of the fields that are shown, by id. */
+function shownValues() {
+  const fields = $(".gnss-form :is(input, select, textarea)[id]")
+    .toArray()
+    .filter((field) => field.checkVisibility() && !field.readOnly && !field.id.startsWith("gnss-sample-"));
+  return Object.fromEntries(fields.map((f) => [f.id, f.type === "checkbox" ? f.checked : f.value]));
+}
+
+/** Gives each field another value: the one in `given`, or else one that its node accepts. */
+function change({ nodeId, ids, given }) {
+  const node = RED.nodes.node(nodeId);
+  for (const id of ids) {
+    const field = $(`#${id}`)[0];
+    const property = id.split("-").at(-1);
+    const definition = id.startsWith("node-") ? node._def.defaults[property] : undefined;
+    const isValid = (value) => (definition?.validate?.call(node, value, {}) ?? true) === true;
+    if (definition?.type) continue;
+    if (field.type === "checkbox") field.checked = !field.checked;
+    else if (field.options) field.selectedIndex = (field.selectedIndex + 1) % field.options.length;
+    else {
+      const guesses = [Number(field.value) + 1, Number(field.value) - 1, 2000, 0.5, -1].map(String);
+      field.value = given[id] ?? guesses.find((value) => value !== field.value && isValid(value)) ?? "?";
+    }
+    for (const type of ["input", "change"]) field.dispatchEvent(new Event(type, { bubbles: true }));
+  }
+}
+
+module.exports = { unfold, variants, shownValues, change };

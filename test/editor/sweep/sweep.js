@@ -1,0 +1,141 @@
+/* global RED, $ */
+// `npm run sweep:editor`: every dialog and example, in one browser and one Node-RED. Look at screenshots/ after it.
+//   SWEEP_NODE, SWEEP_RED  another Node.js, and another Node-RED's red.js
+//   SWEEP_NODES_DIR        a directory whose node_modules has worldmap and FlowFuse Dashboard, for their examples
+const assert = require("node:assert/strict");
+const { readdirSync } = require("node:fs");
+const { join } = require("node:path");
+const { isDeepStrictEqual } = require("node:util");
+const { PACKAGE, ROOT } = require("../../../dist/scripts/project");
+const { openEditor } = require("../../support/editor");
+const { startNodeRed } = require("../../support/node-red");
+const { pause, until } = require("../../support/wait");
+const { startSurroundings } = require("./confine");
+const dialogs = require("./dialogs");
+
+const TYPES = Object.keys(PACKAGE["node-red"].nodes);
+const EXAMPLES = readdirSync(join(ROOT, "examples")).map((file) => file.replace(/\.json$/, ""));
+const VIEWPORT = { width: 1500, height: 900 };
+const RUN_MS = 2500;
+/** The config nodes: the node and the field to add each from, and the least that it needs. */
+const CONFIGS = {
+  "gnss-receiver": ["gnss-in", "receiver", { source: "simulator" }],
+  "cloudlocate-service": ["cloudlocate", "service", { clientId: "device:1" }],
+  "sentiboard-device": ["sentiboard-in", "board", { source: "simulator" }],
+};
+
+async function startSweep(test) {
+  const surroundings = await startSurroundings(test);
+  const nodeRed = await startNodeRed({
+    flow: [],
+    executable: process.env.SWEEP_NODE,
+    redScript: process.env.SWEEP_RED,
+    settings: {
+      fileWorkingDirectory: surroundings.directory,
+      nodesDir: process.env.SWEEP_NODES_DIR,
+    },
+  });
+  const editor = await openEditor(test, nodeRed, { viewport: VIEWPORT });
+  const { page } = editor;
+  const major = parseInt(await page.evaluate(() => RED.settings.version));
+  const findings = [];
+
+  function expectSame(what, actual, expected) {
+    const differing = Object.keys({ ...actual, ...expected })
+      .filter((key) => !isDeepStrictEqual(actual[key], expected[key]))
+      .map((key) => `${key}: ${JSON.stringify(actual[key])}, expected ${JSON.stringify(expected[key])}`);
+    for (const difference of differing) console.log(`      FOUND ${what}: ${difference}`);
+    findings.push(...differing.map((difference) => `${what}: ${difference}`));
+  }
+
+  /** The open dialog at its full height, or else the whole editor. */
+  async function photograph(name) {
+    const bottom = await page.evaluate(() => {
+      $(".red-ui-tray *").scrollTop(0);
+      return $(".gnss-form")[0]?.getBoundingClientRect().bottom;
+    });
+    const height = Math.ceil(bottom + 70);
+    if (height > VIEWPORT.height) await page.setViewportSize({ ...VIEWPORT, height });
+    if (bottom) expectSame(`${name}, clipped`, await editor.clippedLabels(), []);
+    const clip = bottom && { ...(await editor.tray.boundingBox()), y: 40, height: height - 90 };
+    for (const colorScheme of major >= 5 ? ["dark", "light"] : ["light"]) {
+      await page.emulateMedia({ colorScheme });
+      await page.waitForSelector(colorScheme === "dark" ? ".nr-theme-dark" : "html:not(.nr-theme-dark)");
+      await page.keepScreenshot(`sweep-${major}-${colorScheme}/${name}`, page, { clip });
+    }
+    await page.setViewportSize(VIEWPORT);
+  }
+
+  /** Nothing is deployed before its addresses and paths are the sweep's own. */
+  async function deploy(name) {
+    for (const node of await editor.flow()) {
+      await page.evaluate(
+        ([id, changes]) => {
+          if (Object.keys(changes).length === 0) return;
+          RED.editor.validateNode(Object.assign(RED.nodes.node(id), changes, { dirty: true }));
+        },
+        [node.id, await surroundings.changesFor(node)],
+      );
+    }
+    await page.evaluate(() => RED.nodes.eachNode((node) => void RED.editor.validateNode(node)));
+    const invalid = await editor.invalidTypes();
+    expectSame(`${name}, invalid`, invalid, []);
+    const logged = nodeRed.log.length;
+    await page.evaluate(() => {
+      RED.nodes.dirty(true);
+      RED.actions.invoke("core:deploy-flows", true);
+    });
+    await until(() => nodeRed.log.slice(logged).some((line) => /Started flows|missing types/.test(line)));
+    await pause(RUN_MS);
+    await photograph(name);
+    return nodeRed.log.slice(logged).filter((line) => /\[(warn|error)\]|missing types/.test(line));
+  }
+
+  const clear = () =>
+    page.evaluate(() => {
+      RED.nodes.clear();
+      RED.workspaces.add();
+    });
+  return { editor, surroundings, findings, expectSame, photograph, deploy, clear };
+}
+
+function report(name, lines) {
+  for (const line of lines) console.log(`      ${name} logged: ${line.replace(/^.*? - /, "")}`);
+}
+
+async function sweepDialogs(sweep) {
+  const inPalette = TYPES.filter((type) => !(type in CONFIGS));
+  for (const [place, type] of inPalette.entries()) await dialogs.dragIn(sweep, type, place);
+  await sweep.photograph("palette");
+  for (const type of inPalette) await dialogs.saveUnchanged(sweep, type);
+  for (const [type, how] of Object.entries(CONFIGS)) {
+    await dialogs.addConfig(sweep, ...how);
+    await dialogs.saveUnchanged(sweep, type);
+  }
+  for (const type of TYPES) await dialogs.changeProperties(sweep, type);
+  // A clock cannot have both.
+  await sweep.editor.open("clock-discipline");
+  await sweep.editor.fill({ ppsDevice: "" });
+  await sweep.editor.save();
+  report("every node", await sweep.deploy("deployed"));
+  for (const type of TYPES) await dialogs.changeOtherFields(sweep, type);
+}
+
+async function sweepExample(sweep, name) {
+  await sweep.clear();
+  await sweep.editor.importExample(name);
+  const unknown = await sweep.editor.page.evaluate(() => RED.nodes.filterNodes({ type: "unknown" }).length);
+  if (unknown > 0) console.log(`      ${name} is not deployed: it needs nodes that are not installed`);
+  else report(name, await sweep.deploy(`example ${name}`));
+}
+
+describe("the editor, swept", function () {
+  this.timeout(1_200_000);
+
+  it("keeps every value in every dialog, and deploys every example", async function () {
+    const sweep = await startSweep(this);
+    if (process.env.SWEEP_ONLY !== "examples") await sweepDialogs(sweep);
+    if (process.env.SWEEP_ONLY !== "dialogs") for (const name of EXAMPLES) await sweepExample(sweep, name);
+    assert.deepEqual([...sweep.findings, ...sweep.editor.page.problems], []);
+  });
+});
