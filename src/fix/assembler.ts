@@ -47,6 +47,8 @@ export class FixAssembler {
   #hostTime?: number;
   #asides = 0;
   #splits = 0;
+  /** A verdict whose epoch has not begun, and may never. */
+  #verdict?: Report;
 
   constructor({ name = "gnss", notBefore, strict = false }: FixOptions = {}) {
     this.#name = name;
@@ -59,7 +61,9 @@ export class FixAssembler {
     if (message.protocol === "rtcm3") return [];
     const report = message.protocol === "ubx" ? ubxReport(message) : nmeaReport(message);
     if (this.#isStrict && report?.values?.degraded) report.mode = "none";
-    const positions = report ? this.#take(report) : [];
+    if (report?.isVerdictOnly) this.#verdict = report;
+    const positions = report && !report.isVerdictOnly ? this.#take(report) : [];
+    this.#placeVerdict();
     this.#hostTime = receivedAt;
     const token = this.#sky.take(message, this.#now, this.#epochCount);
     if (token) this.#epoch.note(token);
@@ -96,6 +100,15 @@ export class FixAssembler {
       this.#shape.missed(report.token);
     this.#epoch.add(report, setsTime);
     return positions;
+  }
+
+  #placeVerdict(): void {
+    const verdict = this.#verdict;
+    if (!verdict) return;
+    const distance = this.#epoch.distanceTo(verdict, this.#calendar.leapSeconds);
+    if (distance === undefined || distance > 0) return;
+    if (distance === 0) this.#epoch.add(verdict, false);
+    this.#verdict = undefined;
   }
 
   #distanceTo(report: Report): number | undefined {

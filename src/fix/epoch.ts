@@ -16,7 +16,8 @@ export class Epoch {
   /** Without a verdict, a position or a time there is nothing to give out. */
   get hasContent(): boolean {
     return this.reports.some(
-      ({ mode, values, midnight, week }) => (mode ?? values?.lat ?? midnight ?? week) !== undefined,
+      ({ mode, values, midnight, week, isVerdictOnly }) =>
+        !isVerdictOnly && (mode ?? values?.lat ?? midnight ?? week) !== undefined,
     );
   }
 

@@ -18,8 +18,11 @@ export function mergeReports(reports: Report[], carried: Carried): { mode: FixMo
   for (const report of reports.toReversed()) Object.assign(values, known(report.values ?? {}));
   const mode = modeOf(reports, values, carried);
   // A timing receiver that has surveyed its place solves only for time, but its position is good.
-  const isSurveyed =
-    mode === "time-only" && values.lat !== undefined && (values.accuracy ?? Infinity) <= GUESS_ACCURACY;
+  const isGood =
+    values.accuracy === undefined
+      ? reports.some((report) => report.mode === "fix")
+      : values.accuracy <= GUESS_ACCURACY;
+  const isSurveyed = mode === "time-only" && values.lat !== undefined && isGood;
   if (mode === "none" || (mode === "time-only" && !isSurveyed))
     return { mode, values: known({ satellitesUsed: values.satellitesUsed }) };
 

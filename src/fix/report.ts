@@ -54,5 +54,7 @@ export interface Report extends Stamp {
   leapSeconds?: number;
   /** Receivers send it at moments of their own, so its time does not start an epoch. */
   isAside?: boolean;
+  /** It judges a position that other messages give, and may be the answer to a poll: alone it is no epoch. */
+  isVerdictOnly?: boolean;
   isEnd?: boolean;
 }

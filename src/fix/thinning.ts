@@ -17,7 +17,8 @@ export class Thinning {
   passes(position: Position, now: number): boolean {
     const at = position.time === undefined ? now : Date.parse(position.time);
     const isDue = this.isDue(position, at);
-    if (isDue) this.last = { position, at };
+    // A copy, since Node-RED hands the position itself to the next node, which may change it.
+    if (isDue) this.last = { position: { ...position }, at };
     return isDue;
   }
 

@@ -199,6 +199,7 @@ const READERS: { [N in UbxName]?: (fields: UbxFields<N>) => Content } = {
   "NAV-STATUS": ({ iTOW, gpsFix, flags, flags2 }) => ({
     rank: RANK.other,
     tow: iTOW,
+    isVerdictOnly: true,
     mode: modeOf(gpsFix, flags.gpsFixOk),
     values: corrections(flags.diffSoln, flags2.carrSoln),
   }),

@@ -60,6 +60,45 @@ describe("FixAssembler", () => {
     assert.ok(found >= 0.99 * total, `${found} of ${total}`);
   });
 
+  describe("with a polled NAV-STATUS", () => {
+    const NOON_TOW = (12 * 3600 + 18) * 1000;
+    const status = (second, gpsFix = 3) =>
+      encode("NAV-STATUS", { iTOW: NOON_TOW + second * 1000, gpsFix, flags: { gpsFixOk: gpsFix > 0 } });
+    const pvtAt = (second) =>
+      pvt({ iTOW: NOON_TOW + second * 1000, year: 2026, month: 3, day: 15, sec: second });
+
+    it("makes no position of one that falls between epochs", () => {
+      const end = encode("NAV-EOE", { iTOW: NOON_TOW + 3000 });
+      const frames = [pvtAt(0), status(2), status(3), end, status(4, 0), pvtAt(5), status(7)];
+      assert.deepEqual(of(frames), of([pvtAt(0), pvtAt(5)]));
+    });
+
+    it("leaves sentences alone, whichever leap count the receiver has", () => {
+      const sentences = seconds(30).map((time) => [rmc(time), gga(time)]);
+      for (const offset of [-2, 0, 1, 2]) {
+        const polled = sentences.map(([first, last], at) =>
+          at % 5 === 2 ? [first, status(at + offset), last] : [first, last],
+        );
+        assert.deepEqual(of(polled), of(sentences), `${offset} s`);
+      }
+    });
+
+    it("keeps the place that a surveyed receiver gives in NMEA", () => {
+      const [position] = of([status(0, 5), gga("120000.00")]);
+      assert.deepEqual([position.mode, position.valid, position.lat], ["time-only", true, 47.5]);
+    });
+
+    it("heeds its verdict before or after the position", () => {
+      const place = (second) =>
+        encode("NAV-POSLLH", { iTOW: NOON_TOW + second * 1000, lat: 47.5, lon: 8.25 });
+      const modes = of([status(0, 2), place(0), status(1, 0), place(1), place(2), status(2, 1)]);
+      assert.deepEqual(
+        modes.map(({ mode }) => mode),
+        ["2d", "none", "dead-reckoning"],
+      );
+    });
+  });
+
   it("gives the same epochs from each subset of a receiver's messages", function () {
     const frames = splitFrames(capture(this, "measx/city-walk.ubx"));
     const using = (pattern) => of(frames.filter(({ name }) => pattern.test(name)).map(({ raw }) => raw));
