@@ -163,6 +163,39 @@ describe("serial ports", () => {
     });
   });
 
+  it("goes on reading while a long write waits, and then finishes the write", async function () {
+    const pty = new Pty(this);
+    pty.isDeaf = true;
+    const seen = await open(serialTransport(pty.path));
+    await pause(20);
+    const long = Buffer.alloc(200_000, 1);
+    const writing = seen.link.write(long);
+    for (const count of [1, 2]) {
+      await pause(50);
+      await pty.write(SENTENCE);
+      await until(() => seen.data.length === count * SENTENCE.length);
+    }
+    await pause(20);
+    pty.isDeaf = false;
+    await until(() => pty.received.length === long.length);
+    await writing;
+  });
+
+  it("refuses a rate for which the driver quietly picks another, and stays at the old one", async () => {
+    let rate = 9600;
+    const port = {
+      read: () => new Promise(() => {}),
+      update: async ({ baudRate }) => void (rate = Math.min(baudRate, 115_384)),
+      getBaudRate: async () => ({ baudRate: rate }),
+      close: async () => {},
+    };
+    const { link } = await open(serialTransport("COM1", () => ({ open: async () => port })));
+    await assert.rejects(link.setBaud(921_600), /115384/);
+    assert.equal(rate, 9600);
+    await link.setBaud(116_000);
+    assert.equal(rate, 115_384);
+  });
+
   it("lists u-blox ports first, by their stable names, even without udev", async () => {
     const dev = scratchDirectory();
     mkdirSync(join(dev, "serial/by-id"), { recursive: true });

@@ -31,6 +31,8 @@ function loadLibc(test) {
 class Pty {
   received = Buffer.alloc(0);
   onData = () => {};
+  /** While true, nothing is taken from the host, so its writes back up. */
+  isDeaf = false;
 
   constructor(test) {
     libc ??= loadLibc(test);
@@ -46,7 +48,7 @@ class Pty {
     libc.cfmakeraw(termios);
     libc.tcsetattr(this.fd, 0, termios);
     fs.symlinkSync(libc.ptsname(this.fd), this.path);
-    this.timer = setInterval(() => this.#read(), 2);
+    this.timer = setInterval(() => this.isDeaf || this.#read(), 2);
   }
 
   unplug() {

@@ -1,7 +1,13 @@
 import { access } from "node:fs/promises";
 import { GnssError, messageOf } from "../../common/errors";
 import { hostTime } from "../../common/timing";
-import { loadSerialBinding, type OpenPort, type SerialBinding } from "./serial-binding";
+import {
+  changeRate,
+  loadSerialBinding,
+  pollBothWays,
+  type OpenPort,
+  type SerialBinding,
+} from "./serial-binding";
 import { guardSink, type Link, type LinkSink, type Transport } from "./transport";
 
 const PRESENCE_CHECK_MS = 1000;
@@ -14,6 +20,7 @@ export function serialTransport(path: string, binding: () => SerialBinding = loa
       const port = await binding()
         .open({ path, baudRate: baud })
         .catch((error: unknown) => Promise.reject(explainOpenFailure(path, error)));
+      pollBothWays(port);
       return serialLink(path, port, sink);
     },
   };
@@ -44,7 +51,7 @@ function serialLink(path: string, port: OpenPort, receiver: LinkSink): Link {
   let closing: Promise<void> | undefined;
   return {
     write: (bytes) => port.write(bytes),
-    setBaud: (baudRate) => port.update({ baudRate }),
+    setBaud: (baudRate) => changeRate(port, baudRate),
     close() {
       sink.mute();
       clearInterval(presence);
