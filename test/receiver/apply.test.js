@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { encode } = require("../../dist/src");
 const { toEcef } = require("../../dist/src/fix/geodesy");
+const { describeVersion } = require("../../dist/src/receiver/config/identify");
 const { restoreUbxOutput } = require("../../dist/src/receiver/config/settings/silence");
 const { applyRig, hexOf, reasonOf, resultsOf } = require("../support/apply-rig");
 const { until } = require("../support/wait");
@@ -74,6 +75,12 @@ describe("apply", () => {
     assert.deepEqual((await rig.apply(wishes)).warnings, []);
   });
 
+  it("configures by keys whatever came after the M8, the D9 included", () => {
+    const interfaceOf = (version) =>
+      describeVersion({ swVersion: "", hwVersion: "", extension: [`PROTVER=${version}`] }).configuration;
+    assert.deepEqual(["23.01", "24.00", "26.00"].map(interfaceOf), ["legacy", "keys", "keys"]);
+  });
+
   it("names a refused setting, and applies the others (fault 18)", async function () {
     const rig = await applyRig(this, "M10", FAST);
     const report = await rig.apply({
@@ -117,9 +124,16 @@ describe("apply", () => {
         "on-off": "onOff",
         full: "full",
       })) {
-        assert.deepEqual(resultsOf(await rig.apply({ powerMode })), { powerMode: "changed" });
+        const report = await rig.apply({ powerMode });
+        assert.deepEqual(resultsOf(report), { powerMode: "changed" });
         assert.equal(rig.behaviour().powerMode, behaviour);
+        assert.equal(/forgets unsaved/.test(report.warnings.join()), powerMode === "on-off");
       }
+      if (model === "M10") return;
+      const periods = hexOf(rig.writes())
+        .filter((hex) => hex.startsWith("b562063b"))
+        .map((hex) => Buffer.from(hex, "hex").readUInt32LE(14));
+      assert.equal(periods.at(-1), 15_000);
     });
   }
 

@@ -36,6 +36,9 @@ export interface ApplyReport {
   commands?: { name: string; bytes: Buffer }[];
 }
 
+const FORGETS_WHEN_OFF =
+  'In on-off mode the receiver forgets unsaved settings, this one too, each time it switches off. Use the action "save" straight after, and set the receiver\'s "Reconnect after" to 0, or its checks will wake it.';
+
 /** Puts back the silence of a port that was made to speak UBX only so that it could be configured. */
 const SILENCE_AGAIN: Setting = {
   name: "protocols.out",
@@ -112,7 +115,7 @@ async function outputResults(settings: Setting[], view: View): Promise<StepResul
 }
 
 async function warningsFor(
-  { messages = {}, constellations }: Wishes,
+  { messages = {}, constellations, powerMode }: Wishes,
   planned: StepResult[],
   present: View,
   future: View,
@@ -121,6 +124,10 @@ async function warningsFor(
   const mayOverload = planned.some(({ setting, result }) => setting.affectsLoad && result === "planned");
   const texts = [mayOverload ? await overload(future, wished) : undefined, await unheard(future, wished)];
   if (constellations) texts.push(await galileoCaveat(present, future));
+  const isChanging = planned.some(
+    ({ setting, result }) => setting.name === "powerMode" && result === "planned",
+  );
+  if (isChanging && powerMode === "on-off") texts.push(FORGETS_WHEN_OFF);
   return texts.filter((text) => text !== undefined);
 }
 

@@ -32,7 +32,8 @@ const HARDWARE: Record<string, { generation: string; protocolVersion?: number } 
   "000A0000": { generation: "u-blox 10" },
   "000B0000": { generation: "u-blox X20" },
 };
-const FIRST_PROTOCOL_WITH_KEYS = 27;
+/** The M8 ends at 23.01. The D9 correction receivers, from 24, have keys. */
+const FIRST_PROTOCOL_WITH_KEYS = 24;
 
 export function describeVersion({ swVersion, hwVersion, extension }: UbxFields<"MON-VER">): Identity {
   const stated = (label: string): string | undefined =>

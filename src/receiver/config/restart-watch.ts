@@ -62,7 +62,10 @@ export class RestartWatch {
     this.nextCheck.set(CHECK_MS);
     if (uptimeMs === undefined) return;
     this.known = { uptimeMs, at: performance.now() };
+    const elapsedMs = this.known.at - known.at;
+    // At a slow rate the uptime lags by up to a whole epoch, but only a restart makes it this short.
+    if (uptimeMs > elapsedMs + SLACK_MS) return;
     // The counter wraps after 49.7 days. That looks like a restart, and costs one check of the settings.
-    if (uptimeMs < known.uptimeMs + (this.known.at - known.at) - SLACK_MS) this.restarted();
+    if (uptimeMs < known.uptimeMs + elapsedMs - SLACK_MS) this.restarted();
   }
 }

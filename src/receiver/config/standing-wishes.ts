@@ -45,7 +45,11 @@ export class StandingWishes {
     private readonly output: StandingOutput,
   ) {
     [this.settled, this.keys] = [wishes, keys];
-    const uptimeMs = () => receiver.exclusively(() => readUptimeMs(receiver.commands));
+    // Any byte on its RX wakes a receiver that has switched itself off.
+    const uptimeMs = async () =>
+      this.wishes.powerMode === "on-off"
+        ? undefined
+        : receiver.exclusively(() => readUptimeMs(receiver.commands));
     this.restarts = new RestartWatch(uptimeMs, () => this.reapply("restart"));
     if (wishes.baud) receiver.expectBaud(wishes.baud);
     for (const [id, value] of keyValuePairs(keys, "keys"))

@@ -7,6 +7,9 @@ import { DYNAMIC_MODELS, POWER_MODES, type PowerMode } from "./vocabulary";
 const RXM_POWER_SAVE = 1;
 /** What u-blox 6 and 7 want in the reserved byte of CFG-RXM. */
 const RXM_RESERVED = 8;
+/** CFG-PM2 tracks cyclically with periods up to this, and switches off only with longer ones. */
+const LONGEST_CYCLE_MS = 10_000;
+const USUAL_PERIOD_MS = { cyclic: 1000, "on-off": 15_000 };
 
 /** Between two solutions. */
 export async function readPeriodMs(view: View): Promise<number> {
@@ -59,7 +62,12 @@ async function setPowerMode(view: View, mode: PowerMode): Promise<Change[]> {
   }
   if (!isSaving && (await view.message("CFG-RXM"))?.lpMode !== RXM_POWER_SAVE) return [];
   const kind = isSaving
-    ? await view.edit("CFG-PM2", [], lack, ({ flags }) => (flags.mode = mode === "cyclic" ? 1 : 0))
+    ? await view.edit("CFG-PM2", [], lack, (fields) => {
+        fields.flags.mode = mode === "cyclic" ? 1 : 0;
+        // A period of 0 means asleep until woken.
+        const isCycle = fields.updatePeriod > 0 && fields.updatePeriod <= LONGEST_CYCLE_MS;
+        if (isCycle !== (mode === "cyclic")) fields.updatePeriod = USUAL_PERIOD_MS[mode];
+      })
     : [];
   const lpMode = isSaving ? RXM_POWER_SAVE : 0;
   const switches = await view.edit("CFG-RXM", [], lack, (fields) => (fields.lpMode = lpMode));
