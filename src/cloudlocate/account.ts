@@ -38,6 +38,12 @@ export function accountFrom(
     );
   }
   if (/[/\s]/.test(host)) throw badSetting("host", host, "a host name alone, without mqtt:// or a path");
+  if (password && !username?.trim()) {
+    throw new GnssError(
+      "BAD_SETTING",
+      "MQTT takes no password without a user name. Open the service's settings and give the user name.",
+    );
+  }
   const topic = (name: "requestTopic" | "responseTopic"): string => {
     const filled = settings[name].replaceAll("{clientId}", () => clientId);
     // With a wildcard, other devices' answers would be taken for ours.

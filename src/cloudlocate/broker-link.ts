@@ -141,6 +141,12 @@ export class BrokerLink {
         `${address} refused the login. Check the client id, the user name and the password.`,
       );
     }
+    if (code === 1 || code === 3) {
+      return fail(
+        "BROKER_REFUSED",
+        `${address} answered, but ${code === 1 ? "does not speak MQTT 3.1.1. Allow that version on the broker" : "says that its service is unavailable. It will be tried again"}.`,
+      );
+    }
     if (typeof code === "string" && /CERT|SIGNATURE|ISSUER/.test(code)) {
       return fail(
         "TLS_UNTRUSTED",

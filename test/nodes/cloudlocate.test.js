@@ -5,7 +5,7 @@ const { scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
 const { ACK, measx } = require("../support/frames");
 const { answerAt, serviceNode, startService } = require("../support/mqtt");
-const { freePort, pause, until } = require("../support/wait");
+const { freePort, pause, tcpServer, until } = require("../support/wait");
 
 const locateNode = (id, settings) => ({
   id,
@@ -106,6 +106,18 @@ describe("cloudlocate", () => {
       authorizeSubscribe: (_client, _topic, done) => done(null, null),
     });
     await (await locating(deaf.port)).untilError("SUBSCRIPTION_REFUSED");
+  });
+
+  it("tells a broker that is out of service from one that cannot be reached", async () => {
+    const { port } = await tcpServer(0, (socket) => socket.write(Buffer.of(0x20, 2, 0, 3)));
+    const { error } = await (await locating(port)).untilError("BROKER_REFUSED");
+    assert.match(error.message, /unavailable/);
+  });
+
+  it("refuses a password without a user name", async () => {
+    const service = { ...serviceNode(await freePort()), credentials: { password: "secret" } };
+    const flow = await runFlow([service, locateNode("locate")]);
+    assert.match((await flow.ask("locate", { payload: measx() })).error.message, /without a user name/);
   });
 
   it("queues while offline, within its limit, across a restart and past a damaged file", async () => {
