@@ -96,7 +96,7 @@ export class NodeContext {
   /** Where this node keeps what must survive a restart; undefined if the runtime has no user directory. */
   get storageDirectory(): string | undefined {
     const { userDir } = this.RED.settings;
-    // A node in a subflow gets a new id at each start, but its path of ids stays the same.
+    // The path tells the instances of a subflow apart, and stays the same from one start to the next.
     const { _path: path = "", id, type } = this.node as Node & { _path?: string };
     const stableId = path.split("/").slice(1).join("-") || id;
     return (

@@ -33,22 +33,29 @@ export interface FrameHandlers {
 /** `msg.gnss`, completed for bytes that come from a serial, TCP, MQTT or file node. */
 export function sourceInfoOf(msg: Message): SourceInfo {
   const given = isRecord(msg.gnss) ? msg.gnss : {};
+  const isFromFile = msg.filename !== undefined || isFileEndMark(msg);
   const info: SourceInfo = {
     source: typeof given.source === "string" ? given.source : DEFAULT_SOURCE,
     receivedAt:
       typeof given.receivedAt === "number" && Math.abs(given.receivedAt) < 8e15
         ? given.receivedAt
         : hostTime(),
-    live: typeof given.live === "boolean" ? given.live : msg.filename === undefined,
+    live: typeof given.live === "boolean" ? given.live : !isFromFile,
   };
   if (given.simulated === true) info.simulated = true;
-  if (given.end === true || (msg.filename !== undefined && isEndOfFile(msg))) info.end = true;
+  if (given.end === true || (isFromFile && isEndOfFile(msg))) info.end = true;
   return info;
 }
 
 /** Node-RED's file node sends a file whole, or in parts of which the last has the count. */
 function isEndOfFile({ parts }: Message): boolean {
-  return !isRecord(parts) || (typeof parts.count === "number" && parts.index === parts.count - 1);
+  return !isRecord(parts) || (typeof parts.count === "number" && Number(parts.index) >= parts.count - 1);
+}
+
+/** After a file that fills its last chunk, the file node sends the count alone: no payload and no file name. */
+export function isFileEndMark({ payload, parts }: Message): boolean {
+  if (payload !== undefined || !isRecord(parts)) return false;
+  return parts.type === "buffer" && typeof parts.count === "number" && parts.index === parts.count;
 }
 
 /** The bytes that a message holds: its payload, or the frame that its payload was decoded from. */

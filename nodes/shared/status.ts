@@ -73,6 +73,12 @@ export class StatusLine {
     this.node.status({ ...status });
   }
 
+  /** Sends the present status again. */
+  repeat(): void {
+    this.shown = undefined;
+    if (this.wanted) this.show(this.wanted);
+  }
+
   close(): void {
     this.isClosed = true;
     this.window.clear();

@@ -4,7 +4,7 @@ import { bytesOf, isRecord } from "../../src/common/values";
 import { splitFrames } from "../../src/protocol/framing/framer";
 import { looksLikeRinex } from "../../src/snapshot/service/file-reader";
 import type { Message } from "../shared/context";
-import { streamBytesOf } from "../shared/frame-input";
+import { isFileEndMark, streamBytesOf } from "../shared/frame-input";
 
 export type Input =
   | { kind: "request" | "stream" | "share" }
@@ -23,7 +23,7 @@ export function classify(msg: Message): Input {
   const json = jsonObjectOf(payload);
   if (json?.sharedEphemerides) return { kind: "shared", content: json.sharedEphemerides };
   if (json) return { kind: "request" };
-  if (msg.filename !== undefined) return { kind: "stream" };
+  if (msg.filename !== undefined || isFileEndMark(msg)) return { kind: "stream" };
   const frames = splitFrames(streamBytesOf(msg)?.subarray(0, 2 * MAX_REQUEST_BYTES) ?? Buffer.alloc(0));
   return { kind: frames.every(({ name }) => isMeasurement(name)) ? "request" : "stream" };
 }

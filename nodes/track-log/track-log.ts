@@ -11,7 +11,7 @@ import { looksLikePosition, readPosition } from "../../src/track/point";
 import { joinShelf } from "../../src/track/shelf";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
-import { FrameInput, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
+import { FrameInput, isFileEndMark, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
 import { errorStatus, good, idle, waiting, type Status } from "../shared/status";
 
 const SETTINGS = {
@@ -148,7 +148,7 @@ export = defineNode("track-log", {
     return (msg) => {
       const position = positionIn(msg);
       const bytes = position ? undefined : streamBytesOf(msg);
-      const isStream = isRecord(msg.gnss);
+      const isStream = isRecord(msg.gnss) || isFileEndMark(msg);
       if (!isBlank(msg.action) && !position && !isStream && !Buffer.isBuffer(msg.payload)) return act(msg);
       if (!position && !bytes && !isStream) {
         throw new GnssError(

@@ -10,7 +10,7 @@ const isConfig = ({ type }) => /-(receiver|service|device)$/.test(type);
  * Runs nodes in Node-RED's runtime, in this process. A wire to an id that is not in `nodes` ends in a
  * list: `flow.got.out` holds the messages sent to "out".
  */
-async function runFlow(nodes, { userDir = scratchDirectory(), settings } = {}) {
+async function runFlow(nodes, { userDir = scratchDirectory(), settings, otherNodes = [] } = {}) {
   const flow = { got: {}, errors: [], completed: [], statuses: {}, userDir };
   const ids = new Set(nodes.map(({ id }) => id));
   const sinks = [...new Set(nodes.flatMap(({ wires = [] }) => wires.flat()))].filter((id) => !ids.has(id));
@@ -46,7 +46,7 @@ async function runFlow(nodes, { userDir = scratchDirectory(), settings } = {}) {
     isRunning = false;
   };
   afterTest(flow.stop);
-  await helper.load([...NODES, sink], [{ id: "tab", type: "tab" }, ...placed], credentials);
+  await helper.load([...NODES, ...otherNodes, sink], [{ id: "tab", type: "tab" }, ...placed], credentials);
 
   flow.node = (id) => helper.getNode(id);
   flow.send = (id, msg) => helper.getNode(id).receive(msg);
