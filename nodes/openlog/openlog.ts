@@ -1,7 +1,8 @@
 import { known } from "../../src/common/values";
 import { perform } from "../../src/openlog/actions";
+import { createOpenLog } from "../../src/openlog/create";
 import type { State } from "../../src/openlog/openlog";
-import { createOpenLog, OPENLOG_SETTINGS } from "../../src/openlog/settings";
+import { OPENLOG_SETTINGS } from "../../src/openlog/settings";
 import { defineNode } from "../shared/define-node";
 import { busy, errorStatus, good, waiting, type Status } from "../shared/status";
 

@@ -19,11 +19,6 @@ export interface TimeMark {
   protocol: "ubx" | "nmea";
 }
 
-/** The second on a scale that has no leaps. */
-export function taiOf({ utcSeconds, taiMinusUtc }: Pick<TimeMark, "utcSeconds" | "taiMinusUtc">): number {
-  return utcSeconds + taiMinusUtc;
-}
-
 /** From TIM-TP or TIM-TOS: add `qErrNs` to the timestamp of the pulse that stands for that second. */
 export interface PulseCorrection {
   taiSeconds: number;

@@ -1,4 +1,5 @@
-import { taiOf, type PulseCorrection, type TimeMark } from "../reference";
+import type { PulseCorrection, TimeMark } from "../reference";
+import { taiOf } from "../time/statement";
 import { SECOND_NS, type Comparison } from "./device";
 import type { Tuning } from "./tuning";
 

@@ -1,5 +1,6 @@
 import { keepLast } from "../../common/statistics";
-import { taiOf, type TimeMark } from "../reference";
+import type { TimeMark } from "../reference";
+import { taiOf } from "../time/statement";
 import type { PpsEvent } from "./pps-device";
 import { edgesBetween, secondsBetween } from "./pulse-train";
 

@@ -1,16 +1,9 @@
 import { keepLast } from "../../common/statistics";
 import { Alarm, settleWithin } from "../../common/timing";
-import {
-  taiOf,
-  type PulseCorrection,
-  type Reason,
-  type Reference,
-  type ReferenceReport,
-  type SampleSink,
-  type TimeMark,
-} from "../reference";
+import type { PulseCorrection, Reason, Reference, ReferenceReport, SampleSink, TimeMark } from "../reference";
 import type { ClockSettings } from "../settings";
 import { RecentSamples } from "../time/recent-samples";
+import { taiOf } from "../time/statement";
 import { offsetOf, Pairing, type Pair } from "./pairing";
 import { sysfsPps, type PpsDevice } from "./pps-device";
 import { PulseTrain } from "./pulse-train";

@@ -1,6 +1,6 @@
-import { taiOf, type Leap, type ReferenceReport, type TimeMark } from "../reference";
+import type { Leap, ReferenceReport, TimeMark } from "../reference";
 import type { ClockSettings } from "../settings";
-import { DAY_S } from "../time/statement";
+import { DAY_S, taiOf } from "../time/statement";
 import type { GrandmasterSettings } from "./management";
 
 export const CLOCK_CLASS = { locked: 6, holdover: 7, degraded: 52 };

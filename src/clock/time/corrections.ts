@@ -1,9 +1,9 @@
 import { wrapped } from "../../common/values";
 import type { Frame } from "../../protocol/frame";
 import { readUbx } from "../../protocol/ubx/decode";
-import { taiOf, type PulseCorrection } from "../reference";
+import type { PulseCorrection } from "../reference";
 import type { Second } from "./leaps";
-import { GPS_EPOCH_S, TAI_MINUS_GPS, WEEK_S } from "./statement";
+import { GPS_EPOCH_S, TAI_MINUS_GPS, taiOf, WEEK_S } from "./statement";
 
 /** By `timeRefGnss`: GPS, BeiDou, Galileo and NavIC. GLONASS follows UTC, three hours ahead. */
 const TAI_MINUS_SYSTEM: Partial<Record<number, number>> = {

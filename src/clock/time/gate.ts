@@ -1,6 +1,6 @@
 import type { Frame } from "../../protocol/frame";
 import type { StreamInfo } from "../../protocol/stream-info";
-import { taiOf, type PulseCorrection, type Reason, type TimeMark } from "../reference";
+import type { PulseCorrection, Reason, TimeMark } from "../reference";
 import type { ClockSettings } from "../settings";
 import { Cadence } from "./cadence";
 import { lastPulseCorrection, nextPulseCorrection } from "./corrections";
@@ -8,7 +8,7 @@ import { EpochFinder, type Epoch } from "./epoch-finder";
 import { readLeapSetting } from "./leap-setting";
 import { Leaps, type Second } from "./leaps";
 import { TIME_REASONS } from "./reasons";
-import { statementOf, type StatedTime } from "./statement";
+import { statementOf, taiOf, type StatedTime } from "./statement";
 import { Trust } from "./trust";
 
 export interface GateOutput {

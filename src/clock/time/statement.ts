@@ -13,6 +13,11 @@ export const SAME_EPOCH_MS = 15;
 const WORST_ACCURACY_NS = 1e6;
 const MOST_LEAP_SECONDS = 60;
 
+/** A second on the scale that has no leaps. */
+export function taiOf({ utcSeconds, taiMinusUtc }: { utcSeconds: number; taiMinusUtc: number }): number {
+  return utcSeconds + taiMinusUtc;
+}
+
 export interface StatedTime {
   /** The nearest POSIX second; NaN for a date that does not exist. */
   utcSeconds: number;

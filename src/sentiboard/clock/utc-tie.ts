@@ -1,6 +1,5 @@
-import { taiOf } from "../../clock/reference";
 import { Leaps } from "../../clock/time/leaps";
-import { statementOf } from "../../clock/time/statement";
+import { statementOf, taiOf } from "../../clock/time/statement";
 import { Trust } from "../../clock/time/trust";
 import type { Frame } from "../../protocol/frame";
 import { TICKS_PER_SECOND } from "./counter";
