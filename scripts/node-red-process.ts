@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { Listeners } from "../src/common/listeners";
 import { settleWithin } from "../src/common/timing";
@@ -17,6 +17,8 @@ export interface NodeRedOptions {
   /** Without it, the flow already in the user directory runs. */
   flow?: FlowNode[];
   settings?: object;
+  /** False leaves the user directory's packages as they are, where otherwise the checkout is linked in. */
+  linkPackage?: boolean;
   /** To run another Node.js, or another Node-RED, than the project's. */
   executable?: string;
   nodeArguments?: string[];
@@ -81,14 +83,20 @@ export class NodeRedProcess {
   }
 }
 
-function prepareUserDirectory({ userDir, port = 0, flow, settings }: NodeRedOptions): void {
+function linkCheckout(userDir: string): void {
   const installed = join(userDir, "node_modules", PACKAGE.name);
   mkdirSync(dirname(installed), { recursive: true });
   if (!existsSync(installed)) symlinkSync(ROOT, installed, "junction");
+}
+
+function prepareUserDirectory(options: NodeRedOptions): void {
+  const { userDir, port = 0, flow, settings, linkPackage = true } = options;
+  if (linkPackage) linkCheckout(userDir);
   const allSettings = {
     uiHost: "127.0.0.1",
     uiPort: port,
-    flowFile: "flows.json",
+    // Given only a name, Node-RED prefers a file of that name in the working directory.
+    flowFile: resolve(userDir, "flows.json"),
     credentialSecret: false,
     telemetry: { enabled: false, updateNotification: false },
     editorTheme: { tours: false, palette: { catalogues: [] } },
@@ -102,4 +110,12 @@ function prepareUserDirectory({ userDir, port = 0, flow, settings }: NodeRedOpti
   );
   const credentials = flow.filter((node) => node.credentials).map((node) => [node.id, node.credentials]);
   writeFileSync(join(userDir, "flows_cred.json"), JSON.stringify(Object.fromEntries(credentials)));
+}
+
+/** The options that run what `npm install node@22 node-red@5` has put into `directory`. */
+export function nodeRed5In(directory: string): Pick<NodeRedOptions, "executable" | "redScript"> {
+  return {
+    executable: resolve(directory, "node_modules/node/bin/node"),
+    redScript: resolve(directory, "node_modules/node-red/red.js"),
+  };
 }

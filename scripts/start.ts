@@ -51,8 +51,7 @@ async function main(source: string | undefined): Promise<void> {
     userDir,
     port: await choosePort(),
     flow: demoFlow(source, broker.port),
-    // Given only a name, Node-RED prefers a flows.json in the working directory.
-    settings: { flowFile: join(userDir, "flows.json"), fileWorkingDirectory: userDir },
+    settings: { fileWorkingDirectory: userDir },
   });
   const exited = once(nodeRed.child, "exit");
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export { Decoder } from "./protocol/decoder";
 export { encode } from "./protocol/encode";
 export type { Message } from "./protocol/frame";

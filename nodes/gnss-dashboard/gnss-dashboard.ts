@@ -5,10 +5,11 @@ import { Intake, receiverName } from "../../src/dashboard/intake";
 import { DASHBOARD_SETTINGS } from "../../src/dashboard/settings";
 import { COMMANDS, Site } from "../../src/dashboard/site";
 import type { Command } from "../../src/dashboard/wire";
+import type { NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
 import { doubtful, good, idle, type Status } from "../shared/status";
-import { mount } from "./mount";
+import { isOnlyEditorProtected, mount } from "./mount";
 
 function statusOf(viewers: number, limit: number): Status {
   if (viewers === 0) return idle("no viewers");
@@ -25,6 +26,16 @@ function obey(board: Board, command: Command, name: unknown): void {
   );
 }
 
+/** Where even a user who has logged in may be unable to change things, a stranger must not. */
+function mayViewersReset({ RED, node }: NodeContext, allowReset: boolean): boolean {
+  if (!allowReset || !isOnlyEditorProtected(RED)) return allowReset;
+  node.warn(
+    "Anyone who can reach Node-RED can see this dashboard: adminAuth protects only the editor. Resets from the " +
+      'page are therefore off. Set httpNodeAuth in settings.js, or untick "Resets" if the page is meant to be open.',
+  );
+  return false;
+}
+
 export = defineNode("gnss-dashboard", {
   settings: DASHBOARD_SETTINGS,
   credentials: { tileKey: { type: "password" } },
@@ -35,7 +46,8 @@ export = defineNode("gnss-dashboard", {
         `${quote(name)} was forgotten: a dashboard shows the ${MAX_RECEIVERS} receivers that were heard last.`,
       ),
     );
-    const site: Site = new Site(board, settings, context.credentials.tileKey, {
+    const allowReset = mayViewersReset(context, settings.allowReset);
+    const site: Site = new Site(board, { ...settings, allowReset }, context.credentials.tileKey, {
       failed: (error) => context.reportSparingly(error),
       full: () =>
         context.warnSparingly("full", 'A page was turned away. Close others, or raise "maxClients".'),

@@ -39,6 +39,16 @@ function checkIsFree({ settings }: NodeAPI, path: string): void {
   }
 }
 
+/** Node-RED applies httpNodeAuth itself, but leaves httpNodeMiddleware to each node. */
+function middlewareOf({ settings }: NodeAPI) {
+  return [settings.httpNodeMiddleware].flat().filter((step) => typeof step === "function");
+}
+
+/** The editor has a password, which its owner may well believe to cover the pages of nodes too. */
+export function isOnlyEditorProtected(RED: NodeAPI): boolean {
+  return Boolean(RED.settings.adminAuth) && !RED.settings.httpNodeAuth && middlewareOf(RED).length === 0;
+}
+
 /** Middleware written for "http in" nodes expects to find the cookies parsed. */
 const readCookies: Handler = (request, _response, next) => {
   const pairs = [...(request.headers.cookie ?? "").matchAll(/([^=;\s]+)="?([^;"]*)/g)];
@@ -49,9 +59,7 @@ const readCookies: Handler = (request, _response, next) => {
 /** Serves `path` and what lies below it as an "http in" node would. Returns the function that undoes it. */
 export function mount(RED: NodeAPI, node: Node, path: string, handler: Handler): () => void {
   checkIsFree(RED, path);
-  // Node-RED applies httpNodeAuth itself, but leaves httpNodeMiddleware to each node.
-  const middleware = [RED.settings.httpNodeMiddleware].flat().filter((step) => typeof step === "function");
-  const route = RED.httpNode.route(pathPattern(path)).all(readCookies, ...middleware, handler);
+  const route = RED.httpNode.route(pathPattern(path)).all(readCookies, ...middlewareOf(RED), handler);
   mounted.set(node, path);
   return () => {
     mounted.delete(node);
