@@ -37,6 +37,13 @@ export function accountFrom(
       '"clientId" is empty. Open the service\'s settings and give the Thing\'s id, "device:…".',
     );
   }
+  // The error leaves such a host out, since it may hold a password.
+  if (host.includes("@")) {
+    throw new GnssError(
+      "BAD_SETTING",
+      '"host" holds a login. Give the host name alone, and the user name and the password in their own fields.',
+    );
+  }
   if (/[/\s]/.test(host)) throw badSetting("host", host, "a host name alone, without mqtt:// or a path");
   if (password && !username?.trim()) {
     throw new GnssError(

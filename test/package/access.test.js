@@ -2,6 +2,8 @@ const assert = require("node:assert/strict");
 const { readdirSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { PACKAGE, ROOT } = require("../../dist/scripts/project");
+const { ACCOUNT_SETTINGS, accountFrom } = require("../../dist/src/cloudlocate/account");
+const { readSettings } = require("../../dist/src/common/settings");
 const { serviceNode, startService } = require("../support/mqtt");
 const { onTab, printer, startNodeRed } = require("../support/node-red");
 const { freePort, until } = require("../support/wait");
@@ -142,6 +144,15 @@ describe("with adminAuth on", function () {
     const authorization = `Basic ${btoa("me:password")}`;
     assert.deepEqual(await resetTrip(nodeRed, { authorization }), { status: 204, isOffered: true });
     assert.doesNotMatch(nodeRed.log.join("\n"), /Anyone who/);
+  });
+
+  it("a password that is pasted into the broker's address is not repeated in the error", () => {
+    for (const host of ["mqtts://thing:s3cret@127.0.0.1", "thing:s3cret@127.0.0.1"]) {
+      assert.throws(
+        () => accountFrom(readSettings(ACCOUNT_SETTINGS, { host, clientId: "device:1" }), {}, {}),
+        ({ message }) => /holds a login/.test(message) && !/s3cret/.test(message),
+      );
+    }
   });
 
   it("no route or secret is declared out of these tests' sight", () => {
