@@ -62,6 +62,7 @@ export = defineNode("cloudlocate", {
     );
     let release: (() => Promise<void>) | undefined;
     context.onStart(() => (release = service.use()));
+    context.stopping.add(() => uploader.stop());
     context.onClose(async () => {
       await uploader.close();
       await release?.();

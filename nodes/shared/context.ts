@@ -1,6 +1,8 @@
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Node, NodeAPI, NodeMessage } from "node-red";
 import { asGnssError, messageOf, type GnssError } from "../../src/common/errors";
+import { Listeners } from "../../src/common/listeners";
 import { RecentMap } from "../../src/common/recent-map";
 import { settleWithin } from "../../src/common/timing";
 import { findConfig, type ConfigKind } from "./config-nodes";
@@ -19,6 +21,10 @@ const REPEAT_AFTER_MS = 60_000;
 /** What every node needs from Node-RED. */
 export class NodeContext {
   readonly status: StatusLine;
+  /** False once the clean-ups have begun. */
+  takesInput = true;
+  /** Told as soon as the node is to close. From then on, what it sends may reach nobody. */
+  readonly stopping = new Listeners<[]>();
   private readonly cleanUps: (() => unknown)[] = [];
   private readonly lastSaid = new RecentMap<string, { at: number }>(100);
   private isClosed = false;
@@ -119,6 +125,10 @@ export class NodeContext {
 
   private async close(): Promise<void> {
     this.status.close();
+    this.stopping.emit();
+    // Node-RED still delivers the messages that are under way, and they must not find the node half closed.
+    await nextTurn();
+    this.takesInput = false;
     for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) {
       try {
         await cleanUp();

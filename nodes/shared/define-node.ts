@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from "node-red";
-import { asGnssError, type GnssError } from "../../src/common/errors";
+import { asGnssError, GnssError } from "../../src/common/errors";
 import { readSettings, type Schema, type Settings } from "../../src/common/settings";
 import { answerRoute, type AdminAnswer, type AdminRequest, type AdminRoute } from "./admin-routes";
 import { offer, type ConfigKind } from "./config-nodes";
@@ -41,7 +41,7 @@ export function defineNode<S extends Schema>(
       context.node.error(error.message);
       handle = () => Promise.reject(error);
     }
-    if (handle) listenForInput(context.node, handle);
+    if (handle) listenForInput(context, handle);
   });
 }
 
@@ -75,10 +75,12 @@ function moduleOf<S extends Schema>(
   };
 }
 
-function listenForInput(node: Node, handle: InputHandler): void {
+function listenForInput(context: NodeContext, handle: InputHandler): void {
   // Node-RED counts the declared parameters, so there must be exactly three.
-  node.on("input", (msg, send, done) => {
+  context.node.on("input", (msg, send, done) => {
     const fail = (error: unknown): void => done(asGnssError(error));
+    if (!context.takesInput)
+      return fail(new GnssError("CLOSED", "The node was stopped before the message came. Send it again."));
     let work: void | Promise<void>;
     try {
       work = handle(msg, send);

@@ -61,8 +61,13 @@ export class Uploader {
     });
   }
 
-  async close(): Promise<void> {
+  /** Asks no more. Measurements are still queued, for the next start. */
+  stop(): void {
     this.closing.abort();
+  }
+
+  async close(): Promise<void> {
+    this.stop();
     this.stopListening();
     await this.backlog.settled();
     await this.running;
