@@ -1,4 +1,4 @@
-import { access } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { GnssError, messageOf } from "../../common/errors";
 import { hostTime } from "../../common/timing";
 import {
@@ -44,9 +44,7 @@ function serialLink(path: string, port: OpenPort, receiver: LinkSink): Link {
   setImmediate(() => void readAll().catch(unplugged));
 
   // A port that is unplugged between two reads gives empty reads, which serialport repeats for ever.
-  const presence = path.startsWith("/")
-    ? setInterval(() => void access(path).catch(unplugged), PRESENCE_CHECK_MS)
-    : undefined;
+  const presence = path.startsWith("/") ? watchPresence(path, unplugged) : undefined;
 
   let closing: Promise<void> | undefined;
   return {
@@ -58,6 +56,16 @@ function serialLink(path: string, port: OpenPort, receiver: LinkSink): Link {
       return (closing ??= port.close().catch(() => undefined));
     },
   };
+}
+
+/** A device that was back before the next check has the same path, but a new file behind it. */
+function watchPresence(path: string, unplugged: (cause?: unknown) => void): NodeJS.Timeout {
+  const identify = (): Promise<string> => stat(path).then(({ dev, ino }) => `${dev}:${ino}`);
+  const opened = identify().catch(() => undefined);
+  const check = async (): Promise<void> => {
+    if ((await identify()) !== (await opened)) unplugged();
+  };
+  return setInterval(() => void check().catch(unplugged), PRESENCE_CHECK_MS);
 }
 
 /** serialport's errors have no codes, only the system's words. */
