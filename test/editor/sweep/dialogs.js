@@ -39,18 +39,17 @@ async function addConfig({ editor }, type, property, values) {
 }
 
 async function saved({ editor }, type) {
-  return (await editor.flow()).find((node) => node.type === type);
+  return { ...(await editor.flow()).find((node) => node.type === type), credentials: undefined };
 }
 
 async function saveUnchanged(sweep, type) {
   const { editor, expectSame } = sweep;
   const before = await saved(sweep, type);
   await editor.open(type);
+  await editor.page.evaluate(unfold);
   await sweep.photograph(type);
   await editor.save();
   const after = await saved(sweep, type);
-  // Node-RED itself fills in the config node, if there is one to choose.
-  for (const name of ["receiver", "board", "service"]) if (before[name] === "") before[name] = after[name];
   expectSame(`${type}, saved unchanged`, after, before);
   const reasons = await editor.page.evaluate((id) => RED.nodes.node(id).validationErrors ?? [], after.id);
   if (reasons.length > 0) console.log(`      ${type} starts out invalid: ${reasons.join("; ")}`);
@@ -95,7 +94,7 @@ async function changeProperties(sweep, type) {
       const ids = shown.filter((id) => !changed.has(id) && !choosers.includes(propertyOf(id)));
       if (ids.length === 0) break;
       await changeAndReopen(sweep, type, ids);
-      await sweep.photograph([type, "changed", changed.size].join("-"));
+      if (changed.size > 0) await sweep.photograph(`${type}-${propertyOf(ids[0])}`);
       for (const id of ids) changed.add(id);
     }
     expectSame(`${type}, clipped`, await editor.clippedLabels(), []);

@@ -34,11 +34,13 @@ function change({ nodeId, ids, given }) {
     const property = id.split("-").at(-1);
     const definition = id.startsWith("node-") ? node._def.defaults[property] : undefined;
     const isValid = (value) => (definition?.validate?.call(node, value, {}) ?? true) === true;
-    if (definition?.type) continue;
-    if (field.type === "checkbox") field.checked = !field.checked;
+    if (definition?.type)
+      field.value = [...field.options].find(({ value }) => RED.nodes.node(value))?.value ?? field.value;
+    else if (field.type === "checkbox") field.checked = !field.checked;
     else if (field.options) field.selectedIndex = (field.selectedIndex + 1) % field.options.length;
     else {
-      const guesses = [Number(field.value) + 1, Number(field.value) - 1, 2000, 0.5, -1].map(String);
+      const now = Number(field.value);
+      const guesses = Number.isNaN(now) ? [`${field.value}2`] : [now + 1, now - 1, 2000, 0.5, -1].map(String);
       field.value = given[id] ?? guesses.find((value) => value !== field.value && isValid(value)) ?? "?";
     }
     for (const type of ["input", "change"]) field.dispatchEvent(new Event(type, { bubbles: true }));

@@ -1,10 +1,11 @@
 /* global RED, $ */
 // `npm run sweep:editor`: every dialog and example, in one browser and one Node-RED. Look at screenshots/ after it.
 //   SWEEP_NODE, SWEEP_RED  another Node.js, and another Node-RED's red.js
-//   SWEEP_NODES_DIR        a directory whose node_modules has worldmap and FlowFuse Dashboard, for their examples
+//   SWEEP_ONLY             "dialogs" or "examples"
+//   SWEEP_NODES_DIR        the folders of worldmap and FlowFuse Dashboard, as in PATH, for their examples
 const assert = require("node:assert/strict");
 const { readdirSync } = require("node:fs");
-const { join } = require("node:path");
+const { delimiter, join } = require("node:path");
 const { isDeepStrictEqual } = require("node:util");
 const { PACKAGE, ROOT } = require("../../../dist/scripts/project");
 const { openEditor } = require("../../support/editor");
@@ -32,13 +33,19 @@ async function startSweep(test) {
     redScript: process.env.SWEEP_RED,
     settings: {
       fileWorkingDirectory: surroundings.directory,
-      nodesDir: process.env.SWEEP_NODES_DIR,
+      nodesDir: process.env.SWEEP_NODES_DIR?.split(delimiter),
     },
   });
   const editor = await openEditor(test, nodeRed, { viewport: VIEWPORT });
   const { page } = editor;
+  page.setDefaultTimeout(120_000);
   const major = parseInt(await page.evaluate(() => RED.settings.version));
+  const themes = major >= 5 ? ["light", "dark"] : ["light"];
   const findings = [];
+
+  /** As Node-RED 5's own setting does. */
+  const showTheme = (theme) =>
+    page.evaluate((isDark) => void $("html").toggleClass("nr-theme-dark", isDark), theme === "dark");
 
   function expectSame(what, actual, expected) {
     const differing = Object.keys({ ...actual, ...expected })
@@ -54,16 +61,17 @@ async function startSweep(test) {
       $(".red-ui-tray *").scrollTop(0);
       return $(".gnss-form")[0]?.getBoundingClientRect().bottom;
     });
-    const height = Math.ceil(bottom + 70);
+    const height = Math.ceil(bottom + 90);
     if (height > VIEWPORT.height) await page.setViewportSize({ ...VIEWPORT, height });
     if (bottom) expectSame(`${name}, clipped`, await editor.clippedLabels(), []);
-    const clip = bottom && { ...(await editor.tray.boundingBox()), y: 40, height: height - 90 };
-    for (const colorScheme of major >= 5 ? ["dark", "light"] : ["light"]) {
-      await page.emulateMedia({ colorScheme });
-      await page.waitForSelector(colorScheme === "dark" ? ".nr-theme-dark" : "html:not(.nr-theme-dark)");
-      await page.keepScreenshot(`sweep-${major}-${colorScheme}/${name}`, page, { clip });
+    const clip = bottom && { ...(await editor.tray.boundingBox()), y: 40, height: height - 110 };
+    // Each change of theme restyles the page, so the next picture starts with the one this ends with.
+    for (const [index, theme] of themes.entries()) {
+      if (index > 0) await showTheme(theme);
+      await page.keepScreenshot(`sweep-${major}-${theme}/${name}`, page, { clip });
     }
-    await page.setViewportSize(VIEWPORT);
+    themes.reverse();
+    if (height > VIEWPORT.height) await page.setViewportSize(VIEWPORT);
   }
 
   /** Nothing is deployed before its addresses and paths are the sweep's own. */
@@ -85,7 +93,10 @@ async function startSweep(test) {
       RED.nodes.dirty(true);
       RED.actions.invoke("core:deploy-flows", true);
     });
-    await until(() => nodeRed.log.slice(logged).some((line) => /Started flows|missing types/.test(line)));
+    await until(
+      () => nodeRed.log.slice(logged).some((line) => /Started flows|missing types/.test(line)),
+      60_000,
+    );
     await pause(RUN_MS);
     await photograph(name);
     return nodeRed.log.slice(logged).filter((line) => /\[(warn|error)\]|missing types/.test(line));
