@@ -1,3 +1,5 @@
+import { isBlank, isPlaceholder } from "./validators";
+
 export function fieldOf(node: EditedNode, property: string): JQuery {
   return $(`#${node._def.category === "config" ? "node-config-input" : "node-input"}-${property}`);
 }
@@ -14,24 +16,38 @@ export function prepare(node: EditedNode): void {
   const form = formOf(node).attr("data-node", node.id);
   for (const [property, { value }] of Object.entries(node._def.defaults)) {
     const field = fieldOf(node, property);
-    if (node[property] === undefined && typeof value === "boolean") field.prop("checked", value);
-    else if (node[property] === undefined && value !== "" && typeof value !== "object")
-      field.val(value as string);
-    else if (field.is("select") && field.val() === null && typeof node[property] === "string")
-      keepUnlisted(field, node[property]);
+    const saved = node[property];
+    if (typeof value === "boolean") showFlag(field, saved, value);
+    else if (field.is("select") && isBlank(saved) && value !== "") field.val(value as string);
+    else if (saved === undefined && value !== "" && typeof value !== "object") field.val(value as string);
+    else if (field.is("select") && field.val() === null && typeof saved === "string")
+      keepUnlisted(field, saved);
   }
   form.find("[data-when]").each((_, element) => {
     const [property, values] = (element.dataset.when ?? "").split("=");
     const field = fieldOf(node, property);
     const update = (): void => {
       const value = field.is(":checkbox") ? field.prop("checked") === true : field.val();
-      $(element).toggle(values.split(",").includes(String(value)));
+      $(element).toggle(isPlaceholder(value) || values.split(",").includes(String(value)));
       // Whether a field is required may have changed with it.
       $(element).find("input[type=text]").trigger("keyup");
     };
     field.on("change", update);
     update();
   });
+}
+
+/** Node-RED would tick the box for any text, even "false", and then save that. */
+function showFlag(box: JQuery, saved: unknown, fallback: boolean): void {
+  if (isPlaceholder(saved)) box.attr("type", "text").addClass("gnss-number").val(String(saved));
+  else box.prop("checked", isBlank(saved) ? fallback : !/^(false|0|no|off)$/i.test(String(saved).trim()));
+}
+
+/** An entry for a list of choices, which start with a capital. */
+export function option([value, label]: string[]): JQuery {
+  return $("<option>")
+    .val(value)
+    .text(label.charAt(0).toUpperCase() + label.slice(1));
 }
 
 /** A saved value that the list lacks, such as an environment variable, must survive the dialog. */

@@ -25,7 +25,7 @@ export const PORT_FIELDS: BoardField[] = [
     key: "preset",
     label: "Preset",
     options: [
-      ["ubx", "u-blox UBX"],
+      ["ubx", "UBX"],
       ["nmea", "NMEA"],
       ["rtcm3", "RTCM 3"],
       ["pulse", "pulse only"],

@@ -2,6 +2,7 @@ import { checkSetup } from "../src/sentiboard/config/checks";
 import { sensorPort, triggerAt } from "../src/sentiboard/config/names";
 import { PRESETS } from "../src/sentiboard/config/setup";
 import { SENSOR_PORTS, TRIGGERS } from "../src/sentiboard/ports";
+import { option } from "./form";
 import { problemLine } from "./problems";
 import { asText, asValue, isMembers, objectToSave, savedObject, type Members } from "./saved";
 import { problemOf, setupOf } from "./sentiboard-checks";
@@ -31,7 +32,7 @@ function control({ key, options }: BoardField, row: Members): JQuery {
   if (options) {
     const listed = [["", key === "preset" ? "none" : "leave as it is"], ...options];
     if (!listed.some(([value]) => value === saved)) listed.push([saved, saved]);
-    field.append(listed.map(([value, label]) => $("<option>").val(value).text(label)));
+    field.append(listed.map(option));
   }
   return field.val(saved).on("input change", () => {
     const typed = String(field.val()).trim();

@@ -1,6 +1,6 @@
 export type Validator = (this: EditedNode, value: unknown, options?: { label?: string }) => true | string;
 
-function isBlank(value: unknown): boolean {
+export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
 }
 

@@ -1,3 +1,4 @@
+import { option } from "../form";
 import { asText, asValue, type Members } from "../saved";
 import { setAt, valueAt, wordsAt } from "./draft";
 import type { ChoiceField, Field, ListField, NumberField } from "./fields";
@@ -22,14 +23,14 @@ function choiceControl(field: ChoiceField, draft: Members): JQuery {
   const listed = options.find(([value]) => sameWord(value, saved))?.[0];
   if (listed === undefined) options.push([saved, saved]);
   const select = $("<select>")
-    .append(options.map(([value, label]) => $("<option>").val(value).text(label)))
+    .append(options.map(option))
     .val(listed ?? saved);
   return bound(select, field, draft);
 }
 
 function listControl({ path, label, options }: ListField, draft: Members): JQuery {
   const saved = wordsAt(draft, path);
-  const unlisted = saved.filter((word) => !options.some((option) => sameWord(option, word)));
+  const unlisted = saved.filter((word) => !options.some((listed) => sameWord(listed, word)));
   const group = $("<div class='gnss-ticks' role='group'>").attr("aria-label", label);
   for (const word of [...options, ...unlisted]) {
     const isTicked = saved.some((other) => sameWord(other, word));

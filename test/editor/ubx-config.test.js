@@ -70,7 +70,7 @@ describe("editor: ubx-config", function () {
       "UART2 in": ["NMEA", "none"],
       "Time pulse": "on",
       Width: "0.1",
-      "Without GNSS time": "no pulses",
+      "Without GNSS time": "No pulses",
       "Cable length": "10",
       "Antenna position": "survey",
       "Survey at least": "300",

@@ -1,4 +1,4 @@
-/* global RED */
+/* global RED, $ */
 const { openPage } = require("./browser");
 
 // Notifications would cover the dialogs' buttons for seconds, and without a GPU each moving frame is costly.
@@ -20,7 +20,8 @@ async function openEditor(test, nodeRed, options) {
   await page.waitForSelector("#red-ui-loading-progress", { state: "hidden" });
   const trays = page.locator(".red-ui-tray");
   // A dialog takes the focus when it is ready. Text typed before that could land in the wrong field.
-  const opened = (selector) => page.waitForSelector(`.red-ui-tray:focus-within ${selector}`);
+  const opened = (selector) =>
+    page.waitForFunction((within) => $(`.red-ui-tray:focus-within ${within}`).length > 0, selector);
   const editor = {
     page,
     tray: trays.last(),
@@ -64,7 +65,7 @@ async function openEditor(test, nodeRed, options) {
 
     async save() {
       await page.click("#node-dialog-ok, #node-config-dialog-ok");
-      await trays.waitFor({ state: "detached" });
+      await page.waitForFunction(() => $(".red-ui-tray").length === 0);
     },
 
     async deploy() {
