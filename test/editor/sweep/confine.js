@@ -1,3 +1,4 @@
+const { writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { startChronyd } = require("../../support/chronyd");
 const { scratchDirectory } = require("../../support/clean-up");
@@ -30,6 +31,7 @@ async function startSurroundings(test) {
   };
   const pathFor = (type, property) =>
     PATHS[type]?.includes(property) ? join(directory, `${type}-${property}`) : undefined;
+  writeFileSync(pathFor("clock-discipline", "configFile"), `serial.device = "${directory}/tty"`);
 
   async function changesFor(node) {
     const paths = (PATHS[node.type] ?? []).filter((property) => node[property]);
