@@ -63,7 +63,7 @@ describe("editor: ubx-config", function () {
       "Dynamic model": "stationary",
       "Elevation mask": "0",
       Constellations: ["GPS", "Galileo"],
-      SBAS: "off",
+      SBAS: "Off",
       Power: "full",
       "Baud rate": "115200",
       "Protocols out": ["UBX", "RTCM3"],
