@@ -103,7 +103,9 @@ async function changeProperties(sweep, type) {
   const after = await saved(sweep, type);
   const met = [...changed].map(propertyOf).concat(choosers);
   const rest = Object.keys(before).filter((name) => !met.includes(name) && name in after);
-  const plain = rest.filter((name) => typeof after[name] !== "object" && !/^(id|type|[xyz])$/.test(name));
+  const plain = rest.filter(
+    (name) => typeof after[name] !== "object" && !/^(id|type|credentials|[xyz])$/.test(name),
+  );
   if (plain.length > 0) console.log(`      ${type} has no field for ${plain.join(", ")}`);
 }
 
