@@ -6,6 +6,7 @@ import { parseUtc } from "../protocol/gps-time";
 
 /** Real answers have under 200 bytes. */
 const MAX_ANSWER_BYTES = 65_536;
+const MAX_BRACKETS = 500;
 
 export interface Answer {
   /** The parsed JSON, or the text if it is not JSON. */
@@ -14,10 +15,15 @@ export interface Answer {
   time?: number;
 }
 
+/** Thousands of levels would overflow the stack of whatever copies or prints the message. */
+function isShallow(text: string): boolean {
+  return text.split(/[[{]/, MAX_BRACKETS + 2).length <= MAX_BRACKETS + 1;
+}
+
 export function readAnswer(bytes: Buffer): Answer {
   const text = bytes.toString("utf8", 0, MAX_ANSWER_BYTES);
   // Some modems' brokers pass on the zero that ends a C string.
-  const content = parseJson(text.replaceAll("\0", "")) ?? text;
+  const content = (isShallow(text) ? parseJson(text.replaceAll("\0", "")) : undefined) ?? text;
   if (!isRecord(content)) return { content };
   return { content, time: parseUtc(content.DateTime ?? content.MeasTime ?? content.MeasxTime) };
 }

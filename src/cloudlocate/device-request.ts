@@ -4,6 +4,9 @@ import { bytesOf, isRecord } from "../common/values";
 import { parseUtc } from "../protocol/gps-time";
 import { bareCompactName, MAX_REQUEST_BYTES } from "./request";
 
+/** One satellite's shared ephemerides, the largest JSON that belongs here, have under 0.3 MiB. */
+const MAX_JSON_BYTES = 4 << 20;
+
 export interface DeviceRequest {
   body: Buffer;
   /** When it was measured, in ms of UTC, if the device said so. */
@@ -13,6 +16,7 @@ export interface DeviceRequest {
 /** The object that a payload is, or holds as JSON in text or bytes. */
 export function jsonObjectOf(payload: unknown): Record<string, unknown> | undefined {
   const bytes = bytesOf(payload);
+  if (sizeOf(bytes ?? payload) > MAX_JSON_BYTES) return undefined;
   if (bytes && !/^\s*\{/.test(bytes.toString("utf8", 0, 64))) return undefined;
   const source = bytes?.toString() ?? payload;
   // Some modems send the zero that ends a C string.
@@ -44,8 +48,12 @@ function readJsonRequest({ body, headers }: Record<string, unknown>): DeviceRequ
   return { body: Buffer.from(body, "base64"), time };
 }
 
+function sizeOf(content: unknown): number {
+  return typeof content === "string" || Buffer.isBuffer(content) ? content.length : 0;
+}
+
 function checkSize(content: unknown): void {
-  const size = typeof content === "string" || Buffer.isBuffer(content) ? content.length : 0;
+  const size = sizeOf(content);
   if (size <= MAX_REQUEST_BYTES) return;
   throw new GnssError(
     "TOO_LARGE",

@@ -18,7 +18,8 @@ export function bytesOf(value: unknown): Buffer | undefined {
 export function byteList(value: unknown): number[] | undefined {
   if (value instanceof Uint8Array) return [...value];
   const list = isRecord(value) && value.type === "Buffer" ? value.data : value;
-  return isList(list) && list.every(isByte) ? [...list] : undefined;
+  // `every` passes over the holes of a sparse array, and `includes` does not.
+  return isList(list) && !list.includes(undefined) && list.every(isByte) ? [...list] : undefined;
 }
 
 function isByte(value: unknown): value is number {

@@ -1,6 +1,8 @@
 const SEMI_MAJOR = 6_378_137;
 const ECCENTRICITY_SQUARED = 6.69437999014e-3;
 const MEAN_RADIUS = 6_371_008.8;
+/** Far below any fix, however poor. */
+const LOWEST_HEIGHT = -100_000;
 
 export const RADIANS = Math.PI / 180;
 
@@ -15,6 +17,11 @@ export interface Geodetic {
   lat: number;
   lon: number;
   height: number;
+}
+
+/** Zeros are what an unfilled record holds: 0° 0°, or in Earth-fixed coordinates the Earth's centre. */
+export function isPlace({ lat = NaN, lon = NaN, height = 0 }: Partial<Geodetic>): boolean {
+  return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0) && height >= LOWEST_HEIGHT;
 }
 
 export function toEcef({ lat, lon, height }: Geodetic): Ecef {

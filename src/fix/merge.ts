@@ -1,5 +1,5 @@
 import { known, modulo, roundTo } from "../common/values";
-import { dot, localAxes, RADIANS } from "./geodesy";
+import { dot, isPlace, localAxes, RADIANS } from "./geodesy";
 import type { FixMode } from "./position";
 import type { Report, Values } from "./report";
 
@@ -22,7 +22,7 @@ export function mergeReports(reports: Report[], carried: Carried): { mode: FixMo
     values.accuracy === undefined
       ? reports.some((report) => report.mode === "fix")
       : values.accuracy <= GUESS_ACCURACY;
-  const isSurveyed = mode === "time-only" && values.lat !== undefined && isGood;
+  const isSurveyed = mode === "time-only" && hasPlace(values) && isGood;
   if (mode === "none" || (mode === "time-only" && !isSurveyed))
     return { mode, values: known({ satellitesUsed: values.satellitesUsed }) };
 
@@ -54,15 +54,22 @@ export function mergeReports(reports: Report[], carried: Carried): { mode: FixMo
   return { mode, values: known(values) };
 }
 
+function hasPlace({ lat, lon, altEllipsoid }: Values): boolean {
+  return isPlace({ lat, lon, height: altEllipsoid });
+}
+
 function modeOf(
   reports: Report[],
   { lat, lon, alt, altEllipsoid, accuracy, satellitesUsed = 0 }: Values,
   carried: Carried,
 ): FixMode {
-  const hasPlace = lat !== undefined && lon !== undefined && Math.abs(lat) <= 90 && Math.abs(lon) <= 180;
   const stated = reports.find(({ mode }) => mode !== undefined)?.mode;
   if (stated === "none" || stated === "time-only") return stated;
-  if (!hasPlace || (stated === undefined && (accuracy ?? Infinity) > GUESS_ACCURACY)) return "none";
+  if (
+    !hasPlace({ lat, lon, altEllipsoid }) ||
+    (stated === undefined && (accuracy ?? Infinity) > GUESS_ACCURACY)
+  )
+    return "none";
   if (stated !== undefined && stated !== "fix") return stated;
   const hasHeight = (alt ?? altEllipsoid) !== undefined;
   // The receivers in some cellular modules call every fix 2D.

@@ -1,4 +1,5 @@
 import type { Frame } from "../protocol/frame";
+import { midnightOn } from "../protocol/gps-time";
 import { readNmea } from "../protocol/nmea/decode";
 import type { Report, Stamp, Values } from "./report";
 
@@ -150,7 +151,7 @@ function supplementOf(frame: Frame): Content | undefined {
   const zda = readNmea(frame, "ZDA");
   if (zda) {
     const { year, month, day } = zda;
-    const midnight = year && year >= 1980 && month && day ? Date.UTC(year, month - 1, day) : undefined;
+    const midnight = year && month && day ? midnightOn(year, month, day) : undefined;
     return { rank, isAside: true, ...stamp(zda.time), midnight };
   }
   const clock = readNmea(frame, "PUBX-04");

@@ -1,6 +1,6 @@
 import { roundTo } from "../common/values";
 import type { Frame } from "../protocol/frame";
-import { DAY_MS, type CalendarTime } from "../protocol/gps-time";
+import { DAY_MS, isTimeOfDay, midnightOn, type CalendarTime } from "../protocol/gps-time";
 import type { UbxFields, UbxName } from "../protocol/ubx/catalogue";
 import { readUbx } from "../protocol/ubx/decode";
 import { toGeodetic } from "./geodesy";
@@ -35,13 +35,11 @@ function corrections(isDifferential: boolean, carrier = 0): Values {
   };
 }
 
-function calendar(
-  { year, month, day, hour, min, sec, nano }: CalendarTime,
-  hasTime: boolean,
-  hasDate: boolean,
-): Partial<Content> {
+function calendar(time: CalendarTime, hasTime: boolean, hasDate: boolean): Partial<Content> {
+  if (!isTimeOfDay(time)) return {};
+  const { year, month, day, hour, min, sec, nano } = time;
   const timeOfDay = ((hour * 60 + min) * 60 + sec) * 1000 + Math.round(nano / 1e6);
-  const midnight = hasDate ? Date.UTC(year, month - 1, day) : undefined;
+  const midnight = hasDate ? midnightOn(year, month, day) : undefined;
   // The fraction may be negative, and so reach back over midnight.
   if (timeOfDay < 0)
     return {

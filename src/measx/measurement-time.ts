@@ -18,7 +18,8 @@ export class MeasurementTime {
     const pvt = readUbx(frame, "NAV-PVT");
     const utc = readUbx(frame, "NAV-TIMEUTC");
     const valid = pvt?.valid.validDate && pvt.valid.validTime ? pvt : utc?.valid.validUTC ? utc : undefined;
-    if (valid) this.stated = { utc: calendarToUtc(valid), tow: valid.iTOW, at: now };
+    const time = valid && calendarToUtc(valid);
+    if (valid && time !== undefined) this.stated = { utc: time, tow: valid.iTOW, at: now };
   }
 
   /** UTC in ms. `hostTime` is undefined for a recording. */

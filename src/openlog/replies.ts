@@ -85,8 +85,8 @@ export function parseVersion(body: string): string {
 export function parseCard(body: string): object {
   const field = (label: string): string | undefined =>
     new RegExp(`^${label}: *(.+)$`, "im").exec(body)?.[1].trim();
-  const size = /^(\d+) ([KM])B$/.exec(field("Card Size") ?? "");
-  const made = /^(\d+)\/(\d{4})$/.exec(field("Manufacturing date") ?? "");
+  const size = /^(\d{1,12}) ([KM])B$/.exec(field("Card Size") ?? "");
+  const made = /^(\d\d?)\/(\d{4})$/.exec(field("Manufacturing date") ?? "");
   return known({
     type: field("Card type"),
     manufacturer: finite(parseInt(field("Manufacturer ID") ?? "", 16)),

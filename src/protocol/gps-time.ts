@@ -47,8 +47,22 @@ export interface CalendarTime {
   nano: number;
 }
 
-export function calendarToUtc({ year, month, day, hour, min, sec, nano }: CalendarTime): number {
-  return Date.UTC(year, month - 1, day, hour, min, sec) + Math.round(nano / 1e6);
+/** Undefined for a date that does not exist, which Date.UTC would turn into another. */
+export function midnightOn(year: number, month: number, day: number): number | undefined {
+  const midnight = Date.UTC(year, month - 1, day);
+  const exists = month >= 1 && month <= 12 && day >= 1 && (day <= 28 || midnight < Date.UTC(year, month));
+  return exists && year >= 1980 && year < 2200 ? midnight : undefined;
+}
+
+export function isTimeOfDay({ hour, min, sec, nano }: CalendarTime): boolean {
+  return hour < 24 && min < 60 && sec <= 60 && Math.abs(nano) <= 1e9;
+}
+
+export function calendarToUtc(time: CalendarTime): number | undefined {
+  const { year, month, day, hour, min, sec, nano } = time;
+  const midnight = midnightOn(year, month, day);
+  if (midnight === undefined || !isTimeOfDay(time)) return undefined;
+  return midnight + ((hour * 60 + min) * 60 + sec) * 1000 + Math.round(nano / 1e6);
 }
 
 /** Reads a Date, epoch milliseconds or ISO 8601 text. Text without a zone is UTC, never local time. */

@@ -5,6 +5,7 @@ import { Framer } from "../protocol/framing/framer";
 import { RecordingClock } from "../protocol/recording-clock";
 import type { Feed, FeedOutput } from "./feed";
 import { ReplayPace } from "./replay-pace";
+import { MAX_LEAD_IN_MIB } from "./transports/file";
 
 export interface ReplayOptions {
   label: string;
@@ -20,6 +21,7 @@ export class ReplayFeed implements Feed {
   private readonly clock = new RecordingClock();
   /** One frame is held back, since only the next read shows whether it was the last. */
   private held?: Frame;
+  private bytesRead = 0;
 
   constructor(
     private readonly options: ReplayOptions,
@@ -37,7 +39,11 @@ export class ReplayFeed implements Feed {
   }
 
   data(bytes: Buffer): Promise<void> {
-    return this.play(this.framer.push(bytes));
+    const frames = this.framer.push(bytes);
+    this.bytesRead += bytes.length;
+    if (!this.held && frames.length === 0 && this.bytesRead > MAX_LEAD_IN_MIB << 20)
+      return Promise.reject(noFrames(this.options.label, ` in its first ${MAX_LEAD_IN_MIB} MiB`));
+    return this.play(frames);
   }
 
   lost(error: GnssError): void {
@@ -50,6 +56,7 @@ export class ReplayFeed implements Feed {
     if (this.stopping.signal.aborted) return false;
     const last = this.held;
     this.held = undefined;
+    this.bytesRead = 0;
     if (last) this.output.frame(last, hostTime(), true);
     const error = readError ?? (last ? undefined : noFrames(label));
     if (error || !loop) {
@@ -75,6 +82,9 @@ export class ReplayFeed implements Feed {
   }
 }
 
-function noFrames(label: string): GnssError {
-  return new GnssError("NOT_GNSS", `${label} holds no UBX, NMEA or RTCM 3. Choose a receiver's raw log.`);
+function noFrames(label: string, where = ""): GnssError {
+  return new GnssError(
+    "NOT_GNSS",
+    `${label} holds no UBX, NMEA or RTCM 3${where}. Choose a receiver's raw log.`,
+  );
 }

@@ -2,7 +2,7 @@ import { bareCompactName } from "../cloudlocate/request";
 import { bytesOf, isList, isRecord } from "../common/values";
 import { isCompact, readMeasx, type Measx } from "../measx/measurement";
 import type { Frame } from "../protocol/frame";
-import { splitFrames } from "../protocol/framing/framer";
+import { eachFrame } from "../protocol/framing/framer";
 import { refuse } from "./refusals";
 import type { Refusal } from "./result";
 
@@ -24,7 +24,7 @@ export function readEpochs(input: MeasxFrames): Measx[] | Refusal {
     const bytes = bytesOf(isRecord(item) ? item.raw : item) ?? Buffer.alloc(0);
     const bare = bareCompactName(bytes);
     if (bare) return compact(bare);
-    for (const frame of splitFrames(bytes)) {
+    for (const frame of eachFrame(bytes)) {
       if (isCompact(frame.name)) return compact(frame.name);
       if (frame.name !== "RXM-MEASX") continue;
       const fields = readMeasx(frame);

@@ -140,3 +140,11 @@ export function splitFrames(bytes: Uint8Array): Frame[] {
   const framer = new Framer();
   return framer.push(bytes).concat(framer.end());
 }
+
+/** As `splitFrames`, for data of any size: only one piece's frames are held at a time. */
+export function* eachFrame(bytes: Uint8Array): Generator<Frame> {
+  const framer = new Framer();
+  for (let from = 0; from < bytes.length; from += LARGEST_PIECE)
+    yield* framer.push(bytes.subarray(from, from + LARGEST_PIECE));
+  yield* framer.end();
+}

@@ -6,6 +6,8 @@ import { hostTime } from "../../common/timing";
 import { guardSink, type Link, type LinkSink, type Transport } from "./transport";
 
 const CHUNK_BYTES = 16384;
+/** A file with no frame this far in is no recording, and gzip may hide a thousand times its size. */
+export const MAX_LEAD_IN_MIB = 64;
 
 /** Streams a recording, plain or gzipped, as fast as its sink takes it. */
 export function fileTransport(path: string): Transport {
@@ -62,6 +64,7 @@ export function readOnly(path: string): GnssError {
 }
 
 function explainReadFailure(path: string, cause: unknown): GnssError {
+  if (cause instanceof GnssError) return cause;
   if (codeOf(cause) === "ENOENT") {
     return new GnssError("FILE_MISSING", `${path} does not exist. Give the recording's full path.`, {
       cause,

@@ -1,6 +1,7 @@
 import { GnssError } from "../../common/errors";
 import { hostTime, sleep } from "../../common/timing";
 import { ReplayPace } from "../../receiver/replay-pace";
+import { MAX_LEAD_IN_MIB } from "../../receiver/transports/file";
 import { TICKS_PER_SECOND } from "../clock/counter";
 import type { Feed, FeedOutput } from "./feed";
 import type { EnvelopeParser, ParsedEnvelope } from "./parser";
@@ -39,6 +40,8 @@ export class ReplayFeed implements Feed {
     const frames = this.parser.push(bytes, this.bytesRead);
     this.bytesRead += bytes.length;
     if (frames.length > 0) ahead.push(frames);
+    if (ahead.length === 0 && this.bytesRead > MAX_LEAD_IN_MIB << 20)
+      throw noFrames(this.options.label, ` in its first ${MAX_LEAD_IN_MIB} MiB`);
     while (ahead.length > 1 && this.bytesRead - ahead[1][0].tag > LOOK_AHEAD_BYTES) {
       await this.play(ahead.shift() ?? []);
     }
@@ -80,10 +83,10 @@ export class ReplayFeed implements Feed {
   }
 }
 
-function noFrames(label: string): GnssError {
+function noFrames(label: string, where = ""): GnssError {
   return new GnssError(
     "NOT_SENTIBOARD",
-    `${label} holds no SentiBoard 1.x frames. Choose a recording of the board's data port; a receiver's own ` +
+    `${label} holds no SentiBoard 1.x frames${where}. Choose a recording of the board's data port; a receiver's own ` +
       "log is read with gnss-in.",
   );
 }

@@ -6,6 +6,8 @@ import { decodeText } from "../../common/text";
 const MAX_MEGABYTES = 64;
 const MAX_BYTES = MAX_MEGABYTES * 2 ** 20;
 const MAX_LINES = 1_000_000;
+/** The format has 80 columns. */
+const LONGEST_LINE = 256;
 
 export const badRinex = (message: string): GnssError => new GnssError("BAD_RINEX", message);
 
@@ -22,12 +24,15 @@ export function rinexLines(input: unknown): string[] {
   }
   if (input.length > MAX_BYTES) throw tooLarge();
   const text = typeof input === "string" ? input : decodeText(unpack(input));
-  const lines = text
-    .replace(/^\uFEFF/, "")
-    .replaceAll("\u00A0", " ")
-    .split(/\r\n?|\n/, MAX_LINES + 1);
+  const lines = text.replace(/^\uFEFF/, "").split(/\r\n?|\n/, MAX_LINES + 1);
   if (lines.length > MAX_LINES) throw tooLarge();
-  return lines.filter((line) => line.trim() !== "");
+  return lines.map(withPlainSpaces).filter((line) => line.trim() !== "");
+}
+
+/** Text copied from a web page has no-break spaces. Replacing millions in one go would exhaust the heap. */
+function withPlainSpaces(line: string): string {
+  const kept = line.slice(0, LONGEST_LINE);
+  return kept.includes("\u00A0") ? kept.split("\u00A0").join(" ") : kept;
 }
 
 function unpack(bytes: Uint8Array): Uint8Array {

@@ -1,5 +1,5 @@
 import type { Frame } from "../../protocol/frame";
-import { splitFrames } from "../../protocol/framing/framer";
+import { eachFrame } from "../../protocol/framing/framer";
 import { readUbx } from "../../protocol/ubx/decode";
 import { isPlausible, isPlausibleIonosphere, LIMITS, type Broadcast, type Findings } from "./broadcast";
 import type { Ephemeris, EphemerisSource, Klobuchar } from "./ephemeris";
@@ -31,7 +31,7 @@ export class EphemerisStore implements EphemerisSource {
   /** Takes a message or the bytes of whole frames, and says whether something new was stored. */
   addMessage(message: Frame | Uint8Array): boolean {
     const before = this.changes;
-    for (const frame of message instanceof Uint8Array ? splitFrames(message) : [message]) {
+    for (const frame of message instanceof Uint8Array ? eachFrame(message) : [message]) {
       if (frame.name === "RXM-RAWX") this.assembler.weekHint = readUbx(frame, "RXM-RAWX")?.week;
       const subframe = readUbx(frame, "RXM-SFRBX");
       const findings = subframe && this.assembler.push(subframe);

@@ -2,16 +2,20 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { asGnssError, GnssError } from "../../common/errors";
 import { bytesOf } from "../../common/values";
-import { splitFrames } from "../../protocol/framing/framer";
+import { eachFrame } from "../../protocol/framing/framer";
 import { EphemerisStore } from "../ephemeris/store";
 import { looksLikeRinex, type FileReply } from "./file-reader";
 import { exportSatellite, satelliteMarks } from "./satellites";
 
 function read(content: Buffer | string): string[] {
   const store = new EphemerisStore();
-  const frames = typeof content === "string" || looksLikeRinex(content) ? [] : splitFrames(content);
-  if (frames.length === 0) store.addRinex(content);
-  for (const frame of frames) store.addMessage(frame);
+  const frames = typeof content === "string" || looksLikeRinex(content) ? [] : eachFrame(content);
+  let isLog = false;
+  for (const frame of frames) {
+    isLog = true;
+    store.addMessage(frame);
+  }
+  if (!isLog) store.addRinex(content);
   const names = [...satelliteMarks(store).keys()];
   if (names.length > 0) return names.map((name) => JSON.stringify(exportSatellite(store, name)));
   throw new GnssError(

@@ -1,6 +1,7 @@
 import { bareCompactName, measurementFrames } from "../../cloudlocate/request";
 import { GnssError } from "../../common/errors";
 import { known, roundTo } from "../../common/values";
+import { isPlace } from "../../fix/geodesy";
 import type { Position } from "../../fix/position";
 import type { Frame } from "../../protocol/frame";
 import { calendarToUtc, parseUtc } from "../../protocol/gps-time";
@@ -29,7 +30,12 @@ export function locate({ body, time, name }: Measurement, store: EphemerisStore)
 function receiverPosition(frame: Frame, name: string, statedTime: number | undefined): Position {
   const pvt = readUbx(frame, "NAV-PVT");
   const isFix = pvt?.flags.gnssFixOK && pvt.fixType >= 2 && pvt.fixType <= 4;
-  if (!pvt || !isFix || Math.abs(pvt.lat) > 90 || Math.abs(pvt.lon) > 180) {
+  if (
+    !pvt ||
+    !isFix ||
+    pvt.flags3.invalidLlh ||
+    !isPlace({ lat: pvt.lat, lon: pvt.lon, height: pvt.height / 1000 })
+  ) {
     throw new GnssError("NO_FIX", "The NAV-PVT holds no valid fix. Keep the receiver on until it has one.");
   }
   const time = pvt.valid.validDate && pvt.valid.validTime ? parseUtc(calendarToUtc(pvt)) : statedTime;
