@@ -36,8 +36,9 @@ function measure(name: string, directory: string): void {
   const frames = splitFrames(capture(`measx/${name}.ubx`));
   const fixes: Fixes = new Map();
   for (const pvt of frames.flatMap((frame) => readUbx(frame, "NAV-PVT") ?? [])) {
-    if (pvt.fixType === 3)
-      fixes.set(Math.round(pvt.iTOW / 100), { lat: pvt.lat, lon: pvt.lon, utc: calendarToUtc(pvt) });
+    const utc = calendarToUtc(pvt);
+    if (pvt.fixType === 3 && utc !== undefined)
+      fixes.set(Math.round(pvt.iTOW / 100), { lat: pvt.lat, lon: pvt.lon, utc });
   }
   const epochs = frames.flatMap((frame) => {
     const fields = readUbx(frame, "RXM-MEASX");

@@ -91,8 +91,11 @@ function runsByName(captures, length) {
 const degreesAt = (raw, at) => ({ lon: raw.readInt32LE(6 + at) / 1e7, lat: raw.readInt32LE(10 + at) / 1e7 });
 
 /** Geocentric, so within 0.2° of the latitude for a point near the surface. */
-function directionAt(raw, at) {
-  const [x, y, z] = [6, 10, 14].map((offset) => raw.readInt32LE(offset + at));
+function directionAt(raw, at, hundredthsAt) {
+  const [x, y, z] = [0, 1, 2].map(
+    (axis) =>
+      raw.readInt32LE(6 + at + 4 * axis) + (hundredthsAt ? raw.readInt8(6 + hundredthsAt + axis) / 100 : 0),
+  );
   const degrees = (opposite, adjacent) => (Math.atan2(opposite, adjacent) * 180) / Math.PI;
   return { lat: degrees(z, Math.hypot(x, y)), lon: degrees(y, x), within: 1 };
 }
@@ -105,7 +108,7 @@ const UBX_PLACES = {
   "NAV-POSLLH": (raw) => degreesAt(raw, 4),
   "NAV-HPPOSLLH": (raw) => !(raw[9] & 1) && degreesAt(raw, 8),
   "NAV-POSECEF": (raw) => directionAt(raw, 4),
-  "NAV-HPPOSECEF": (raw) => !(raw[29] & 1) && directionAt(raw, 8),
+  "NAV-HPPOSECEF": (raw) => !(raw[29] & 1) && directionAt(raw, 8, 20),
   "NAV-SOL": (raw) => raw[16] >= 1 && raw[16] <= 5 && directionAt(raw, 12),
 };
 
