@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { nodeRed5In, NodeRedProcess, type NodeRedOptions } from "../scripts/node-red-process";
 import { percentile } from "./measure";
 
-const ROUNDS = 9;
+const ROUNDS = 5;
 const TARGET_PERCENT = 10;
 const MEASURES = {
   cpu: "processor time, ms",
@@ -14,7 +14,7 @@ const MEASURES = {
 };
 type Cost = Record<keyof typeof MEASURES, number>;
 
-const PROBE = `process.on("SIGUSR2", () => {
+const PROBE = `process.on("SIGWINCH", () => {
   const { user, system } = process.cpuUsage();
   const wall = performance.now();
   gc();
@@ -31,7 +31,7 @@ async function costOfStart(options: Partial<NodeRedOptions>): Promise<Cost> {
   const nodeRed = new NodeRedProcess({ ...options, userDir, flow: [], nodeArguments });
   try {
     await nodeRed.started();
-    nodeRed.child.kill("SIGUSR2");
+    nodeRed.child.kill("SIGWINCH");
     const report = (): string | undefined => /^cost (.*)/m.exec(nodeRed.log.join("\n"))?.[1];
     await nodeRed.lines.until(() => report() !== undefined, 10_000);
     const palette = await fetch(`${nodeRed.url}/nodes`, { headers: { accept: "application/json" } });
