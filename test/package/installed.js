@@ -59,6 +59,8 @@ async function checkMainJob(test, nodeRed) {
   const { pty } = ptyReceiver(test, "F9", { port: "USB" });
   Object.assign(find("gnss-receiver"), { path: pty.path });
   Object.assign(find("cloudlocate-service"), serviceNode(service.port, { id: find("cloudlocate").service }));
+  // An acquisition that a busy machine spoils is soon followed by another.
+  Object.assign(find("measx-filter"), { interval: 5 });
   const { z, wires } = find("cloudlocate");
   wires[0].push("print", "page");
   const added = [printer("print"), { id: "page", type: "gnss-dashboard", wires: [] }];
