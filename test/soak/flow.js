@@ -25,13 +25,8 @@ function soakFlow({ receiver, openLog, board, broker, chronyd, sharePort, tracks
       "line",
     ),
     script("line", "return { payload: `${msg.tow}\\n` };", "openlog"),
-    {
-      id: "subframes",
-      type: "switch",
-      property: "topic",
-      rules: [{ t: "eq", v: "RXM-SFRBX", vt: "str" }],
-      wires: [["snapshot-solve"]],
-    },
+    // A Switch node falls behind an accelerated stream, and its queue would look like a leak.
+    script("subframes", 'return msg.topic === "RXM-SFRBX" ? msg : null;', "snapshot-solve"),
     ours("cloudlocate", { service: "service", timeout: 2 }, displays),
     ours("snapshot-solve", { wait: 1 }, displays, []),
     ours("track-log", { directory: tracks, fileName: "{origin}_{date}_{time}", reportInterval: 60 }, []),
