@@ -119,12 +119,13 @@ function sentiboard(test) {
     return sealed;
   }
   const parser = new EnvelopeParser();
-  let intact;
+  let intact, overhead;
   return {
     make(dice) {
       const [layout, second] = [dice.below(3), dice.below(times.length - 1)];
       const [first, next] = layouts[layout].slice(second, second + 2);
       intact = times[second + 1].raw;
+      overhead = next.length - intact.length;
       return Buffer.concat([
         dice.chance(85) ? resealed(first, dice, layout === 1 ? 8 : 0) : mutate(first, dice),
         next,
@@ -137,9 +138,11 @@ function sentiboard(test) {
         const logMs = frame.logTime * 1000;
         expectJsonSafe(clock.stamp(frame, Number.isFinite(logMs) ? logMs : undefined));
       }
+      const damagedBytes = input.length - intact.length - overhead;
       // A 16-bit checksum lets one damaged frame in 65,536 pass, and that may swallow the next.
       const isKept =
-        parsed.at(-1)?.data.equals(intact) || (parsed.length === 1 && parsed[0].data.length > intact.length);
+        parsed.at(-1)?.data.equals(intact) ||
+        (parsed.length === 1 && parsed[0].data.length + overhead > damagedBytes);
       expect(isKept, "The sound frame after a damaged one was lost");
       return parsed.length === 2;
     },
