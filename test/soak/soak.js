@@ -64,7 +64,8 @@ class Soak {
     const { events, ledger, ours } = this;
     const kind = DEPLOY_KINDS[(events.full + events.flows + events.nodes) % DEPLOY_KINDS.length];
     const changed = ours[events[kind]++ % ours.length];
-    changed.revision = (changed.revision ?? 0) + 1;
+    // Any change will do, as long as no node reads that property.
+    changed.soakEdits = (changed.soakEdits ?? 0) + 1;
     const { starts } = ledger;
     await this.#whileStreaming(async () => {
       await this.nodeRed.deploy(this.flow, kind);
