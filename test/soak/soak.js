@@ -166,7 +166,11 @@ class Soak {
 
   async #until(what, probe) {
     const result = await until(() => this.nodeRed.hasExited || probe(), PATIENCE_MS).catch((cause) => {
-      const state = `Inputs without done: ${JSON.stringify(this.ledger.owed)}\n${this.log.slice(-15).join("\n")}`;
+      const state = [
+        `Inputs without done: ${JSON.stringify(this.ledger.owed)}`,
+        ...this.log.slice(-15),
+        `chronyd said: ${this.world.chronyd.output}`,
+      ].join("\n");
       throw new Error(`Waited in vain for ${what}. ${state}`, { cause });
     });
     assert(!this.nodeRed.hasExited, `Node-RED has stopped:\n${this.log.slice(-25).join("\n")}`);
