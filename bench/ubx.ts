@@ -1,12 +1,16 @@
-import { deepStrictEqual } from "node:assert/strict";
+import { deepStrictEqual, strictEqual } from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { Decoder, type Message, type UbxFields } from "../src";
+import { closeSync, openSync, writeSync } from "node:fs";
+import { devNull } from "node:os";
+import { Decoder, type Message } from "../src";
 import { splitFrames } from "../src/protocol/framing/framer";
 import { decodeByHand } from "./by-hand";
 import { capture, compare, program, race } from "./measure";
 
 /** As a file source reads. */
 const CHUNK_BYTES = 16_384;
+/** Room for the JSON of one chunk. */
+const lines = Buffer.alloc(1 << 21);
 
 /** The frames of a capture whose names match, repeated up to about `size` bytes. */
 function select(name: string, pattern: RegExp, size: number): Buffer {
@@ -47,53 +51,49 @@ function measurements(): void {
 }
 
 /** The messages of the capture that gpsdecode 3.22 makes reports from; it only skips the others. */
-const NAVIGATION = /^NAV-(PVT|POSECEF|VELECEF|SAT|DOP|TIMEGPS|EOE)$/;
+const REPORTED = /^NAV-(PVT|POSECEF|VELECEF|SAT|DOP|TIMEGPS|EOE)$/;
 
-/** gpsdecode writes a selection of what it decodes. Of a satellite, it is these. */
-function asGpsdecodeWrites({ name, fields }: Message): object | undefined {
-  if (name !== "NAV-SAT") return fields;
-  return (fields as UbxFields<"NAV-SAT">).svs.map(({ gnssId, svId, elev, azim, cno, flags }) => ({
-    gnssId,
-    svId,
-    elev,
-    azim,
-    cno,
-    used: flags.svUsed,
-  }));
+/** Writes a line for each message to the null device, as gpsdecode does here. Returns the bytes written. */
+function writeJsonLines(data: Buffer, decoder: Decoder, jsonOf: (message: Message) => string): number {
+  const file = openSync(devNull, "w");
+  let written = 0;
+  for (let from = 0; from < data.length; from += CHUNK_BYTES) {
+    let filled = 0;
+    for (const message of decoder.push(data.subarray(from, from + CHUNK_BYTES)))
+      filled += lines.write(`{"name":"${message.name}","fields":${jsonOf(message)}}\n`, filled);
+    written += writeSync(file, lines, 0, filled);
+  }
+  closeSync(file);
+  return written;
 }
 
-function navigation(): void {
+function navigation(work: string, names: RegExp): void {
   const gpsdecode = program("gpsdecode");
-  const data = select("receivers/ublox-zed-f9r.log", NAVIGATION, 2e6);
+  const data = select("receivers/ublox-zed-f9r.log", names, 2e6);
   const decodeThere = (input: Buffer, output: "ignore" | "pipe" = "ignore"): Buffer =>
     spawnSync(gpsdecode, { input, stdio: ["pipe", output, "ignore"], maxBuffer: 1e9 }).stdout;
-  function jsonBytes(view: (message: Message) => object | undefined): number {
-    let written = 0;
-    decodeAll(data, (message) => {
-      written += Buffer.byteLength(JSON.stringify({ name: message.name, fields: view(message) })) + 1;
-    });
-    return written;
-  }
   const kept: unknown[] = [];
   const contenders = {
-    alike: () => jsonBytes(asGpsdecodeWrites),
-    whole: () => jsonBytes(({ fields }) => fields),
+    json: () => writeJsonLines(data, new Decoder({ json: true }), ({ json }) => json ?? ""),
+    stringify: () => writeJsonLines(data, new Decoder(), ({ fields }) => JSON.stringify(fields)),
     objects: () => decodeAll(data, ({ fields }) => (kept[0] = fields)),
     peer: () => decodeThere(data),
     startUp: () => decodeThere(Buffer.alloc(0)),
   };
-  const times = race(contenders);
+  const written = contenders.json();
+  strictEqual(written, contenders.stringify());
+  const times = race(contenders, 15);
   const rate = (seconds: number): number => data.length / 1e6 / seconds;
   const peer: [string, number] = ["gpsdecode", rate(times.peer - times.startUp)];
-  compare("navigation to JSON, satellites as gpsdecode writes them", "MB/s", rate(times.alike), peer, 2);
-  compare("navigation to JSON, every field", "MB/s", rate(times.whole), peer, 2);
-  compare("navigation to objects", "MB/s", rate(times.objects), peer);
-  const sizes = [contenders.alike(), contenders.whole(), decodeThere(data, "pipe").length];
-  const [alike, whole, theirs] = sizes.map((size) => (size / data.length).toFixed(1));
-  console.log(`    bytes of JSON for each byte read: ${alike}; every field: ${whole}; gpsdecode: ${theirs}`);
+  compare(`${work}, to JSON`, "MB/s", rate(times.json), peer, 2);
+  compare("  by JSON.stringify instead", "MB/s", rate(times.stringify), peer);
+  compare("  to objects only", "MB/s", rate(times.objects), peer);
+  const [ours, theirs] = [written, decodeThere(data, "pipe").length].map((size) => size / data.length);
+  console.log(`    bytes of JSON for each byte read: ${ours.toFixed(1)}; gpsdecode: ${theirs.toFixed(1)}`);
 }
 
 export function run(): void {
   measurements();
-  navigation();
+  navigation("navigation messages that gpsdecode reports", REPORTED);
+  navigation("all navigation messages", /^NAV-/);
 }

@@ -1,5 +1,5 @@
 /// <reference types="node" preserve="true" />
-export { Decoder } from "./protocol/decoder";
+export { Decoder, type DecoderOptions } from "./protocol/decoder";
 export { encode } from "./protocol/encode";
 export type { Message } from "./protocol/frame";
 export type { UbxFields, UbxInputFields, UbxName } from "./protocol/ubx/catalogue";

@@ -62,6 +62,8 @@ export function isFileEndMark({ payload, parts }: Message): boolean {
 export function streamBytesOf(msg: Message): Buffer | undefined {
   const { payload } = msg;
   if (typeof payload !== "string") return bytesOf(payload) ?? bytesOf(msg.raw);
+  // ubx-decode can give the fields as JSON text.
+  if (payload.startsWith("{") && Buffer.isBuffer(msg.raw)) return msg.raw;
   // Latin-1 keeps only a character's low byte, which could be a "$" or a line ending.
   // A byte-order mark, read rightly or not, becomes a byte of one.
   const text = payload.replace(/[\u0100-\uffff]/g, "\xff");

@@ -1,26 +1,28 @@
-import { words } from "../../src/common/settings";
+import { choice, words } from "../../src/common/settings";
 import { Alarm } from "../../src/common/timing";
-import { decodeFrame } from "../../src/protocol/decoder";
+import { decodeFrame, decodeFrameWithJson } from "../../src/protocol/decoder";
 import { decodableNames } from "../../src/protocol/message-names";
 import { nameFilter } from "../../src/protocol/name-filter";
 import { defineNode } from "../shared/define-node";
 import { FrameInput, notBytes, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
 import { good, waiting } from "../shared/status";
 
-const SETTINGS = { names: words() };
+const SETTINGS = { names: words(), output: choice("object", ["object", "json"]) };
 
 export = defineNode("ubx-decode", {
   settings: SETTINGS,
   routes: [{ access: "read", path: "decodable-messages", handle: decodableNames }],
   create(context, settings) {
     const isKept = nameFilter(settings.names);
+    const asJson = settings.output === "json";
+    const decode = asJson ? decodeFrameWithJson : decodeFrame;
     const counts = { sent: 0, undecodable: 0 };
     let hasPassedEnd = false;
 
     const input = new FrameInput(context, {
       frame(frame, gnss, msg) {
         if (!isKept(frame.name)) return;
-        const { fields = {}, error, unknown } = decodeFrame(frame);
+        const { fields = {}, json = "{}", error, unknown } = decode(frame);
         if (unknown) Object.assign(gnss, { unknown });
         if (error) {
           Object.assign(gnss, { error });
@@ -29,11 +31,11 @@ export = defineNode("ubx-decode", {
         }
         counts.sent++;
         hasPassedEnd = gnss.end === true;
-        context.send({ ...msg, topic: frame.name, payload: fields, raw: frame.raw, gnss });
+        context.send({ ...msg, topic: frame.name, payload: asJson ? json : fields, raw: frame.raw, gnss });
       },
       end(gnss) {
         // The frame that carried the mark was not kept, or the mark came alone, but later nodes still need it.
-        if (!hasPassedEnd) context.send({ topic: "END", payload: {}, gnss });
+        if (!hasPassedEnd) context.send({ topic: "END", payload: asJson ? "{}" : {}, gnss });
         hasPassedEnd = false;
       },
     });

@@ -3,13 +3,13 @@ import { Framer } from "./framing/framer";
 import { decodeNmea } from "./nmea/decode";
 import { sentenceParts } from "./nmea/sentence";
 import { decodeRtcm } from "./rtcm3/decode";
-import { decodeUbx } from "./ubx/decode";
+import { decodeUbx, jsonOfLastUbx } from "./ubx/decode";
 
 export function decodeFrame(frame: Frame): Message {
   const { protocol, name, raw } = frame;
   if (protocol === "nmea") {
     const fields = decodeNmea(frame);
-    if (fields) return { protocol, name, raw, fields };
+    if (fields) return withFields(frame, fields);
     const [address, ...values] = sentenceParts(raw);
     return { protocol, name, raw, fields: { address, values }, unknown: true };
   }
@@ -17,19 +17,46 @@ export function decodeFrame(frame: Frame): Message {
   if (fields === undefined) return { protocol, name, raw, unknown: true };
   if (typeof fields === "string")
     return { protocol, name, raw, error: `${name} cannot be decoded: ${fields}.` };
-  return { protocol, name, raw, fields };
+  return withFields(frame, fields);
+}
+
+/** Not one literal, which V8 may come to allocate in the old generation, where it would keep dead fields alive. */
+function withFields({ protocol, name, raw }: Frame, fields: Message["fields"]): Message {
+  const message = {} as Message;
+  message.protocol = protocol;
+  message.name = name;
+  message.raw = raw;
+  message.fields = fields;
+  return message;
+}
+
+export function decodeFrameWithJson(frame: Frame): Message {
+  const message = decodeFrame(frame);
+  const { protocol, fields } = message;
+  if (fields) message.json = protocol === "ubx" ? jsonOfLastUbx(fields) : JSON.stringify(fields);
+  return message;
+}
+
+export interface DecoderOptions {
+  /** Also give each message's fields as JSON text, in less time than JSON.stringify would take. */
+  json?: boolean;
 }
 
 /** Turns a stream of UBX, NMEA and RTCM 3, in any chunking, into messages. */
 export class Decoder {
   readonly #framer = new Framer();
+  readonly #decode: (frame: Frame) => Message;
+
+  constructor({ json = false }: DecoderOptions = {}) {
+    this.#decode = json ? decodeFrameWithJson : decodeFrame;
+  }
 
   push(bytes: Uint8Array): Message[] {
-    return this.#framer.push(bytes).map(decodeFrame);
+    return this.#framer.push(bytes).map(this.#decode);
   }
 
   /** What a finished stream still holds. The decoder can then take a new stream. */
   end(): Message[] {
-    return this.#framer.end().map(decodeFrame);
+    return this.#framer.end().map(this.#decode);
   }
 }

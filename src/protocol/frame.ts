@@ -11,6 +11,8 @@ export interface Frame {
 
 export interface Message extends Frame {
   fields?: Record<string, unknown>;
+  /** `fields` as JSON text, from a decoder that was asked for it. */
+  json?: string;
   /** Why a frame with a good checksum could not be decoded. */
   error?: string;
   /** True when no table declares the message. */

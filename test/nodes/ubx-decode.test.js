@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { encode } = require("../../dist/src");
 const { runFlow } = require("../support/flow");
 const { ACK, measx, ubx } = require("../support/frames");
 
@@ -25,6 +26,26 @@ describe("ubx-decode", () => {
     assert.match(faulty.gnss.error, /NAV-PVT cannot be decoded/);
     await flow.untilStatus("decode", /2 sent, 1 faulty, 3 B noise/);
     assert.equal((await flow.ask("decode", { payload: { lat: 1 } })).error.code, "BAD_INPUT");
+  });
+
+  it("gives the fields as JSON text, which the nodes behind it still take", async () => {
+    const flow = await runFlow([
+      { id: "decode", type: "ubx-decode", output: "json", wires: [["out", "fix", "encode"]] },
+      { id: "fix", type: "gnss-fix", wires: [["positions"]] },
+      { id: "encode", type: "ubx-encode", wires: [["frames"]] },
+    ]);
+    const pvt = encode("NAV-PVT", { fixType: 3, flags: { gnssFixOK: true }, lat: 47.5, lon: 8.5 });
+    const frames = [ACK, ubx(0x7e, 1), pvt];
+    await flow.ask("decode", { payload: Buffer.concat(frames), filename: "log.ubx" });
+    const [ack, unknown] = await flow.untilCount("out", 3);
+    assert.deepEqual([ack.payload, unknown.payload], ['{"clsID":6,"msgID":138}', "{}"]);
+    const [{ payload }] = await flow.untilCount("positions", 1);
+    assert.deepEqual([payload.lat, payload.lon], [47.5, 8.5]);
+    const encoded = await flow.untilCount("frames", 3);
+    assert.deepEqual(
+      encoded.map(({ payload }) => payload),
+      frames,
+    );
   });
 
   it("passes on an end of a recording that comes without a frame", async () => {

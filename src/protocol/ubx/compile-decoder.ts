@@ -40,6 +40,7 @@ export function compileDecoder(fields: Fields): LayoutDecoder {
 /** In the code written here `b` is the frame, `end` the end of its payload, and positions are `base + offset`. */
 class DecoderWriter {
   readonly customs: unknown[] = [];
+  private constructors: string[] = [];
   private lines: string[] = [];
   private variables = 0;
 
@@ -50,7 +51,8 @@ class DecoderWriter {
       `if (end - p < ${size}) return "its payload has " + (end - p) + " bytes where ${size} are needed";`,
     );
     const result = this.sequence(fields);
-    return `return function (b, progress) { ${this.lines.join("\n")} progress.end = p; return ${result}; };`;
+    return `${this.constructors.join("\n")}
+      return function (b, progress) { ${this.lines.join("\n")} progress.end = p; return ${result}; };`;
   }
 
   /** The top level of a payload or a tail, where sizes may depend on the content. It moves `p`. */
@@ -104,7 +106,7 @@ class DecoderWriter {
   }
 
   private list(element: Element, count: string, base: string, offset: number): string {
-    const items = this.bind(`new Array(${count})`);
+    const items = this.bind(`Array(${count})`);
     const [index, at] = [this.variable(), this.variable()];
     const step = `${index}++, ${at} += ${fixedSize(element)}`;
     this.lines.push(`for (let ${index} = 0, ${at} = ${base} + ${offset}; ${index} < ${count}; ${step}) {`);
@@ -118,7 +120,7 @@ class DecoderWriter {
       case "number":
         return scaled(readNumber(field.type, base, offset), field.scale);
       case "bits":
-        return bitsObject(field, this.bind(readWord(field.size, base, offset)));
+        return this.construct(bitValues(field, this.bind(readWord(field.size, base, offset))));
       case "text":
         return `text(b, ${base} + ${offset}, ${field.length})`;
       case "struct":
@@ -142,8 +144,7 @@ class DecoderWriter {
   }
 
   private object(fields: Fields, values: Map<string, string>): string {
-    const properties = [...values].map(([name, value]) => `${JSON.stringify(name)}: ${value}`);
-    const result = this.bind(`{ ${properties.join(", ")} }`);
+    const result = this.bind(this.construct([...values]));
     for (const [name, value] of values) {
       const field = fields[name];
       // JSON has no NaN or infinity, and a value that is not known is absent.
@@ -152,6 +153,21 @@ class DecoderWriter {
       }
     }
     return result;
+  }
+
+  /**
+   * A plain object, but not from a literal. If a literal's objects once outlive a collection, V8 may allocate
+   * all later ones in the old generation, and decoding stays slower. The same holds for `new Array`.
+   */
+  private construct(values: [name: string, value: string][]): string {
+    const constructor = this.variable();
+    const parameters = values.map((_, index) => `a${index}`);
+    const stores = values.map(([name], index) => `this[${JSON.stringify(name)}] = ${parameters[index]};`);
+    this.constructors.push(
+      `const ${constructor} = function (${parameters.join(", ")}) { ${stores.join(" ")} };`,
+      `${constructor}.prototype = Object.prototype;`,
+    );
+    return `new ${constructor}(${values.map(([, value]) => value).join(", ")})`;
   }
 
   private bind(expression: string): string {
@@ -187,14 +203,13 @@ function readNumber(type: NumberType, base: string, offset: number): string {
   return expressions[type];
 }
 
-function bitsObject(field: BitsField, word: string): string {
-  const properties = Object.entries(field.bits).map(([name, part]) => {
-    if (typeof part === "number") return `${JSON.stringify(name)}: (${word} & ${1 << part}) !== 0`;
+function bitValues(field: BitsField, word: string): [name: string, value: string][] {
+  return Object.entries(field.bits).map(([name, part]) => {
+    if (typeof part === "number") return [name, `(${word} & ${1 << part}) !== 0`];
     const aligned = `${word} << ${32 - part.shift - part.width}`;
     const value = `(${aligned} ${part.signed ? ">>" : ">>>"} ${32 - part.width})`;
-    return `${JSON.stringify(name)}: ${scaled(value, part.scale)}`;
+    return [name, scaled(value, part.scale)];
   });
-  return `{ ${properties.join(", ")} }`;
 }
 
 function scaled(expression: string, scale: number | undefined): string {

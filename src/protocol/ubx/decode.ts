@@ -2,22 +2,29 @@ import { GnssError } from "../../common/errors";
 import type { Frame } from "../frame";
 import { UBX_MESSAGES, type Entry, type UbxFields, type UbxName } from "./catalogue";
 import { compileDecoder, type LayoutDecoder, type Progress } from "./compile-decoder";
+import { compileJsonWriter, type JsonWriter } from "./compile-json";
+import type { Fields } from "./schema";
 import { selectorsOf } from "./sizes";
 
 type Decoded = Record<string, unknown> | string;
 
 interface Form {
+  fields: Fields;
   selectors: ReturnType<typeof selectorsOf>;
   isPoll: boolean;
   decode: LayoutDecoder;
+  writeJson?: JsonWriter;
 }
 
 /** Filled when a message is first met, which keeps start-up cheap. */
 const compiled = new Map<string, Form[]>();
 const progress: Progress = { end: 0 };
+/** The form of the fields that were decoded last. Returning it with them would cost an object a frame. */
+let fitted: Form | undefined;
 
 function compile(entry: Entry): Form[] {
   const forms = entry.layouts.map(({ fields, direction }) => ({
+    fields,
     selectors: selectorsOf(fields),
     isPoll: direction === "poll",
     decode: compileDecoder(fields),
@@ -28,6 +35,7 @@ function compile(entry: Entry): Form[] {
 
 /** The fields of a frame; text that says why it cannot be decoded; or undefined if no table declares it. */
 export function decodeUbx({ name, raw }: Frame): Decoded | undefined {
+  fitted = undefined;
   let forms = compiled.get(name);
   if (!forms) {
     const entry = UBX_MESSAGES.get(name);
@@ -44,6 +52,13 @@ export function decodeUbx({ name, raw }: Frame): Decoded | undefined {
   }
 }
 
+/** What JSON.stringify gives for the fields that decodeUbx has just returned. */
+export function jsonOfLastUbx(fields: Record<string, unknown>): string {
+  if (!fitted) return JSON.stringify(fields);
+  fitted.writeJson ??= compileJsonWriter(fitted.fields);
+  return fitted.writeJson(fields);
+}
+
 /** The first layout that fits exactly; failing that the longest, since newer firmware appends fields. */
 function bestFit(forms: Form[], raw: Buffer): Decoded {
   let best: Decoded | undefined;
@@ -54,9 +69,10 @@ function bestFit(forms: Form[], raw: Buffer): Decoded {
     if (typeof result === "string") {
       best ??= result;
     } else if (progress.end === raw.length - 2) {
+      fitted = form;
       return result;
     } else if (!form.isPoll && progress.end > bestEnd) {
-      [best, bestEnd] = [result, progress.end];
+      [best, bestEnd, fitted] = [result, progress.end, form];
     }
   }
   return best ?? `its version or type (payload starts ${raw.toString("hex", 6, 8)}) is not known`;
