@@ -2,10 +2,10 @@ import { RecentMap } from "../../src/common/recent-map";
 import { flag, integer, number, seconds } from "../../src/common/settings";
 import { Alarm } from "../../src/common/timing";
 import { known } from "../../src/common/values";
-import { EPOCH_QUIET_MS, FixAssembler } from "../../src/fix/assembler";
 import type { Position } from "../../src/fix/position";
-import { Thinning } from "../../src/fix/thinning";
-import { isRecording, MAX_SOURCES, type StreamInfo } from "../../src/protocol/stream-info";
+import { Selection } from "../../src/fix/selection";
+import { FixStreams } from "../../src/fix/streams";
+import { MAX_SOURCES, type StreamInfo } from "../../src/protocol/stream-info";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
@@ -21,11 +21,9 @@ const SETTINGS = {
 
 const STALE_MS = 15_000;
 
-interface Stream {
-  assembler: FixAssembler;
-  thinning: Thinning;
-  quiet: Alarm;
-  latest?: { info: StreamInfo; msg: Message };
+interface Origin {
+  info: StreamInfo;
+  msg: Message;
 }
 
 function statusOf({ valid, mode, rtk, degraded, satellitesUsed }: Position): Status {
@@ -41,52 +39,39 @@ function statusOf({ valid, mode, rtk, degraded, satellitesUsed }: Position): Sta
 export = defineNode("gnss-fix", {
   settings: SETTINGS,
   create(context, { interval, distance, validOnly, strict, earliestYear }) {
-    const streams = new RecentMap<string, Stream>(MAX_SOURCES, (stream) => stream.quiet.clear());
+    const selections = new RecentMap<string, Selection<Origin>>(MAX_SOURCES, (oldest) => oldest.release());
     const stale = new Alarm(() => context.status.show(waiting("no data")));
     const notBefore = earliestYear === undefined ? undefined : new Date(Date.UTC(earliestYear, 0));
+    const select = (): Selection<Origin> =>
+      new Selection({ intervalMs: interval * 1000, distance, validOnly }, send);
 
-    function announce(stream: Stream, positions: Position[]): void {
-      if (!stream.latest) return;
-      const { info, msg } = stream.latest;
-      for (const position of positions) {
-        context.status.show(statusOf(position));
-        stale.set(STALE_MS);
-        if (!stream.thinning.passes(position, info.receivedAt) || (validOnly && !position.valid)) continue;
-        const output: Message = {
-          ...msg,
-          topic: "position",
-          payload: position,
-          gnss: known({ ...info, end: undefined }),
-        };
-        delete output.raw;
-        context.send(output);
-      }
+    function send(payload: Position, { info, msg }: Origin, isLast: boolean): void {
+      const gnss = known({ ...info, end: isLast || undefined });
+      const output: Message = { ...msg, topic: "position", payload, gnss };
+      delete output.raw;
+      context.send(output);
     }
 
-    function open(name: string): Stream {
-      const stream: Stream = {
-        assembler: new FixAssembler({ name, notBefore, strict }),
-        thinning: new Thinning(interval * 1000, distance),
-        quiet: new Alarm(() => context.guard(() => announce(stream, stream.assembler.end()))),
-      };
-      return stream;
-    }
-
-    context.onClose(() =>
-      [stale, ...streams.values().map(({ quiet }) => quiet)].forEach((alarm) => alarm.clear()),
-    );
-    const input = new FrameInput(context, {
-      frame(frame, info, msg) {
-        const stream = streams.use(info.source, () => open(info.source));
-        stream.latest = { info, msg };
-        if (!isRecording(info)) stream.quiet.set(EPOCH_QUIET_MS);
-        announce(stream, stream.assembler.push(frame, isRecording(info) ? undefined : info.receivedAt));
+    const streams = new FixStreams<Origin>(
+      {
+        position(position, origin) {
+          context.status.show(statusOf(position));
+          stale.set(STALE_MS);
+          selections.use(origin.info.source, select).take(position, origin);
+        },
+        guard: (work) => context.guard(work),
       },
+      { notBefore, strict },
+    );
+
+    context.onClose(() => stale.clear());
+    context.onClose(() => streams.close());
+    const input = new FrameInput(context, {
+      frame: (frame, info, msg) => streams.push(frame, info, { info, msg }),
       end({ source }) {
-        const stream = streams.get(source);
-        streams.delete(source);
-        stream?.quiet.clear();
-        if (stream) announce(stream, stream.assembler.end());
+        streams.end(source);
+        selections.get(source)?.release(true);
+        selections.delete(source);
         stale.clear();
         context.status.show(idle("end of file"));
       },

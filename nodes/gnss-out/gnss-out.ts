@@ -1,7 +1,7 @@
 import { text } from "../../src/common/settings";
 import { RECEIVER } from "../shared/config-nodes";
 import { defineNode } from "../shared/define-node";
-import { isFileEndMark, notBytes, streamBytesOf } from "../shared/frame-input";
+import { isEndMark, notBytes, streamBytesOf } from "../shared/frame-input";
 import { useReceiver } from "../shared/use-receiver";
 
 /** Covers the moment after a deploy. Corrections that waited longer would be stale. */
@@ -15,7 +15,7 @@ export = defineNode("gnss-out", {
     useReceiver(context, receiver);
     context.onClose(() => closing.abort());
     return async (msg) => {
-      if (isFileEndMark(msg)) return;
+      if (isEndMark(msg)) return;
       const bytes = streamBytesOf(msg);
       if (!bytes) throw notBytes(msg.payload);
       await receiver.whenReady(LINK_WAIT_MS, closing.signal);

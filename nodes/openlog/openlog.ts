@@ -1,9 +1,11 @@
+import { isBlank } from "../../src/common/settings";
 import { known } from "../../src/common/values";
 import { perform } from "../../src/openlog/actions";
 import { createOpenLog } from "../../src/openlog/create";
 import type { State } from "../../src/openlog/openlog";
 import { OPENLOG_SETTINGS } from "../../src/openlog/settings";
 import { defineNode } from "../shared/define-node";
+import { isEndMark } from "../shared/frame-input";
 import { busy, errorStatus, good, waiting, type Status } from "../shared/status";
 
 /** Left out of what is sent on, where a later node would take them for its own orders or for a file's end. */
@@ -53,6 +55,7 @@ export = defineNode("openlog", {
     context.onClose(() => unit.close());
 
     return async (msg, send) => {
+      if (isBlank(msg.action) && isEndMark(msg)) return;
       const carried = (): object =>
         Object.fromEntries(Object.entries(msg).filter(([name]) => !REQUEST_PROPERTIES.includes(name)));
       const result = await perform(unit, msg, (chunk) => send([null, { ...carried(), ...chunk }]));

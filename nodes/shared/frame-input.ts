@@ -43,13 +43,20 @@ export function sourceInfoOf(msg: Message): SourceInfo {
     live: typeof given.live === "boolean" ? given.live : !isFromFile,
   };
   if (given.simulated === true) info.simulated = true;
-  if (given.end === true || (isFromFile && isEndOfFile(msg))) info.end = true;
+  // What our nodes make of a file keeps its name and its parts, but has a mark of its own.
+  const isAsRead = given.protocol === undefined && (!isRecord(msg.payload) || msg.payload.type === "Buffer");
+  if (given.end === true || (isFromFile && isAsRead && isEndOfFile(msg))) info.end = true;
   return info;
 }
 
 /** Node-RED's file node sends a file whole, or in parts of which the last has the count. */
 function isEndOfFile({ parts }: Message): boolean {
   return !isRecord(parts) || (typeof parts.count === "number" && Number(parts.index) >= parts.count - 1);
+}
+
+/** True for a message that only says that a recording is over, be it the file node's or one of ours. */
+export function isEndMark(msg: Message): boolean {
+  return isFileEndMark(msg) || (msg.topic === "END" && isRecord(msg.gnss) && msg.gnss.end === true);
 }
 
 /** After a file that fills its last chunk, the file node sends the count alone: no payload and no file name. */

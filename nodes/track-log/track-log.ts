@@ -3,11 +3,12 @@ import { GnssError, quote } from "../../src/common/errors";
 import { expandHome } from "../../src/common/paths";
 import { choice, flag, isBlank, number, seconds, text, type Settings } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
+import { positionIn } from "../../src/fix/position-input";
 import { fileTemplate } from "../../src/track/file-name";
 import { FORMAT_NAMES, FORMATS } from "../../src/track/formats";
 import { isRaw } from "../../src/track/formats/format";
 import { TrackLogger, type LoggerOptions } from "../../src/track/logger";
-import { looksLikePosition, readPosition } from "../../src/track/point";
+import { readLoggable } from "../../src/track/point";
 import { joinShelf } from "../../src/track/shelf";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
@@ -61,11 +62,6 @@ function optionsOf(context: NodeContext, settings: Settings<typeof SETTINGS>): L
   };
 }
 
-/** CloudLocate's positions may keep the `raw` of their measurement, but only positions have an `origin`. */
-function positionIn({ payload, raw }: Message): Record<string, unknown> | undefined {
-  return looksLikePosition(payload) && (raw === undefined || "origin" in payload) ? payload : undefined;
-}
-
 function shortCount(count: number): string {
   return count < 1e5
     ? String(count)
@@ -96,6 +92,7 @@ export = defineNode("track-log", {
         if (problem) context.reportSparingly(problem);
         showStatus();
       },
+      guard: (work) => context.guard(work),
     });
 
     function statusOf(): Status {
@@ -139,7 +136,7 @@ export = defineNode("track-log", {
     const input = new FrameInput(context, {
       frame: (frame, info) => logger.frame(frame, info, Date.now()),
       end({ source }) {
-        logger.end(source, Date.now());
+        logger.end(source);
         isAtEnd = true;
       },
     });
@@ -165,7 +162,9 @@ export = defineNode("track-log", {
           `The ${settings.format} format logs frames, not positions. Wire gnss-in to this node.`,
         );
       }
-      logger.position(readPosition(position, sourceInfoOf(msg).source), Date.now());
+      const { source, end } = sourceInfoOf(msg);
+      logger.position(readLoggable(position, source), Date.now(), end);
+      isAtEnd = end === true;
     };
   },
 });

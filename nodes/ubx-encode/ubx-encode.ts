@@ -5,6 +5,7 @@ import { encode } from "../../src/protocol/encode";
 import { encodableNames } from "../../src/protocol/message-names";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
+import { isEndMark } from "../shared/frame-input";
 
 const SETTINGS = { message: text(), fields: record() };
 /** An inject node sends the time in ms unless told otherwise, and no field is that large. */
@@ -37,8 +38,7 @@ export = defineNode("ubx-encode", {
     }
 
     return (msg, send) => {
-      // ubx-decode's mark for the end of a recording is not a message.
-      if (msg.topic === "END" && isRecord(msg.gnss) && msg.gnss.end) return;
+      if (isEndMark(msg)) return;
       const topic = settings.message || msg.topic;
       if (typeof topic !== "string" || isBlank(topic)) {
         throw new GnssError(

@@ -1,4 +1,5 @@
-import { Pace, RevisedList } from "./revisions";
+import { Pace } from "./pace";
+import { RevisedList } from "./revisions";
 import type { Sample } from "./wire";
 
 const MAX_SAMPLES = 720;

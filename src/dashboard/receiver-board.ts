@@ -3,9 +3,10 @@ import type { Position } from "../fix/position";
 import type { Frame } from "../protocol/frame";
 import { Trip } from "../track/trip";
 import { FeedChoice, type Feed } from "./feed-choice";
-import { JammingWatch } from "./frame-panels";
 import { History } from "./history";
-import { Gauge, nextRevision, Pace, Revised } from "./revisions";
+import { JammingWatch } from "./jamming";
+import { Pace } from "./pace";
+import { Gauge, nextRevision, Revised } from "./revisions";
 import { Trail } from "./trail";
 import type {
   Command,

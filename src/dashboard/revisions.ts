@@ -1,5 +1,5 @@
 // Every change is numbered, so that each page can be sent just what it lacks, however far behind it is.
-import { keepLast } from "../common/statistics";
+import { Pace } from "./pace";
 import type { Reading, Splice } from "./wire";
 
 let revision = 0;
@@ -48,38 +48,6 @@ export class RevisedList<T> {
     if (this.changedAt <= seen) return undefined;
     const from = this.writtenAt.findLastIndex((at) => at <= seen) + 1;
     return { from, items: this.list.slice(from) };
-  }
-}
-
-const REMEMBERED_INTERVALS = 8;
-const MISSED_BEFORE_LATE = 3;
-
-/** Learns how often something comes, so that a device that reports twice an hour is not always late. */
-export class Pace {
-  private readonly intervals: number[] = [];
-  private last?: number;
-
-  constructor(private readonly shortestLimit: number) {}
-
-  /** A longer silence is unusual. */
-  get limit(): number {
-    // The longest interval may have been an outage.
-    let [longest, second] = [0, 0];
-    for (const interval of this.intervals) {
-      second = Math.max(second, Math.min(longest, interval));
-      longest = Math.max(longest, interval);
-    }
-    const usual = second || longest;
-    return Math.max(this.shortestLimit, MISSED_BEFORE_LATE * usual);
-  }
-
-  /** Notes an arrival. True if it ends an unusual silence, or lies before the last one. */
-  note(time: number): boolean {
-    const interval = time - (this.last ?? time);
-    const isBreak = interval < 0 || (this.intervals.length > 0 && interval > this.limit);
-    if (interval > 0) keepLast(this.intervals, interval, REMEMBERED_INTERVALS);
-    this.last = time;
-    return isBreak;
   }
 }
 

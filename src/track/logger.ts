@@ -1,14 +1,15 @@
 import type { GnssError } from "../common/errors";
 import { RecentMap } from "../common/recent-map";
 import { settleWithin } from "../common/timing";
-import { EPOCH_QUIET_MS, FixAssembler } from "../fix/assembler";
 import type { Position } from "../fix/position";
+import { FixStreams } from "../fix/streams";
 import type { Frame } from "../protocol/frame";
 import { isRecording, MAX_SOURCES, type StreamInfo } from "../protocol/stream-info";
 import type { Source } from "./file-name";
 import { FORMATS } from "./formats";
 import { isRaw } from "./formats/format";
-import { readPosition } from "./point";
+import { Overlap, type Feed } from "./overlap";
+import { readLoggable, sourceName } from "./point";
 import { Recorder, type RecorderOptions } from "./recorder";
 import type { Shelved } from "./shelf";
 import type { TripFigures } from "./trip";
@@ -18,15 +19,11 @@ export type LoggerOptions = WriterOptions & Omit<RecorderOptions, "logsPoints">;
 
 export interface LoggerEvents extends WriterEvents {
   trip(figures: TripFigures, source: Source, isFinal: boolean): void;
+  /** Runs work that a timer starts. */
+  guard(work: () => void): void;
 }
 
 const DOWNLOAD_FLUSH_MS = 2000;
-
-interface Assembly {
-  assembler: FixAssembler;
-  heardAt: number;
-  isRecording: boolean;
-}
 
 /** Logs the positions and frames of any number of sources, each to files of its own. */
 export class TrackLogger {
@@ -38,7 +35,12 @@ export class TrackLogger {
   private readonly recorders = new RecentMap<string, Recorder>(MAX_SOURCES, (recorder) =>
     this.finish(recorder, "closed"),
   );
-  private readonly assemblies = new RecentMap<string, Assembly>(MAX_SOURCES);
+  private readonly overlap = new Overlap();
+  /** Tagged with the host's time. */
+  private readonly streams = new FixStreams<number>({
+    position: (position, now) => void this.take(checked(position), "assembled", now),
+    guard: (work) => this.events.guard(work),
+  });
 
   constructor(
     private readonly options: LoggerOptions,
@@ -55,48 +57,32 @@ export class TrackLogger {
     return this.recorders.size > 0 && this.recorders.values().every(({ isResting }) => isResting);
   }
 
-  position(position: Position, now: number): void {
-    if (this.isPaused) return;
-    this.hasFix = position.valid;
-    this.recorderOf(position).position(position, now);
+  /** `isLast` says that a recording ends with it. */
+  position(position: Position, now: number, isLast = false): void {
+    // If its frames are ahead, they bring the end too.
+    if (this.take(position, "given", now) && isLast) this.endOf(position);
   }
 
   frame(frame: Frame, info: StreamInfo, now: number): void {
     if (this.isPaused) return;
-    const name = info.source;
-    const assembly = this.assemblies.use(name, () => ({
-      assembler: new FixAssembler({ name }),
-      heardAt: now,
-      isRecording: isRecording(info),
-    }));
-    assembly.heardAt = now;
-    this.takeAll(assembly.assembler.push(frame, assembly.isRecording ? undefined : info.receivedAt), now);
+    this.streams.push(frame, info, now);
     const format = FORMATS[this.options.format];
     if (!isRaw(format) || !format.protocols.includes(frame.protocol)) return;
     // A sentence that another node has split off may lack its line ending.
     const ending =
       frame.protocol === "nmea" && !/[\r\n]/.test(frame.raw.toString("latin1").slice(-1)) ? "\r\n" : "";
     const raw = Buffer.concat([frame.raw, Buffer.from(ending)]);
-    this.recorderOf(receiverNamed(name)).frame(raw, now, assembly.isRecording);
+    this.recorderOf(receiverNamed(info.source)).frame(raw, now, isRecording(info));
   }
 
   /** A recording is over. */
-  end(name: string, now: number): void {
-    this.takeAll(this.assemblies.get(name)?.assembler.end() ?? [], now);
-    this.assemblies.delete(name);
-    const key = keyOf(receiverNamed(name));
-    const recorder = this.recorders.get(key);
-    if (!recorder) return;
-    this.events.trip(recorder.trip.figures, recorder.source, true);
-    this.finish(recorder, "end");
-    this.recorders.delete(key);
+  end(name: string): void {
+    this.streams.end(name);
+    this.endOf(receiverNamed(name));
   }
 
   /** Call every second or so. */
   tick(now: number): void {
-    for (const { assembler, heardAt, isRecording } of this.assemblies.values()) {
-      if (!isRecording && now - heardAt >= EPOCH_QUIET_MS) this.takeAll(assembler.end(), now);
-    }
     for (const recorder of this.recorders.values()) recorder.tick(now);
   }
 
@@ -138,16 +124,29 @@ export class TrackLogger {
 
   async close(): Promise<void> {
     try {
-      for (const { assembler } of this.assemblies.values()) this.takeAll(assembler.end(), Date.now());
+      this.streams.close();
+      this.streams.flush();
       for (const recorder of this.recorders.values()) recorder.release(Date.now());
     } finally {
       await this.writer.close();
     }
   }
 
-  private takeAll(positions: Position[], now: number): void {
-    // A receiver's own nonsense is no point, and no reason to lose the frame that held it.
-    for (const position of positions) this.position(checked(position), now);
+  /** False for an epoch that has come already. */
+  private take(position: Position, feed: Feed, now: number): boolean {
+    if (!this.overlap.isNew(keyOf(position), feed, position.time, now)) return false;
+    if (this.isPaused) return true;
+    this.hasFix = position.valid;
+    this.recorderOf(position).position(position, now);
+    return true;
+  }
+
+  private endOf(source: Source): void {
+    const recorder = this.recorders.get(keyOf(source));
+    if (!recorder) return;
+    this.events.trip(recorder.trip.figures, recorder.source, true);
+    this.finish(recorder, "end");
+    this.recorders.delete(keyOf(source));
   }
 
   private finish(recorder: Recorder, reason: Reason): void {
@@ -180,14 +179,14 @@ export class TrackLogger {
 }
 
 function receiverNamed(label: string): Source {
-  const { name, origin } = readPosition({ valid: false }, label);
-  return { name, origin };
+  return { name: sourceName(label), origin: "receiver" };
 }
 
+/** A receiver's own nonsense is no point, and no reason to lose the frame that held it. */
 function checked(position: Position): Position {
   try {
-    return readPosition({ ...position }, position.name);
+    return readLoggable({ ...position }, position.name);
   } catch {
-    return readPosition({ valid: false }, position.name);
+    return readLoggable({ valid: false }, position.name);
   }
 }

@@ -7,6 +7,9 @@ const GREATEST_ACCELERATION = 20;
 /** Civil receivers give no fix above about 500 m/s. */
 const GREATEST_SPEED = 600;
 const STEEPEST_CLIMB = 15;
+/** How a road vehicle's speed may change between sparse fixes, in m/s² and m/s. */
+const USUAL_ACCELERATION = 3;
+const GREATEST_USUAL_CHANGE = 70;
 
 export interface Fix {
   lat: number;
@@ -40,10 +43,11 @@ export function canReach(from: Fix, to: Fix, speed = GREATEST_SPEED): boolean {
   return time > 0 && groundDistance(from, to) <= fastest * time + 3 * (from.error + to.error) + 5;
 }
 
-/** The higher of two speeds in a row counts only if the other bears it out. */
-export function confirmed(a: number, b: number): number {
+/** The higher of two speeds in a row counts only if the other, `seconds` away, bears it out. */
+export function confirmed(a: number, b: number, seconds: number): number {
   const [low, high] = a < b ? [a, b] : [b, a];
-  return high <= low * 1.1 + 0.5 ? high : low;
+  const change = Math.min(GREATEST_USUAL_CHANGE, USUAL_ACCELERATION * Math.max(0, seconds - 1));
+  return high <= low * 1.1 + 0.5 + change ? high : low;
 }
 
 export function riseBetween(from: Fix, to: Fix): number {

@@ -30,6 +30,10 @@ export interface RecorderOutput {
 const LEAD_IN_MS = 20_000;
 const MAX_LEAD_IN = 500;
 const MAX_UNDATED = 200;
+/** Long enough for the first epochs of a recording that is played at its own pace. */
+const UNDATED_MS = 5000;
+/** A step back of less than this is jitter in a frame's estimated time, and leads into no earlier day. */
+const JITTER_MS = 60_000;
 
 /** Decides what becomes of one source's positions and frames. It is given the host's time, `now`, in ms. */
 export class Recorder {
@@ -41,7 +45,9 @@ export class Recorder {
   /** The source's latest time, and the host's when it came. */
   private clock?: { at: number; now: number };
   private readonly undated: Buffer[] = [];
-  private day?: string;
+  private undatedSince = 0;
+  /** The day of the present file, and the time of its first entry. */
+  private day?: { date: string; since: number };
   private last?: Point;
   private moved?: { at: number; distance: number };
   private heardAt?: number;
@@ -74,7 +80,7 @@ export class Recorder {
 
   /** A recording's first frames are held until it tells its date, which names the file. */
   frame(raw: Buffer, now: number, isRecording: boolean): void {
-    this.undated.push(raw);
+    if (this.undated.push(raw) === 1) this.undatedSince = now;
     if (this.clock || !isRecording || this.undated.length >= MAX_UNDATED) this.release(now);
   }
 
@@ -85,7 +91,7 @@ export class Recorder {
 
   /** Call every few seconds. It ends the trip of a source that has had no fix for as long as a pause. */
   tick(now: number): void {
-    this.release(now);
+    if (this.clock || Math.abs(now - this.undatedSince) >= UNDATED_MS) this.release(now);
     if (!this.leadIn && now - (this.heardAt ?? now) >= this.options.tripPauseMs) this.endTrip();
   }
 
@@ -136,11 +142,7 @@ export class Recorder {
   }
 
   private write(entry: Entry): void {
-    if (this.options.daily) {
-      const day = wallClock(entry.at, this.options.timeZone).slice(0, 10);
-      if (this.day !== undefined && day !== this.day) this.output.finish("day");
-      this.day = day;
-    }
+    if (this.options.daily) this.followDay(entry.at);
     try {
       this.output.add(entry);
     } catch (error) {
@@ -149,7 +151,16 @@ export class Recorder {
     }
   }
 
-  /** Frames and the positions made from them may both be wired in. */
+  private followDay(at: number): void {
+    const { day } = this;
+    if (day && at < day.since && day.since - at < JITTER_MS) return;
+    const date = wallClock(at, this.options.timeZone).slice(0, 10);
+    if (date === day?.date) return;
+    if (day) this.output.finish("day");
+    this.day = { date, since: at };
+  }
+
+  /** One position may arrive along two wires. */
   private isRepeat({ time, lat, lon }: Point): boolean {
     return time !== undefined && time === this.last?.time && lat === this.last.lat && lon === this.last.lon;
   }

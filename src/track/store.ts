@@ -108,6 +108,8 @@ export class Store {
     const isFinished = ({ header }: LedgerEntry): boolean => header === undefined;
     const isOld = (file: LedgerEntry): boolean => isFinished(file) && now - file.modified > keepMs;
     if (total() <= keepBytes && !files.some(isOld)) return;
+    // On a disk that is not mounted every file seems gone, and would stay for good once forgotten.
+    if (!(await look(directory))) return;
     // A file that is gone takes no room, and one that has been changed is now its user's.
     for (const file of files.filter(isFinished)) {
       if (!(await isFileOfSize(file.path, file.size))) await this.ledger.forget(file.path);

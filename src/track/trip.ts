@@ -96,7 +96,7 @@ export class Trip {
     this.totals.elapsedTime += time;
     this.last = fix;
     if (last.speed === undefined || fix.speed === undefined) return this.leap(fix, 10);
-    const topSpeed = confirmed(last.speed, fix.speed);
+    const topSpeed = confirmed(last.speed, fix.speed, time);
     const speed = (last.speed + fix.speed) / 2;
     if (speed >= LEAST_SPEED && time <= LONGEST_DENSE_STEP_S) {
       // Doppler speed is far steadier than the positions, which only keep a wild speed in bounds.

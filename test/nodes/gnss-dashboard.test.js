@@ -113,6 +113,13 @@ describe("gnss-dashboard", () => {
     assert.deepEqual((await flow.state()).receivers[0].receiver.value, position);
   });
 
+  it("ignores what track-log sends", async () => {
+    const flow = await serveFlow([dashboard(), { id: "log", type: "track-log", wires: [["dash"]] }]);
+    flow.send("log", { payload: { lat: 1, lon: 2 }, gnss: { end: true } });
+    await until(() => [...flow.completed, ...flow.errors].some(({ topic }) => topic === "file"));
+    assert.deepEqual([flow.errors, (await flow.state()).receivers], [[], []]);
+  });
+
   it("resets for its own page and for the flow, and for nobody else", async () => {
     const flow = await serveFlow([
       dashboard(),

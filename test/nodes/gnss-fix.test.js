@@ -5,6 +5,9 @@ const { nmea } = require("../support/frames");
 const { capturePath } = require("../support/needs");
 
 const fixNode = (id, settings) => ({ id, type: "gnss-fix", ...settings, wires: [[`${id}-out`]] });
+const rmc = (second, status = "A") =>
+  nmea(`GPRMC,08150${second}.00,${status},4700.0${second},N,00830.00,E,20.0,0.0,150326,,,A`);
+const gsa = nmea("GPGSA,A,3,01,02,03,04,,,,,,,,,2.0,1.0,1.7");
 
 describe("gnss-fix", () => {
   it("gives every epoch of a recording, or thins them by time or distance", async function () {
@@ -27,10 +30,50 @@ describe("gnss-fix", () => {
     );
     assert.deepEqual([all.length, all[0].name], [850, "car"]);
     const steps = (list, measure) => list.slice(1).map((position, index) => measure(list[index], position));
+    // The last position is sent even if it is not due, since it carries the end.
+    assert.deepEqual([slow.pop(), far.pop()], [all.at(-1), all.at(-1)]);
     const pauses = steps(slow, (a, b) => Date.parse(b.time) - Date.parse(a.time));
     assert.ok(pauses.length > 10 && pauses.every((ms) => ms >= 60_000 && ms < 65_000));
     assert.ok(
       far.length > 5 && steps(far, groundDistance).every((metres) => metres >= 1000 && metres < 1200),
+    );
+  });
+
+  it("marks the end of a recording on the last position that it sends, however the recording ends", async () => {
+    const flow = await runFlow([
+      { id: "decode", type: "ubx-decode", wires: [["all", "valid", "thin"]] },
+      { id: "filter", type: "ubx-decode", names: "RMC", wires: [["filtered"]] },
+      ...[fixNode("all"), fixNode("valid", { validOnly: true }), fixNode("filtered")],
+      fixNode("thin", { interval: 60, validOnly: true }),
+    ]);
+    const epochs = [..."AAAAAV"].flatMap((status, second) => [rmc(second, status), gsa]);
+    const payload = Buffer.concat([...epochs, nmea("GPTXT,01,01,02,bye")]);
+    for (const id of ["decode", "filter"]) flow.send(id, { payload, filename: "log" });
+    const expected = { all: "0 1 2 3 4 5!", filtered: "0 1 2 3 4 5!", valid: "0 1 2 3 4!", thin: "0 4!" };
+    for (const [id, seconds] of Object.entries(expected)) {
+      await flow.untilStatus(id, /end of file/);
+      const got = await flow.untilCount(`${id}-out`, seconds.split(" ").length);
+      assert.equal(
+        got.map(({ payload, gnss }) => payload.time[18] + (gnss.end ? "!" : "")).join(" "),
+        seconds,
+      );
+    }
+  });
+
+  it("gives a position the properties of its own epoch's first message", async () => {
+    const flow = await runFlow([fixNode("fix")]);
+    flow.send("fix", { payload: gsa, mark: "the rest of an earlier epoch" });
+    for (let second = 0; second < 5; second++) {
+      flow.send("fix", { payload: rmc(second), mark: second, gnss: { receivedAt: second } });
+      flow.send("fix", { payload: gsa, mark: "later" });
+    }
+    assert.deepEqual(
+      (await flow.untilCount("fix-out", 5)).map(({ payload, mark, gnss }) => [
+        +payload.time[18],
+        mark,
+        gnss.receivedAt,
+      ]),
+      [0, 1, 2, 3, 4].map((second) => [second, second, second]),
     );
   });
 

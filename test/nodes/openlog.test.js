@@ -69,6 +69,21 @@ describe("openlog node", function () {
     await until(() => pty.baud === 57_600);
   });
 
+  it("ignores the mark at a recording's end, as gnss-out and ubx-encode do", async () => {
+    const flow = await runFlow([
+      { id: "rx", type: "gnss-receiver", source: "simulator" },
+      { id: "a", type: "openlog", source: "simulator" },
+      { id: "b", type: "gnss-out", receiver: "rx" },
+      { id: "c", type: "ubx-encode" },
+    ]);
+    const marks = [
+      { topic: "END", payload: {}, gnss: { end: true } },
+      { parts: { type: "buffer", index: 1, count: 1 } },
+    ];
+    for (const id of "abc")
+      for (const mark of marks) assert.equal((await flow.ask(id, mark)).error, undefined, id);
+  });
+
   it("explains bad settings and bad input", async () => {
     const flow = await runFlow([
       { id: "a", type: "openlog" },

@@ -8,7 +8,7 @@ const { scratchDirectory } = require("../support/clean-up");
 const { positionsIn } = require("../support/fixes");
 const { runFlow } = require("../support/flow");
 const { nmea, splitFrames } = require("../support/frames");
-const { capture, needProgram } = require("../support/needs");
+const { capture, expected, needProgram } = require("../support/needs");
 const { filesIn, indicesIn, lint, POINT_FORMATS, range, ride, segmentsIn } = require("../support/tracks");
 const { until } = require("../support/wait");
 
@@ -109,20 +109,57 @@ describe("track-log", function () {
     writeFileSync(path, Buffer.concat(sentences.flatMap((sentence) => [encode("MON-VER"), sentence])));
     const flow = await runFlow([
       { id: "r", type: "gnss-receiver", name: "gnss", source: "file", path, speed: 0 },
-      { id: "in", type: "gnss-in", receiver: "r", wires: [["nmea", "decode", "fix"]] },
+      { id: "in", type: "gnss-in", receiver: "r", wires: [["nmea", "decode", "fix", "kml"]] },
       { id: "decode", type: "ubx-decode", wires: [["gpx"]] },
-      { id: "fix", type: "gnss-fix", wires: [["csv"]] },
-      ...["nmea", "gpx", "csv"].map((format) => logNode(format)),
+      { id: "fix", type: "gnss-fix", wires: [["csv", "kml"]] },
+      ...["nmea", "gpx", "csv", "kml"].map((format) => logNode(format)),
     ]);
-    await untilFiles(flow, 2);
-    await flow.untilStatus("csv", /^10 points$/);
-    const [file, track] = ["nmea", "gpx"].map((wanted) =>
+    await untilFiles(flow, 4);
+    await flow.untilStatus("csv", /end of file/);
+    const [file, ...tracks] = ["nmea", "gpx", "csv", "kml"].map((wanted) =>
       sent(flow, "file").find(({ format }) => format === wanted),
     );
-    assert.equal(track.points, 10);
+    for (const { points, segments, reason } of tracks)
+      assert.deepEqual([points, segments, reason], [10, 1, "end"]);
+    await flow.ask("kml", { action: "rotate" });
+    assert.equal(sent(flow, "file").length, 4);
     assert.equal(file.name, "gnss_2026-03-15_081500.log");
     assert.deepEqual(readFileSync(file.path), Buffer.concat(sentences));
     assert.equal(readBack(gpsbabel, file).length, 10);
+  });
+
+  for (const [name, count] of [
+    ["ublox-neo-m9n-nmea", 61],
+    ["ublox-zed-f9t-ubx_nmea_l5", 9],
+  ]) {
+    it(`logs the NMEA of ${name} so that GPSBabel finds the receiver's track`, async function () {
+      const gpsbabel = needProgram(this, "gpsbabel");
+      const recording = capture(this, `receivers/${name}.log`);
+      const flow = await runFlow([{ id: "decode", type: "ubx-decode", wires: [["nmea"]] }, logNode("nmea")]);
+      flow.send("decode", { payload: recording, filename: name });
+      const [file] = await untilFiles(flow, 1);
+      const sentences = recording.toString("latin1").match(/\$[A-Z]{4,5},[ -~]*\*[\dA-F]{2}\r?\n/g);
+      assert.equal(readFileSync(file.path, "latin1"), sentences.join(""));
+      const fixes = expected(this, `fixes/${name}.jsonl`).trim().split("\n").map(JSON.parse);
+      const rows = readBack(gpsbabel, file);
+      const timeOf = ({ Date: date, Time }) => `${date.replaceAll("/", "-")}T${Time}.000Z`;
+      assert.deepEqual([rows.length, timeOf(rows.at(-1))], [count, fixes.at(-1).time]);
+      // Where RMC comes before GGA, as from u-blox, GPSBabel gives each time the place of the epoch before.
+      fixes.slice(1).forEach(({ time }, before) => {
+        const { Latitude, Longitude } = rows.find((row) => timeOf(row) === time);
+        const { lat, lon } = fixes[before];
+        assert.ok(Math.abs(Latitude - lat) < 1e-6 && Math.abs(Longitude - lon) < 1e-6, time);
+      });
+    });
+  }
+
+  it("logs a file's rows into one track, and takes no unchecked frame for a position", async () => {
+    const flow = await runFlow([logNode("gpx")]);
+    for (const second of range(3)) flow.send("gpx", { payload: ride(second), filename: "rows.csv" });
+    await flow.ask("gpx", { payload: { iTOW: 1, lat: 0, lon: 0, fixType: 0 }, gnss: {} });
+    await flow.ask("gpx", { action: "rotate" });
+    await untilFiles(flow, 1);
+    assert.deepEqual(filesIn(join(flow.userDir, "gnss/tracks")).map(indicesIn), [[0, 1, 2]]);
   });
 
   it("logs no point without a fix, breaks the track there, and keeps a real fix at 0, 0", async () => {

@@ -44,7 +44,7 @@ function loggerIn(home, options, events) {
       reportMs: 5000,
       ...options,
     },
-    { trip() {}, wrote() {}, finished: (file) => finished.push(file), ...events },
+    { trip() {}, wrote() {}, guard: (work) => work(), finished: (file) => finished.push(file), ...events },
   );
   const log = (positions) => positions.forEach((position) => logger.position(position, START));
   return Object.assign(logger, { finished, log });

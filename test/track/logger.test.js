@@ -5,8 +5,10 @@ const { text } = require("node:stream/consumers");
 const { fileTemplate } = require("../../dist/src/track/file-name");
 const { joinShelf, listTracks, openTrack } = require("../../dist/src/track/shelf");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
+const { nmea, splitFrames } = require("../support/frames");
 const { filesIn, indicesIn, loggerIn, range, ride, segmentsIn, START } = require("../support/tracks");
 
+const [textFrame] = splitFrames(nmea("GPTXT,01,01,02,hello"));
 const rides = (seconds, changes) => seconds.map((second) => ride(second, changes));
 
 describe("TrackLogger", () => {
@@ -33,6 +35,45 @@ describe("TrackLogger", () => {
         ["bike_2026-03-16_000000.gpx", 2, "closed"],
       ],
     );
+  });
+
+  it("starts one file at midnight, even if a stall of the host makes a frame seem later than it is", async () => {
+    const logger = loggerIn(home, { format: "nmea" });
+    const midnight = 16 * 3600;
+    for (const [second, frameDelay] of [
+      [-2, 0],
+      [-1, 1100],
+      [-0.5, 0],
+      [0, 0],
+    ]) {
+      logger.position(ride(midnight + second), START);
+      logger.frame(textFrame, { source: "bike", live: true }, START + frameDelay);
+    }
+    await logger.close();
+    assert.deepEqual(
+      logger.finished.map(({ frames }) => frames),
+      [1, 3],
+    );
+  });
+
+  it("names a raw log by its recording's date, when that is played at its own pace", async () => {
+    const logger = loggerIn(home, { format: "nmea" });
+    const now = Date.UTC(2030, 0);
+    logger.frame(textFrame, { source: "bike", live: false }, now);
+    logger.tick(now + 900);
+    logger.position(ride(0), now + 1000);
+    logger.tick(now + 1900);
+    await logger.close();
+    assert.equal(logger.finished[0].name, "bike_2026-03-15_080000.log");
+  });
+
+  it("still knows its files after their disk was away", async () => {
+    await logAll([ride(0)]);
+    fs.renameSync(tracks, join(home, "away"));
+    await logAll([], { keepBytes: 1 });
+    fs.renameSync(join(home, "away"), tracks);
+    await logAll([], { keepBytes: 1 });
+    assert.deepEqual(filesIn(tracks), []);
   });
 
   it("keeps each file within its size, and loses nothing between them", async () => {

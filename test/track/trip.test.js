@@ -44,6 +44,14 @@ describe("Trip", () => {
     }
   });
 
+  it("takes a sparse fix's speed for the top speed at once, unless it is wild", () => {
+    for (const seconds of [10, 60, 1800]) {
+      const topOf = (...speeds) =>
+        figuresOf(speeds.map((speed, index) => ride(index * seconds, { speed }))).topSpeed;
+      assert.deepEqual([topOf(5, 25), topOf(0, 25, 0), topOf(11, 300, 11)], [25, 25, 11]);
+    }
+  });
+
   it("counts hills but not the noise on them", () => {
     const alt = (index) => 400 + 50 - Math.abs((index % 100) - 50) + (index % 2) * 2;
     near(figuresOf(range(200).map((index) => ride(index, { alt: alt(index) }))).climb, 100, 4);
