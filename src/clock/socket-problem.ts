@@ -8,6 +8,8 @@ export interface Daemon {
   program: string;
   /** What makes the daemon open a socket at `path`. */
   setUp(path: string): string;
+  /** How to be let in, if that takes more than the socket's group and mode. */
+  access?(path: string): string;
 }
 
 function isOtherFile(path: string): boolean {
@@ -45,11 +47,13 @@ export function socketProblem(error: unknown, daemon: Daemon, path: string): Rea
       );
     case "EACCES":
     case "EPERM":
+    case "EROFS":
       return reason(
         "FORBIDDEN",
         `${name}: no access`,
-        `Node-RED's user may not write to ${path}, or may not enter its folder. After each start of ${program}, ` +
-          "give the socket a group of that user and mode 0660; docs/time-server.md has a systemd drop-in for it.",
+        daemon.access?.(path) ??
+          `Node-RED's user may not write to ${path}, or may not enter its folder. After each start of ${program}, ` +
+            "give the socket a group of that user and mode 0660; docs/time-server.md has a systemd drop-in for it.",
       );
     case "EAGAIN":
       return reason(

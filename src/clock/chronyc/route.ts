@@ -25,5 +25,5 @@ export const UNREACHABLE: ReadonlySet<unknown> = new Set([
   "NOT_RUNNING",
   "NO_SOCKET",
   "UNREACHABLE",
-  "HOST_NOT_FOUND",
+  "HOST_UNKNOWN",
 ]);

@@ -1,10 +1,28 @@
 import { randomBytes } from "node:crypto";
 import { dirname, join } from "node:path";
-import { codeOf, GnssError, messageOf } from "../../common/errors";
+import { codeOf, GnssError } from "../../common/errors";
+import { socketProblem, type Daemon } from "../socket-problem";
 import { UnixDatagram } from "../unix-datagram";
 import type { Link, LinkEvents, Route } from "./route";
 
 const LISTEN_MS = 1000;
+
+const CHRONYD: Daemon = {
+  name: "chrony",
+  program: "chronyd",
+  setUp: () => 'Start chronyd, and check "bindcmdaddress" in chrony.conf.',
+  access: (path) =>
+    `Not authorised: Node-RED's user must be able to write to ${path} and to its folder. Add the user to ` +
+    `chronyd's group (_chrony or chrony), and have "chmod g+rwx ${dirname(path)} ${path}" run after each start ` +
+    'of chronyd. Or leave "socket" empty: tracking, sources, sourcestats, activity and health work over UDP.',
+};
+
+/** The codes that these faults have over UDP too. */
+const CODES: Record<string, string | undefined> = {
+  CHRONY_NO_SOCKET: "NO_SOCKET",
+  CHRONY_STALE_SOCKET: "NOT_RUNNING",
+  CHRONY_FORBIDDEN: "NOT_AUTHORISED",
+};
 
 export function socketRoute(path: string): Route {
   return {
@@ -56,32 +74,6 @@ function link(socket: UnixDatagram, path: string, events: LinkEvents): Link {
 
 function explain(cause: unknown, path: string): GnssError {
   if (cause instanceof GnssError) return cause;
-  const error = (code: string, message: string): GnssError => new GnssError(code, message, { cause });
-  switch (codeOf(cause)) {
-    case "ENOENT":
-    case "ENOTDIR":
-      return error(
-        "NO_SOCKET",
-        `There is no socket at ${path}. Start chronyd, and check "bindcmdaddress" in chrony.conf.`,
-      );
-    case "ECONNREFUSED":
-      return error(
-        "NOT_RUNNING",
-        `Nothing listens at ${path}: it was left behind, or is no socket. Start chronyd.`,
-      );
-    case "EACCES":
-    case "EPERM":
-    case "EROFS":
-      return error(
-        "NOT_AUTHORISED",
-        `Not authorised: Node-RED's user must be able to write to ${path} and to its folder. Add the user to ` +
-          `chronyd's group (_chrony or chrony), and have "chmod g+rwx ${dirname(path)} ${path}" run after each start ` +
-          'of chronyd. Or leave "socket" empty: tracking, sources, sourcestats, activity and health work over UDP.',
-      );
-    default:
-      return error(
-        "SOCKET_FAILED",
-        `${path} cannot be used (${messageOf(cause)}). Check that it is chronyd's command socket.`,
-      );
-  }
+  const { code, text } = socketProblem(cause, CHRONYD, path);
+  return new GnssError(CODES[code] ?? "SOCKET_FAILED", text, { cause });
 }

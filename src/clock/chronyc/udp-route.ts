@@ -28,7 +28,7 @@ export async function udpRoutes(
   if (signal.aborted) throw closedError();
   if (!addresses?.length)
     throw new GnssError(
-      "HOST_NOT_FOUND",
+      "HOST_UNKNOWN",
       `No address was found for ${quote(host)}. Check "host", and the network.`,
     );
   return addresses.slice(0, MAX_ADDRESSES).map((address) => udpRoute(address, port));
