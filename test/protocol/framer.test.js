@@ -136,6 +136,12 @@ describe("framer", () => {
     }
   });
 
+  it("lets go of old chunks in a stream that never gives a frame and never pauses", () => {
+    const framer = new Framer();
+    for (let count = 0; count < 20_000; count++) framer.push(bytes("B5 62 01 01 00 01"), count);
+    assert.ok(framer.pendingBytes > 0 && framer.chunks.length < 2000, `${framer.chunks.length} chunks`);
+  });
+
   it("tags a frame with the chunk of its first byte, and never overwrites it", () => {
     const framer = new Framer();
     const reused = Buffer.from(ACK);

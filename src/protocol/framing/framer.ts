@@ -78,7 +78,8 @@ export class Framer<Tag = void> {
         this.slab.length === 0 ? bytes.length : Math.max(SMALLEST_SLAB, 2 * this.pendingBytes + bytes.length);
       const slab = Buffer.allocUnsafe(size);
       this.slab.copy(slab, 0, this.start, this.filled);
-      this.chunks = this.chunks.slice(this.firstChunk);
+      // Chunks that held only noise go too, or a stream without a frame would pile them up.
+      this.chunks = this.chunks.filter(({ end }) => end > this.start);
       this.firstChunk = 0;
       for (const chunk of this.chunks) chunk.end -= this.start;
       this.filled -= this.start;
