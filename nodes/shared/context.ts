@@ -4,6 +4,7 @@ import type { Node, NodeAPI, NodeMessage } from "node-red";
 import { asGnssError, messageOf, type GnssError } from "../../src/common/errors";
 import { Listeners } from "../../src/common/listeners";
 import { RecentMap } from "../../src/common/recent-map";
+import { readCredential } from "../../src/common/settings";
 import { settleWithin } from "../../src/common/timing";
 import { findConfig, type ConfigKind } from "./config-nodes";
 import { errorStatus, StatusLine } from "./status";
@@ -41,8 +42,10 @@ export class NodeContext {
     );
   }
 
+  /** Throws for one that cannot be used. */
   get credentials(): Record<string, string | undefined> {
-    return this.node.credentials ?? {};
+    const stored = Object.entries<unknown>(this.node.credentials ?? {});
+    return Object.fromEntries(stored.map(([name, value]) => [name, readCredential(value, name)]));
   }
 
   config<T>(kind: ConfigKind<T>, id: string): T {

@@ -19,11 +19,32 @@ export function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
 }
 
+/** Node-RED leaves `${NAME}`, and the older `$(NAME)`, as they are when the variable is not set. */
+function unsetVariable(value: unknown): string | undefined {
+  return typeof value === "string"
+    ? /^\$(?:\{\S+\}|\(\S+\))$/.exec(value.trim())?.[0].slice(2, -1)
+    : undefined;
+}
+
+/** A credential as text. A flow's or a subflow's variable may be of any type. No error quotes the value. */
+export function readCredential(value: unknown, name: string): string | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (unsetVariable(value) !== undefined) {
+    const message = `The credential "${name}" uses an environment variable that is not set. Set it, or type a value.`;
+    throw new GnssError("BAD_SETTING", message);
+  }
+  if (typeof value === "string" || typeof value === "number") return String(value);
+  throw new GnssError(
+    "BAD_SETTING",
+    `The credential "${name}" is not text. Give its variable the type string or credential.`,
+  );
+}
+
 /** Wraps a reader with what all have in common: a default, and Node-RED's `${NAME}` placeholders. */
 export function withDefault<T, D>(fallback: D, read: Reader<T>): Reader<T | D> {
   return (value, name) => {
     if (isBlank(value)) return fallback;
-    const variable = typeof value === "string" ? /^\$\{([^}]+)\}$/.exec(value.trim())?.[1] : undefined;
+    const variable = unsetVariable(value);
     if (variable === undefined) return read(value, name);
     throw new GnssError(
       "BAD_SETTING",
