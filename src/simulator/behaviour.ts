@@ -1,13 +1,12 @@
 import { roundTo } from "../common/values";
 import type { Ecef } from "../fix/geodesy";
+import type { Protocol } from "../protocol/frame";
 import { SYSTEMS, type System } from "../protocol/systems";
 import type { Port } from "../protocol/ubx/keys/message-rates";
 import { savesPower } from "./config/rules";
 import type { Settings } from "./config/settings";
 import { GNSS, type Model } from "./models";
 import { givenPosition } from "./time-mode";
-
-type Protocol = "ubx" | "nmea" | "rtcm3";
 
 /** What the settings amount to on one port, in the same terms for every generation. */
 export interface Behaviour {
@@ -40,18 +39,6 @@ export interface Behaviour {
     | { mode: "off" }
     | { mode: "survey"; minDuration: number; accuracy: number }
     | { mode: "fixed"; position: Ecef; accuracy: number };
-}
-
-const PROTOCOL_KEYS = { ubx: "UBX", nmea: "NMEA", rtcm3: "RTCM3X" };
-
-export function protocolsOn(settings: Settings, port: Port, direction: "IN" | "OUT"): Protocol[] {
-  return (["ubx", "nmea", "rtcm3"] as const).filter((name) =>
-    settings.isOn(`${port}${direction}PROT-${PROTOCOL_KEYS[name]}`),
-  );
-}
-
-export function baudOf(settings: Settings, port: Port): number | undefined {
-  return port.startsWith("UART") ? settings.get(`${port}-BAUDRATE`) : undefined;
 }
 
 function timePulseOf(settings: Settings): Behaviour["timePulse"] {
@@ -94,8 +81,8 @@ export function behaviourOf(settings: Settings, model: Model, port: Port): Behav
   return {
     periodMs: settings.periodMs,
     rate: 1000 / settings.periodMs,
-    baud: baudOf(settings, port),
-    protocols: { in: protocolsOn(settings, port, "IN"), out: protocolsOn(settings, port, "OUT") },
+    baud: settings.baudOf(port),
+    protocols: { in: settings.protocolsOn(port, "IN"), out: settings.protocolsOn(port, "OUT") },
     messages: Object.fromEntries(rates.filter(([, rate]) => rate > 0)),
     constellations: settings.systems.map((gnss) => SYSTEMS[GNSS.indexOf(gnss)]),
     dynamicModel: settings.get("NAVSPG-DYNMODEL"),

@@ -1,5 +1,5 @@
+import type { Protocol } from "../protocol/frame";
 import { encodeUbx } from "../protocol/ubx/encode";
-import { protocolsOn } from "./behaviour";
 import type { Memory } from "./config/memory";
 import { rateKey } from "./config/settings";
 import type { Motion } from "./motion";
@@ -15,7 +15,7 @@ import { hasUbxOutput, ubxOutput } from "./ubx-output";
 const SUBFRAMES = "RXM-SFRBX";
 const END_OF_EPOCH = "NAV-EOE";
 
-function protocolOf(name: string): "ubx" | "nmea" | "rtcm3" {
+function protocolOf(name: string): Protocol {
   if (name.startsWith("RTCM3-")) return "rtcm3";
   return name.includes("-") && !name.startsWith("PUBX-") ? "ubx" : "nmea";
 }
@@ -51,7 +51,7 @@ export class Engine {
     const { ram, model, port } = this.memory;
     this.timeMode.advance(utcMs, ram);
     const status = this.statusAt(utcMs);
-    const protocols = protocolsOn(ram, port, "OUT");
+    const protocols = ram.protocolsOn(port, "OUT");
     const count = Math.round(utcMs / ram.periodMs);
     // TIM-TP announces the next pulse, so it comes once a second at most.
     const announcesPulse = ram.isOn("TP-TP1_ENA") && utcMs % 1000 < ram.periodMs;

@@ -1,4 +1,5 @@
 import type { Ephemeris } from "../snapshot/ephemeris/ephemeris";
+import type { Field } from "./bit-fields";
 
 export const WEEK_SECONDS = 604_800;
 
@@ -29,8 +30,6 @@ const ELEMENTS = {
 } as const;
 
 type Element = keyof typeof ELEMENTS;
-
-export type Field = [width: number, value: number];
 
 export function elementFields(eph: Ephemeris, ...names: Element[]): Field[] {
   return names.map((name) => [ELEMENTS[name][0], eph[name] / ELEMENTS[name][1]]);

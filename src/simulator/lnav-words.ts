@@ -1,5 +1,4 @@
-import { modulo } from "../common/values";
-import type { Field } from "./lnav-fields";
+import { packFields, type Field } from "./bit-fields";
 
 /** What each parity bit sums, over the previous word's last two bits and this word's 24 of data. */
 const PARITY_SUMS = [0x2ec7cd2, 0x1763e69, 0x2bb1f34, 0x15d8f9a, 0x1aec7cd, 0x22dea27];
@@ -32,16 +31,7 @@ export function withParity(data: number[]): number[] {
   });
 }
 
-/** Packs 240 bits of fields, negative ones in two's complement, into a subframe's ten words. */
+/** The ten words of a subframe, from 240 bits of fields. */
 export function subframeWords(fields: Field[]): number[] {
-  const bits = fields
-    .map(([width, value]) =>
-      modulo(Math.round(value), 2 ** width)
-        .toString(2)
-        .padStart(width, "0"),
-    )
-    .join("");
-  return withParity(
-    Array.from({ length: 10 }, (_, word) => parseInt(bits.slice(word * 24, word * 24 + 24), 2)),
-  );
+  return withParity(packFields(fields, 24));
 }

@@ -3,13 +3,14 @@ import { F9_KEYS, M10_KEYS, type KeySet } from "./config/key-sets";
 import {
   F9_MESSAGES,
   M10_MESSAGES,
+  M6_MESSAGES,
   M7_MESSAGES,
   M8_MESSAGES,
   M8P_MESSAGES,
   M8T_MESSAGES,
 } from "./config/message-sets";
 
-export const MODEL_NAMES = ["M7", "M8", "M8T", "M8P", "F9", "M10"] as const;
+export const MODEL_NAMES = ["M6", "M7", "M8", "M8T", "M8P", "F9", "M10"] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
 
 /** A satellite system, as the CFG-SIGNAL keys abbreviate it. */
@@ -20,7 +21,7 @@ export const MAJOR_GNSS: readonly Gnss[] = ["GPS", "GLO", "BDS", "GAL"];
 
 /** What sets one receiver apart. */
 export interface Model {
-  generation: 7 | 8 | 9 | 10;
+  generation: 6 | 7 | 8 | 9 | 10;
   version: { swVersion: string; hwVersion: string; extension: string[] };
   /** The older CFG messages that it takes, without `CFG-`. All take CFG-CFG and CFG-RST. */
   legacy: string[];
@@ -65,6 +66,20 @@ const m8Version = (swVersion: string, ...extension: string[]): Model["version"] 
 });
 
 export const MODELS: Record<ModelName, Model> = {
+  M6: {
+    ...M8,
+    generation: 6,
+    version: { swVersion: "7.03 (45969)", hwVersion: "00040007", extension: [] },
+    legacy: [...LEGACY.filter((name) => name !== "GNSS"), "RXM", "PM2"],
+    messages: M6_MESSAGES,
+    ports: ["I2C", "UART1", "UART2", "USB", "SPI"],
+    systems: ["GPS", "SBAS"],
+    defaultSystems: ["GPS", "SBAS"],
+    channels: 16,
+    shortestPeriodMs: 200,
+    lastDynamicModel: 8,
+    baudRange: [4800, 115_200],
+  },
   M7: {
     ...M8,
     generation: 7,

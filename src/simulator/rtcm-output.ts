@@ -3,12 +3,10 @@ import type { Ecef } from "../fix/geodesy";
 import { crc24q } from "../protocol/framing/checksums";
 import { DAY_MS, timeOfWeek, WEEK_MS } from "../protocol/gps-time";
 import { GNSS_ID } from "../protocol/systems";
-import type { SeenSatellite } from "./sky";
+import { packFields, type Field } from "./bit-fields";
+import { LIGHT_MS, type SeenSatellite } from "./sky";
 import type { Status } from "./status-output";
 
-type Field = [width: number, value: number];
-
-const LIGHT_MS = 299_792.458;
 const MOSCOW_MS = 3 * 3_600_000;
 /** By the first three digits of the message number. */
 const MSM_SYSTEMS: Partial<Record<number, number>> = {
@@ -21,14 +19,7 @@ const MSM_SYSTEMS: Partial<Record<number, number>> = {
 const L1_SIGNAL = 2;
 
 function frame(fields: Field[]): Buffer {
-  const bits = fields
-    .map(([width, value]) =>
-      BigInt.asUintN(width, BigInt(Math.round(value)))
-        .toString(2)
-        .padStart(width, "0"),
-    )
-    .join("");
-  const payload = (bits.match(/.{1,8}/g) ?? []).map((byte) => parseInt(byte.padEnd(8, "0"), 2));
+  const payload = packFields(fields, 8);
   const bytes = Buffer.from([0xd3, payload.length >> 8, payload.length & 0xff, ...payload, 0, 0, 0]);
   bytes.writeUIntBE(crc24q(bytes, 0, bytes.length - 3), bytes.length - 3, 3);
   return bytes;

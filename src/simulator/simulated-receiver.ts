@@ -2,10 +2,10 @@ import { GnssError } from "../common/errors";
 import type { Frame } from "../protocol/frame";
 import { Framer } from "../protocol/framing/framer";
 import { encodeUbx } from "../protocol/ubx/encode";
-import { buildUbx, ubxPayload } from "../protocol/ubx/frame";
+import { buildUbx, CFG_CLASS, ubxPayload } from "../protocol/ubx/frame";
 import type { Port } from "../protocol/ubx/keys/message-rates";
 import { bootBanner } from "./banner";
-import { baudOf, behaviourOf, protocolsOn, type Behaviour } from "./behaviour";
+import { behaviourOf, type Behaviour } from "./behaviour";
 import { KeyCommands } from "./config/key-commands";
 import { legacyCommand, storageCommand } from "./config/legacy-commands";
 import { Memory, type Hardware } from "./config/memory";
@@ -14,8 +14,8 @@ import { Engine } from "./engine";
 import { MODELS, type ModelName } from "./models";
 import type { Motion } from "./motion";
 
-const CFG_CLASS = 0x06;
 const PUBX_POLL = /^\$PUBX,\d\d\*/;
+const SENTENCE_POLL = /^\$..(G[A-Z])Q,([A-Z]{3})\*/;
 const RESET = { hardware: 0, software: 1, gnssOnly: 2, afterShutdown: 4, stop: 8, start: 9 };
 
 /** Bytes from the receiver, with the rate at which it sends them. */
@@ -57,7 +57,7 @@ export class SimulatedReceiver {
 
   /** Undefined on a port that is no UART, where the host's rate does not matter. */
   get baud(): number | undefined {
-    return baudOf(this.memory.ram, this.port);
+    return this.memory.ram.baudOf(this.port);
   }
 
   behaviour(): Behaviour {
@@ -97,7 +97,7 @@ export class SimulatedReceiver {
   }
 
   private uses(protocol: string, direction: "IN" | "OUT"): boolean {
-    return protocolsOn(this.memory.ram, this.port, direction).some((name) => name === protocol);
+    return this.memory.ram.protocolsOn(this.port, direction).some((name) => name === protocol);
   }
 
   private pendingBanner(): Buffer[] {
@@ -107,8 +107,7 @@ export class SimulatedReceiver {
   }
 
   private answer({ protocol, name, raw }: Frame, utcMs: number): Buffer[] {
-    if (protocol === "nmea" && PUBX_POLL.test(raw.toString("latin1"))) return this.engine.poll(name, utcMs);
-    if (protocol === "nmea") nmeaCommand(raw, this.memory);
+    if (protocol === "nmea") return this.answerSentence(name, raw, utcMs);
     if (protocol !== "ubx") return [];
     const [, , clsID, msgID] = raw;
     const payload = ubxPayload(raw);
@@ -117,6 +116,16 @@ export class SimulatedReceiver {
     const outcome = this.configure(name.slice("CFG-".length), payload);
     const verdict = encodeUbx(outcome ? "ACK-ACK" : "ACK-NAK", { clsID, msgID });
     return typeof outcome === "boolean" ? [verdict] : [buildUbx(clsID, msgID, outcome), verdict];
+  }
+
+  private answerSentence(name: string, raw: Buffer, utcMs: number): Buffer[] {
+    const text = raw.toString("latin1");
+    if (PUBX_POLL.test(text)) return this.engine.poll(name, utcMs);
+    const [, talker, asked] = SENTENCE_POLL.exec(text) ?? [];
+    // u-blox 6 and 7 take a poll only for the talker GP.
+    if (asked && (talker === "GP" || this.memory.model.generation > 7)) return this.engine.poll(asked, utcMs);
+    nmeaCommand(raw, this.memory);
+    return [];
   }
 
   /** The payload that answers a poll, or whether a command took. */

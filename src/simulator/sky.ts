@@ -6,6 +6,8 @@ import { EARTH_ROTATION, LIGHT_SPEED, satelliteState } from "../snapshot/orbit";
 import { ephemerisAt, IONOSPHERE, SV_IDS } from "./constellation";
 import { scatter } from "./scatter";
 
+/** Metres in a millisecond. */
+export const LIGHT_MS = LIGHT_SPEED / 1000;
 const MASK_DEGREES = 5;
 const CLOCK_DRIFT = 1.2e-7;
 /** The most noise on a signal from overhead, in metres and metres a second. It doubles at the horizon. */

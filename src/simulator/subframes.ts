@@ -2,8 +2,9 @@ import { modulo } from "../common/values";
 import { gpsToUtc, leapSecondsAt } from "../protocol/gps-time";
 import { GNSS_ID } from "../protocol/systems";
 import { buildUbx } from "../protocol/ubx/frame";
+import type { Field } from "./bit-fields";
 import { ephemerisAt, IONOSPHERE, issueAt } from "./constellation";
-import { elementFields, WEEK_SECONDS, type Field } from "./lnav-fields";
+import { elementFields, WEEK_SECONDS } from "./lnav-fields";
 import { subframeWords } from "./lnav-words";
 
 export const SUBFRAME_SECONDS = 6;

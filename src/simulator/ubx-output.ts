@@ -4,9 +4,7 @@ import { leapSecondsAt, timeOfWeek, utcToGps, WEEK_MS } from "../protocol/gps-ti
 import { encodeUbx } from "../protocol/ubx/encode";
 import { L1_WAVELENGTH, SKY_FIELDS } from "./satellite-output";
 import type { Scene } from "./scene";
-import type { SeenSatellite } from "./sky";
-
-const LIGHT_MS = 299_792.458;
+import { LIGHT_MS, type SeenSatellite } from "./sky";
 
 function timeFields({ utcMs }: Scene): object {
   const date = new Date(utcMs);

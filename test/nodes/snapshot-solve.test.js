@@ -4,12 +4,12 @@ const { join } = require("node:path");
 const { gzipSync } = require("node:zlib");
 const { encode } = require("../../dist/src");
 const { sceneAt } = require("../../dist/src/simulator/scene");
-const { snapshotFrames } = require("../../dist/src/simulator/snapshot-frames");
 const { scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
 const { capture, capturePath } = require("../support/needs");
 const { openSky } = require("../support/snapshots");
 const { pause, until } = require("../support/wait");
+const { snapshotFrames } = require("../support/snapshot-frames");
 
 const NAV = "measx/open-sky-cold-start.nav";
 const solver = (more) => ({ id: "solve", type: "snapshot-solve", wires: [["out"], ["shared"]], ...more });

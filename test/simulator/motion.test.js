@@ -6,9 +6,9 @@ const { findOutputMessage } = require("../../dist/src/protocol/ubx/output-messag
 const { observerAt, timetableOf } = require("../../dist/src/simulator/motion");
 const { GREENWICH_PARK, sceneAt } = require("../../dist/src/simulator/scene");
 const { SimulatedReceiver } = require("../../dist/src/simulator/simulated-receiver");
-const { snapshotFrames } = require("../../dist/src/simulator/snapshot-frames");
 const { needProgram } = require("../support/needs");
 const { decoded, named, START } = require("./bench-top");
+const { snapshotFrames } = require("../support/snapshot-frames");
 
 const near = (actual, wanted, limit) =>
   assert.ok(Math.abs(actual - wanted) <= limit, `${actual} is not within ${limit} of ${wanted}`);

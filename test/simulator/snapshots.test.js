@@ -4,10 +4,10 @@ const { groundDistance } = require("../../dist/src/fix/geodesy");
 const { ephemerisAt, IONOSPHERE } = require("../../dist/src/simulator/constellation");
 const { sceneAt } = require("../../dist/src/simulator/scene");
 const { SimulatedReceiver } = require("../../dist/src/simulator/simulated-receiver");
-const { snapshotFrames } = require("../../dist/src/simulator/snapshot-frames");
 const { EphemerisStore } = require("../../dist/src/snapshot/ephemeris/store");
 const { solveSnapshot } = require("../../dist/src/snapshot/solve");
 const { framesNamed, ubx } = require("../support/frames");
+const { snapshotFrames } = require("../support/snapshot-frames");
 
 const MIDWEEK = Date.parse("2026-03-04T12:10:01Z");
 /** GPS time is 18 s ahead of UTC. */

@@ -2,6 +2,9 @@ import { GnssError } from "../../common/errors";
 import { fletcher } from "../framing/checksums";
 import { MAX_UBX_PAYLOAD } from "../framing/scanner";
 
+/** The class whose messages a receiver acknowledges or refuses. */
+export const CFG_CLASS = 0x06;
+
 /** Adds the header and the checksum to a payload. */
 export function buildUbx(classId: number, id: number, payload: Uint8Array = Buffer.alloc(0)): Buffer {
   if (payload.length > MAX_UBX_PAYLOAD) {

@@ -89,11 +89,9 @@ const numberField =
 export const u1 = numberField("U1");
 export const u2 = numberField("U2");
 export const u4 = numberField("U4");
-export const u8 = numberField("U8");
 export const i1 = numberField("I1");
 export const i2 = numberField("I2");
 export const i4 = numberField("I4");
-export const i8 = numberField("I8");
 export const r4 = numberField("R4");
 export const r8 = numberField("R8");
 

@@ -58,6 +58,13 @@ const COMMON: Groups = {
 };
 
 const BY_GENERATION: Record<Model["generation"], Groups> = {
+  6: {
+    NMEA: { PROTVER: 23 },
+    NAVSPG: { INFIL_MAXSVS: 16, INFIL_MINCNO: 7, WKNROLLOVER: 1603 },
+    TP: { TIMEGRID_TP1: 1 },
+    UART2INPROT: { UBX: 0, NMEA: 0, RTCM2X: 0 },
+    UART2OUTPROT: { UBX: 0, NMEA: 0 },
+  },
   7: {
     NMEA: { PROTVER: 23 },
     NAVSPG: { INFIL_MAXSVS: 22, WKNROLLOVER: 1691 },

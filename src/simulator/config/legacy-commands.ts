@@ -112,7 +112,7 @@ function isKnownForm(name: string, payload: Buffer, view: View, { generation }: 
   const { length } = payload;
   switch (name) {
     case "NMEA":
-      return [4, 12, view.size].includes(length);
+      return [4, 12, 20].includes(length) && length <= view.size;
     case "PM2":
       return (version === 1 && length === 44) || (version === 2 && length === 48 && generation > 7);
     case "NAVX5":

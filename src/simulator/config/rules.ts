@@ -28,8 +28,8 @@ function isInRange(name: string, value: number, model: Model): boolean {
   }
   if (name === "RATE-MEAS") return value >= model.shortestPeriodMs;
   if (name === "NAVSPG-DYNMODEL") return value <= model.lastDynamicModel;
-  if (name === "NMEA-PROTVER" && model.generation <= 8) return value <= (model.generation === 7 ? 23 : 41);
-  if (model.generation === 7 && /^(RATE-TIMEREF|TP-TIMEGRID)/.test(name)) return value <= 1;
+  if (name === "NMEA-PROTVER" && model.generation <= 8) return value <= (model.generation <= 7 ? 23 : 41);
+  if (model.generation <= 7 && /^(RATE-TIMEREF|TP-TIMEGRID)/.test(name)) return value <= 1;
   return RANGES.every(([keys, lowest, highest]) => !keys.test(name) || (value >= lowest && value <= highest));
 }
 
@@ -43,6 +43,7 @@ function canReceive(settings: Settings, model: Model): boolean {
   if (!MAJOR_GNSS.some(has) || ((has("SBAS") || has("QZSS")) && !has("GPS"))) return false;
   const beidou = has("BDS") ? settings.signalsOf("BDS") : [];
   switch (model.generation) {
+    case 6:
     case 7:
       return !has("GLO") || (!has("GPS") && !savesPower(settings));
     case 8:

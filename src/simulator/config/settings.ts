@@ -1,3 +1,4 @@
+import type { Protocol } from "../../protocol/frame";
 import type { Port } from "../../protocol/ubx/keys/message-rates";
 import { findOutputMessage, rateKeyOf } from "../../protocol/ubx/output-messages";
 import { GNSS, type Gnss } from "../models";
@@ -17,6 +18,8 @@ export const SIGNALS: Record<Gnss, Record<string, number>> = {
   QZSS: { L1CA: 0, L1S: 2, L2C: 4 },
   GLO: { L1: 0, L2: 4 },
 };
+
+const PROTOCOL_KEYS = { ubx: "UBX", nmea: "NMEA", rtcm3: "RTCM3X" };
 
 const rateKeys = new Map<string, string>();
 
@@ -47,6 +50,17 @@ export class Settings {
 
   rateOf(message: string, port: Port): number {
     return this.get(rateKey(message, port));
+  }
+
+  protocolsOn(port: Port, direction: "IN" | "OUT"): Protocol[] {
+    return (["ubx", "nmea", "rtcm3"] as const).filter((name) =>
+      this.isOn(`${port}${direction}PROT-${PROTOCOL_KEYS[name]}`),
+    );
+  }
+
+  /** Undefined on a port that is no UART. */
+  baudOf(port: Port): number | undefined {
+    return port.startsWith("UART") ? this.get(`${port}-BAUDRATE`) : undefined;
   }
 
   get periodMs(): number {

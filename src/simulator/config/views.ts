@@ -25,7 +25,7 @@ const nav5 = (model: Model): View => ({
 
 const navx5 = (model: Model): View => ({
   size: 40,
-  fixed: `${model.generation === 7 ? "00" : "02"}00ffff`,
+  fixed: `${model.generation <= 7 ? "00" : "02"}00ffff`,
   bindings: [
     ...ifSet(2, 2, unsigned("NAVSPG-INFIL_MINSVS", 10), unsigned("NAVSPG-INFIL_MAXSVS", 11)),
     ...ifSet(2, 3, unsigned("NAVSPG-INFIL_MINCNO", 12)),
@@ -37,8 +37,8 @@ const navx5 = (model: Model): View => ({
 });
 
 const nmea = (model: Model): View => ({
-  size: model.generation === 7 ? 12 : 20,
-  fixed: model.generation === 7 ? "" : "01".padStart(24, "0"),
+  size: model.generation > 7 ? 20 : model.generation === 7 ? 12 : 4,
+  fixed: model.generation <= 7 ? "" : "01".padStart(24, "0"),
   bindings: [
     ...flags("NMEA-OUT_", 0, { INVFIX: 0, MSKFIX: 1, INVTIME: 2, INVDATE: 3, ONLYGPS: 4, FROZENCOG: 5 }),
     // prettier-ignore
@@ -60,7 +60,7 @@ export function timePulseView(index: number, model: Model): View {
   const duty = (key: string, byte: number): Binding => ({ ...unsigned(key, byte, 4), scale: 100 / 2 ** 32 });
   return {
     size: 32,
-    fixed: `0${index}${model.generation === 7 ? "00" : "01"}`,
+    fixed: `0${index}${model.generation <= 7 ? "00" : "01"}`,
     bindings: [
       ...flags("TP-", 28, {
         [`${tp}_ENA`]: 0,
@@ -117,8 +117,8 @@ const tmode3: View = {
 };
 
 const pm2 = (model: Model): View => ({
-  size: model.generation === 7 ? 44 : 48,
-  fixed: model.generation === 7 ? "0106" : "0206",
+  size: model.generation <= 7 ? 44 : 48,
+  fixed: model.generation <= 7 ? "0106" : "0206",
   bindings: [
     unsigned("OLDPM-STARTUP_S", 2),
     part("OLDPM-FLAGS", 4, 0, 17),
