@@ -4,7 +4,9 @@ const { dirname, join, relative, sep } = require("node:path");
 const ROOT = join(__dirname, "..");
 const BASE = ["src/common", "src/protocol"];
 /** What a subject needs to own a port of its own. */
-const LINKS = ["transports", "connection", "link-state", "replay-pace"].map((name) => `src/receiver/${name}`);
+const LINKS = ["transports", "connection", "link-state", "replay-pace", "shared-port"].map(
+  (name) => `src/receiver/${name}`,
+);
 
 /** What each folder may import from, besides itself. A new subject must be entered here. */
 const MAY_IMPORT = {

@@ -1,3 +1,4 @@
+import { stoppedBefore } from "../../src/common/errors";
 import { text } from "../../src/common/settings";
 import { RECEIVER } from "../shared/config-nodes";
 import { defineNode } from "../shared/define-node";
@@ -13,7 +14,7 @@ export = defineNode("gnss-out", {
     const receiver = context.config(RECEIVER, settings.receiver);
     const closing = new AbortController();
     useReceiver(context, receiver);
-    context.onClose(() => closing.abort());
+    context.onClose(() => closing.abort(stoppedBefore("it had written the message")));
     return async (msg) => {
       if (isEndMark(msg)) return;
       const bytes = streamBytesOf(msg);

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { GnssError, quote } from "../../src/common/errors";
+import { GnssError, quote, stoppedBefore } from "../../src/common/errors";
 import { RecentMap } from "../../src/common/recent-map";
 import { hostTime } from "../../src/common/timing";
 import { Turns } from "../../src/common/turns";
@@ -130,8 +130,7 @@ export class FrameInput {
   private async feedInSlices(bytes: Buffer, origin: Origin): Promise<void> {
     let from = 0;
     do {
-      if (this.isClosed)
-        throw new GnssError("CLOSED", "The node was stopped before it had read the message. Send it again.");
+      if (this.isClosed) throw stoppedBefore("it had read the message");
       this.feed(bytes.subarray(from, from + SLICE_BYTES), origin, from + SLICE_BYTES >= bytes.length);
       from += SLICE_BYTES;
       await nextTurn();

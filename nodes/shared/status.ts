@@ -20,7 +20,7 @@ const SHORT_TEXTS: Record<string, string | undefined> = {
   WRONG_BAUD: "wrong baud rate",
   NOT_GNSS: "not GNSS data",
   LINK_LOST: "disconnected",
-  TLS_UNTRUSTED: "untrusted certificate",
+  TLS_UNTRUSTED: "TLS not trusted",
   TIMEOUT: "no answer",
 };
 

@@ -69,10 +69,12 @@ export = defineNode("ubx-config", {
       frame: (frame) => standing.hear(frame),
       ready: () => standing.reapply("connect"),
     });
-    context.onClose(() => {
+    // Before the link is let go, which the requests under way would report as a fault.
+    context.stopping.add(() => {
       standing.close();
-      configurator.close();
+      void configurator.close();
     });
+    context.onClose(() => configurator.close());
 
     async function carryOut(action: string, msg: Message): Promise<void> {
       const request = requestIn(msg);
@@ -85,7 +87,7 @@ export = defineNode("ubx-config", {
       } else {
         if (action === "send") {
           const job = sendAction(request);
-          msg.payload = await configurator.onLink(() => job({ receiver }));
+          msg.payload = await configurator.onLink((port) => job({ receiver: port }));
         } else msg.payload = await configurator.onTarget(ACTIONS[action](request));
         context.status.show(good(request.dryRun ? "dry run" : `${action} done`));
         if (action === "reset" && !request.dryRun) standing.reapply("restart");

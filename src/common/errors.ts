@@ -23,6 +23,11 @@ export function asGnssError(error: unknown, code = "INTERNAL"): GnssError {
   return error instanceof GnssError ? error : new GnssError(code, messageOf(error), { cause: error });
 }
 
+/** For a message whose node was closed before `what` had happened. */
+export function stoppedBefore(what: string): GnssError {
+  return new GnssError("CLOSED", `The node was stopped before ${what}. Send it again.`);
+}
+
 /** A user's value, short enough to stand in an error message. */
 export function quote(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);

@@ -29,7 +29,7 @@ export class Listeners<Args extends unknown[]> {
         resolve(result);
       };
       const giveUp = (): void => finish(false);
-      const timer = setTimeout(giveUp, ms);
+      const timer = setTimeout(giveUp, Math.max(0, ms));
       const remove = this.add(() => condition() && finish(true));
       // Many waits may share one signal, which Node.js would report as a leak.
       if (signal) setMaxListeners(0, signal);

@@ -1,10 +1,9 @@
-import { codeOf, GnssError } from "../common/errors";
+import { codeOf } from "../common/errors";
 import { Turns } from "../common/turns";
 import type { Frame } from "../protocol/frame";
-import { buildUbx } from "../protocol/ubx/frame";
+import { buildUbx, CFG_CLASS } from "../protocol/ubx/frame";
 import { ReplyLedger } from "./reply-ledger";
 
-const CFG_CLASS = 0x06;
 const MON_VER = 0x0a04;
 const DEFAULT_TIMEOUT_MS = 1500;
 /** At most what a slow link adds: a full transmit buffer ahead of the reply. */
@@ -25,6 +24,8 @@ export interface Command {
   /** Only for what is safe to repeat. */
   retries?: number;
   timeoutMs?: number;
+  /** Once it aborts, no further try is sent, and `send` throws its reason. */
+  signal?: AbortSignal;
 }
 
 export type Outcome =
@@ -33,6 +34,8 @@ export type Outcome =
 
 export interface CommandLink {
   write(bytes: Buffer): Promise<void>;
+  /** Resolves when a receiver that may have been asleep can take a command. */
+  wake?: (hasRetries: boolean) => Promise<void>;
   isReady(): boolean;
   baud?(): number | undefined;
 }
@@ -47,6 +50,11 @@ interface Attempt {
 
 function numberOf(frame: Buffer): number | undefined {
   return frame[0] === 0xb5 ? frame.readUInt16BE(2) : undefined;
+}
+
+/** The time that so many bytes take on a UART; none on a link without a baud rate. */
+export function transitMs(bytes: number, baud = Infinity): number {
+  return (bytes * 10_000) / baud;
 }
 
 /** Whether the reply to this frame could be taken for the reply to one of our commands. */
@@ -68,7 +76,10 @@ export class CommandQueue {
     const isUp = (): boolean => linkNumber === this.linkNumber && this.link.isReady();
     return this.turns.take(async () => {
       for (let attempt = 0; ; attempt++) {
+        command.signal?.throwIfAborted();
+        if (isUp()) await this.link.wake?.(attempt < (command.retries ?? 0));
         const isFenced = isUp() && (await this.outwaitEarlierReplies(command, isUp));
+        command.signal?.throwIfAborted();
         if (!isUp()) return { result: "link-down" };
         const outcome = await this.attempt(command, isFenced);
         if (outcome.result !== "timeout" || attempt >= (command.retries ?? 0)) return outcome;
@@ -146,7 +157,9 @@ export class CommandQueue {
         resolve(outcome);
       };
       const attempt: Attempt = { command, isFenced, finish };
-      const timeoutMs = command.timeoutMs ?? DEFAULT_TIMEOUT_MS + this.transitMs(command);
+      const timeoutMs =
+        command.timeoutMs ??
+        DEFAULT_TIMEOUT_MS + transitMs(command.frame.length + BACKLOG_BYTES, this.link.baud?.());
       const timer = setTimeout(() => {
         const [number, { answer }] = [numberOf(command.frame), attempt];
         if (number !== undefined) this.ledger.owe(number, timeoutMs);
@@ -168,21 +181,4 @@ export class CommandQueue {
       );
     });
   }
-
-  private transitMs({ frame }: Command): number {
-    return ((frame.length + BACKLOG_BYTES) * 10_000) / (this.link.baud?.() ?? Infinity);
-  }
-}
-
-/** The error for a command that got no verdict from the receiver. */
-export function noVerdict(result: "timeout" | "link-down", what: string): GnssError {
-  return result === "timeout"
-    ? new GnssError(
-        "TIMEOUT",
-        `The receiver did not answer ${what}. Check that its RX is wired and takes UBX, that its output is not overloaded, and that no gpsd -b stands between.`,
-      )
-    : new GnssError(
-        "LINK_DOWN",
-        `The link went down during ${what}. Send it again once the receiver is back.`,
-      );
 }

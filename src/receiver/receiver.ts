@@ -5,13 +5,14 @@ import type { StreamInfo } from "../protocol/stream-info";
 import { CommandQueue, VERSION_POLL } from "./commands";
 import { Connection, linkDown } from "./connection";
 import type { Feed, FeedOutput } from "./feed";
-import type { LinkState } from "./link-state";
 import { BAUD_RATES } from "./link-watch";
 import { LiveFeed } from "./live-feed";
 import { PassedWrites } from "./passed-writes";
 import { ReplayFeed } from "./replay-feed";
+import { SharedPort, type PortUser } from "./shared-port";
 import { readOnly } from "./transports/file";
 import type { Transport } from "./transports/transport";
+import { Waker } from "./waker";
 
 const MAX_WAITING_FOR_LINK = 1000;
 const MAX_WAITING_JOBS = 2000;
@@ -27,9 +28,9 @@ export interface ReceiverOptions {
 }
 
 /** A node's interest in a receiver. The link is open while there is at least one. */
-export interface ReceiverUser {
+export interface ReceiverUser extends PortUser {
   frame?(frame: Frame, info: StreamInfo): void;
-  state?(state: LinkState): void;
+
   /** Commands can be sent: after the first connection, and after each later one. */
   ready?(): void;
   /** A user that sends commands lets the receiver be polled when it is quiet. Otherwise we only listen. */
@@ -37,24 +38,26 @@ export interface ReceiverUser {
 }
 
 /** One receiver, shared by the nodes that use it. */
-export class Receiver {
+export class Receiver extends SharedPort<ReceiverUser> {
   readonly commands: CommandQueue;
-  state: LinkState = { phase: "idle" };
+  /** Each frame, for a listener that does not hold the link open. */
+  readonly frames = new Listeners<[Frame]>();
   /** Grows each time the link becomes ready, so that what was learnt about the device can expire. */
   session = 0;
 
-  private readonly users = new Set<ReceiverUser>();
+  private readonly waker = new Waker((bytes) => this.sendCommand(bytes));
   private readonly jobs = new Turns(MAX_WAITING_JOBS, "requests");
   private readonly passed: PassedWrites;
   private readonly otherRates = new Set<number>();
   private readonly changes = new Listeners<[]>();
-  private active?: { connection: Connection; feed: Feed };
-  private closing = Promise.resolve();
+  private feed?: Feed;
   private isReady = false;
 
   constructor(readonly options: ReceiverOptions) {
+    super(options.transport);
     this.commands = new CommandQueue({
-      write: (bytes) => this.passed.atFrameEnd().then(() => this.send(bytes)),
+      write: (bytes) => this.sendCommand(bytes),
+      wake: options.transport.kind === "live" ? (hasRetries) => this.waker.wake(hasRetries) : undefined,
       isReady: () => this.isReady,
       baud: () => this.baud,
     });
@@ -65,15 +68,20 @@ export class Receiver {
     return this.options.name;
   }
 
+  /** It was sent to sleep, and any command would wake it. */
+  get isAsleep(): boolean {
+    return this.transport.kind === "live" && this.waker.isAsleep;
+  }
+
   /** The rate of the host's port; undefined for a link that has none. */
   get baud(): number | undefined {
-    return this.active?.feed.baud();
+    return this.feed?.baud();
   }
 
   /** Moves the host's port to another rate. It tells the receiver nothing. */
   async setBaud(baud: number): Promise<void> {
     this.expectBaud(baud);
-    await this.active?.feed.setBaud?.(baud);
+    await this.feed?.setBaud?.(baud);
   }
 
   /** Says that a flow sets this rate, so that the receiver may be found at it after a deploy. */
@@ -86,27 +94,19 @@ export class Receiver {
     return this.jobs.take(job);
   }
 
-  /** Returns the function that ends this use. */
-  attach(user: ReceiverUser): () => Promise<void> {
-    this.users.add(user);
-    if (this.active) {
-      user.state?.(this.state);
-      if (this.isReady) user.ready?.();
-    } else {
-      this.connect();
-    }
-    return async () => {
-      this.users.delete(user);
-      if (this.users.size === 0) await this.close();
-    };
+  override attach(user: ReceiverUser): () => Promise<void> {
+    const detach = super.attach(user);
+    if (this.isReady) user.ready?.();
+    return detach;
   }
 
-  /** Waits for the link to take commands. */
+  /** Waits for the link to take commands. Once `signal` aborts, it throws the signal's reason. */
   async whenReady(ms: number, signal?: AbortSignal): Promise<void> {
-    const { transport } = this.options;
-    if (transport.kind === "recording") throw readOnly(transport.label);
+    if (this.transport.kind === "recording") throw readOnly(this.transport.label);
     if (this.changes.size >= MAX_WAITING_FOR_LINK) throw this.linkDown();
-    if (!(await this.changes.until(() => this.isReady, ms, signal))) throw this.linkDown();
+    if (await this.changes.until(() => this.isReady, ms, signal)) return;
+    signal?.throwIfAborted();
+    throw this.linkDown();
   }
 
   /** Passes bytes on as they are, in order. */
@@ -114,23 +114,42 @@ export class Receiver {
     return this.passed.write(bytes);
   }
 
-  close(): Promise<void> {
-    if (!this.active) return this.closing;
-    const { connection, feed } = this.active;
-    this.active = undefined;
-    feed.stop();
-    this.setReady(false);
-    this.setState({ phase: "idle" });
-    return (this.closing = connection.close());
+  protected connect(after: Promise<void>): Connection {
+    const { transport, silenceMs, speed, loop } = this.options;
+    const { label } = transport;
+    const output: FeedOutput = {
+      frame: (frame, receivedAt, isLast) => this.distribute(frame, receivedAt, isLast),
+      state: (state) => this.announce(state),
+      ready: (isReady) => this.setReady(isReady),
+      probe: () => this.probe(),
+      drop: (reason) => this.connection?.drop(reason),
+    };
+    this.feed =
+      transport.kind === "recording"
+        ? new ReplayFeed({ label, speed, loop }, output)
+        : new LiveFeed({ label, rates: () => this.possibleRates(), silenceMs }, output);
+    return new Connection(transport, this.feed, after);
   }
 
-  linkDown(): Error {
+  protected endOpening(): void {
+    this.feed?.stop();
+    this.feed = undefined;
+    this.setReady(false);
+  }
+
+  private linkDown(): Error {
     return linkDown(this.name, this.state.phase === "failed" ? this.state.error : undefined);
   }
 
+  private async sendCommand(bytes: Buffer): Promise<void> {
+    await this.passed.atFrameEnd();
+    await this.send(bytes);
+  }
+
   private async send(bytes: Buffer): Promise<void> {
-    if (!this.active || !this.isReady) throw this.linkDown();
-    await this.active.connection.write(bytes);
+    if (!this.connection || !this.isReady) throw this.linkDown();
+    this.waker.wrote(bytes);
+    await this.connection.write(bytes);
   }
 
   private possibleRates(): number[] {
@@ -140,27 +159,11 @@ export class Receiver {
     return [...new Set([first, ...this.otherRates, ...usual])];
   }
 
-  private connect(): void {
-    const { transport, silenceMs, speed, loop } = this.options;
-    const { label } = transport;
-    const output: FeedOutput = {
-      frame: (frame, receivedAt, isLast) => this.distribute(frame, receivedAt, isLast),
-      state: (state) => this.setState(state),
-      ready: (isReady) => this.setReady(isReady),
-      probe: () => this.probe(),
-      drop: (reason) => this.active?.connection.drop(reason),
-    };
-    const feed =
-      transport.kind === "recording"
-        ? new ReplayFeed({ label, speed, loop }, output)
-        : new LiveFeed({ label, rates: () => this.possibleRates(), silenceMs }, output);
-    this.active = { feed, connection: new Connection(transport, feed, this.closing) };
-    this.setState({ phase: "connecting" });
-  }
-
   private distribute(frame: Frame, receivedAt: number, isLast: boolean): void {
-    const { kind } = this.options.transport;
+    const { kind } = this.transport;
+    if (kind === "live") this.waker.heard(frame);
     this.commands.hear(frame);
+    this.frames.emit(frame);
     for (const user of this.users) {
       if (!user.frame) continue;
       const info: StreamInfo = {
@@ -177,13 +180,8 @@ export class Receiver {
 
   private probe(): boolean {
     if (![...this.users].some((user) => user.sendsCommands)) return false;
-    this.active?.connection.write(VERSION_POLL).catch(() => undefined);
+    this.connection?.write(VERSION_POLL).catch(() => undefined);
     return true;
-  }
-
-  private setState(state: LinkState): void {
-    this.state = state;
-    for (const user of this.users) user.state?.(state);
   }
 
   private setReady(isReady: boolean): void {

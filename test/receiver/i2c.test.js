@@ -126,7 +126,8 @@ describe("I2C source", () => {
     const { answer } = await receiver.commands.send({ frame, expect: "answer", timeoutMs: 10_000 });
     assert.match(answer.raw.toString("latin1"), /ZED-F9P/);
     await receiver.close();
-    assert.deepEqual([model.inputs, model.misuses, model.openFiles], [[frame], 0, 0]);
+    const wakeUp = Buffer.alloc(8, 0xff);
+    assert.deepEqual([model.inputs, model.misuses, model.openFiles], [[wakeUp, frame], 0, 0]);
   });
 
   it("lets a transfer end before it closes the bus", async () => {

@@ -24,7 +24,7 @@ describe("receiver", () => {
     const command = { frame: encode("CFG-VALSET", { layers: 1 }), expect: "ack", timeoutMs: 10_000 };
     const pending = receiver.commands.send(command);
     await pty.write(ACK.subarray(0, 5));
-    await until(() => pty.received.length > 0);
+    await until(() => pty.received.includes(command.frame));
     pty.unplug();
     assert.equal((await pending).result, "link-down");
     await until(() => receiver.state.error?.code === "PORT_MISSING");
@@ -32,7 +32,7 @@ describe("receiver", () => {
     await pause(3000);
     pty.plug();
     await receiver.whenReady(15_000);
-    pty.onData = () => pty.write(Buffer.concat([ACK.subarray(5), ACK]));
+    pty.onData = (bytes) => bytes.includes(command.frame) && pty.write(Buffer.concat([ACK.subarray(5), ACK]));
     assert.equal((await receiver.commands.send(command)).result, "acknowledged");
     assert.deepEqual(frames, [ACK]);
   });

@@ -1,16 +1,17 @@
 import { GnssError } from "../../common/errors";
 import { known } from "../../common/values";
-import { noVerdict } from "../commands";
 import { settingsFor } from "./settings";
 import { overload, unheard } from "./settings/capacity";
 import { ownOutput } from "./settings/link-settings";
 import { setProtocols } from "./settings/ports";
 import type { Setting } from "./settings/setting";
 import { restoreUbxOutput, speaksUbx, wasSilenced } from "./settings/silence";
+import { withStandIns } from "./settings/stand-ins";
 import { perform, rehearse, type StepResult } from "./settings/steps";
 import { galileoCaveat } from "./settings/systems";
 import { View } from "./settings/view";
 import type { Target } from "./target";
+import { noVerdict } from "./verdicts";
 import { WISH_NAMES, type Wishes } from "./wishes";
 
 export interface SettingReport {
@@ -48,11 +49,9 @@ const SILENCE_AGAIN: Setting = {
 };
 
 /** Changes the receiver's RAM only. A refused setting does not stop the others; a missing verdict throws. */
-export async function apply(
-  target: Target,
-  wishes: Wishes,
-  options: ApplyOptions = {},
-): Promise<ApplyReport> {
+export async function apply(target: Target, given: Wishes, options: ApplyOptions = {}): Promise<ApplyReport> {
+  const { wishes, warnings } = withStandIns(given, target.identity);
+  for (const text of warnings) options.warn?.(text);
   const view = new View(target);
   const output = ownOutput(wishes, view.port);
   const wasSilent =
@@ -60,7 +59,6 @@ export async function apply(
   if (wasSilent) await breakSilence(target, options);
   const settings = await settingsFor(wishes, view);
 
-  const warnings: string[] = [];
   const foresee = async (steps: Setting[]): Promise<StepResult[]> => {
     const future = view.rehearsal();
     const planned = await rehearse(steps, future);

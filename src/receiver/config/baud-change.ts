@@ -1,7 +1,8 @@
 import { messageOf } from "../../common/errors";
 import { sleep } from "../../common/timing";
-import { noVerdict, VERSION_POLL } from "../commands";
+import { transitMs, VERSION_POLL } from "../commands";
 import type { Target } from "./target";
+import { noVerdict, outcomeOf, verdictOf } from "./verdicts";
 
 /** The receiver needs a moment to set its UART up again. */
 const SETTLE_MS = 100;
@@ -52,8 +53,11 @@ export async function changeBaud(
     reason: `${target.identity.model} does not take ${baud} baud`,
   } as const;
   if (!isOnUart(target) || before === undefined || before === baud) {
-    const { result } = await receiver.commands.send({ frame, expect: "ack", retries: 2 });
-    if (result === "timeout" || result === "link-down") throw noVerdict(result, "the change of baud rate");
+    const { result } = await verdictOf(
+      receiver,
+      { frame, expect: "ack", retries: 2 },
+      "the change of baud rate",
+    );
     return result === "refused" ? rejected : { result: "changed" };
   }
 
@@ -86,9 +90,12 @@ async function sendAndMove(
   from: number,
   to: number,
 ): Promise<"refused" | "moved"> {
-  const timeoutMs = VERDICT_MS + (frame.length * 10_000) / from;
-  const { result } = await receiver.commands.send({ frame, expect: "ack", timeoutMs });
-  if (result === "link-down") throw noVerdict(result, "the change of baud rate");
+  const timeoutMs = VERDICT_MS + transitMs(frame.length, from);
+  const { result } = await outcomeOf(
+    receiver,
+    { frame, expect: "ack", timeoutMs },
+    "the change of baud rate",
+  );
   if (result === "refused") return result;
   await receiver.setBaud(to);
   await sleep(SETTLE_MS);
@@ -97,7 +104,6 @@ async function sendAndMove(
 
 async function answers({ receiver }: Target): Promise<boolean> {
   const poll = { frame: VERSION_POLL, expect: "answer", retries: POLLS - 1, timeoutMs: POLL_MS } as const;
-  const { result } = await receiver.commands.send(poll);
-  if (result === "link-down") throw noVerdict(result, "the change of baud rate");
+  const { result } = await outcomeOf(receiver, poll, "the change of baud rate");
   return result === "answered";
 }

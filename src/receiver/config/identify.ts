@@ -4,8 +4,9 @@ import type { UbxFields } from "../../protocol/ubx/catalogue";
 import { readUbx } from "../../protocol/ubx/decode";
 import { encodeUbx } from "../../protocol/ubx/encode";
 import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
-import { noVerdict } from "../commands";
-import type { Receiver } from "../receiver";
+import { VERSION_POLL } from "../commands";
+import type { CommandPort } from "./target";
+import { noVerdict, verdictOf } from "./verdicts";
 
 export interface Identity {
   ublox: true;
@@ -22,25 +23,36 @@ export interface Identity {
   port?: Port;
 }
 
-/** By `hwVersion`. The protocol version is for old firmware that does not state its own. */
-const HARDWARE: Record<string, { generation: string; protocolVersion?: number } | undefined> = {
-  "00040005": { generation: "u-blox 5", protocolVersion: 11 },
-  "00040007": { generation: "u-blox 6", protocolVersion: 13 },
-  "00070000": { generation: "u-blox 7", protocolVersion: 14 },
-  "00080000": { generation: "u-blox M8" },
-  "00190000": { generation: "u-blox 9" },
-  "000A0000": { generation: "u-blox 10" },
-  "000B0000": { generation: "u-blox X20" },
+/** By `hwVersion`. */
+const GENERATIONS: Record<string, string | undefined> = {
+  "00040001": "ANTARIS 4",
+  "00040005": "u-blox 5",
+  "00040007": "u-blox 6",
+  "00070000": "u-blox 7",
+  "00080000": "u-blox M8",
+  "00190000": "u-blox 9",
+  "000A0000": "u-blox 10",
+  "000B0000": "u-blox X20",
 };
+
+/** Up to u-blox 7, firmware need not state its protocol version, which follows from its own major version. */
+const OLD_HARDWARE = /^000[47]/;
+const PROTOCOL_OF_FIRMWARE: Record<string, number | undefined> = { 4: 10, 5: 11, 6: 12, 7: 13, 1: 14 };
+
+function impliedProtocol(swVersion: string, hwVersion: string): number | undefined {
+  const [, major = "", minor] = /(\d+)\.(\d\d)/.exec(swVersion) ?? [];
+  const protocol = OLD_HARDWARE.test(hwVersion) ? PROTOCOL_OF_FIRMWARE[major] : undefined;
+  return protocol && Number(`${protocol}.${minor}`);
+}
+
 /** The M8 ends at 23.01. The D9 correction receivers, from 24, have keys. */
 const FIRST_PROTOCOL_WITH_KEYS = 24;
 
 export function describeVersion({ swVersion, hwVersion, extension }: UbxFields<"MON-VER">): Identity {
   const stated = (label: string): string | undefined =>
     extension.map((line) => new RegExp(`^${label}[= ](.+)`).exec(line)?.[1].trim()).find(Boolean);
-  const hardware = HARDWARE[hwVersion.toUpperCase()];
-  const protocolVersion = Number(stated("PROTVER")) || hardware?.protocolVersion;
-  const generation = hardware?.generation ?? "u-blox";
+  const protocolVersion = Number(stated("PROTVER")) || impliedProtocol(swVersion, hwVersion);
+  const generation = GENERATIONS[hwVersion.toUpperCase()] ?? "u-blox";
   return known({
     ublox: true,
     model: stated("MOD") ?? generation,
@@ -59,18 +71,20 @@ function systemsIn(extension: string[]): System[] {
   const listed = extension
     .flatMap((line) => line.split(";"))
     .flatMap((word) => (Object.hasOwn(names, word.toLowerCase()) ? (names[word.toLowerCase()] ?? []) : []));
-  return listed.length > 0 ? listed : ["GPS"];
+  // u-blox 6 and its forerunners list none.
+  return listed.length > 0 ? listed : ["GPS", "SBAS"];
 }
 
-export async function identify(receiver: Receiver): Promise<Identity> {
-  const outcome = await receiver.commands.send({ frame: encodeUbx("MON-VER"), expect: "answer", retries: 2 });
-  const version = outcome.answer && readUbx(outcome.answer, "MON-VER");
-  if (!version) throw noVerdict(outcome.result === "link-down" ? "link-down" : "timeout", "the version poll");
+export async function identify(receiver: CommandPort): Promise<Identity> {
+  const what = "the version poll";
+  const { answer } = await verdictOf(receiver, { frame: VERSION_POLL, expect: "answer", retries: 2 }, what);
+  const version = answer && readUbx(answer, "MON-VER");
+  if (!version) throw noVerdict("timeout", what);
   const identity = describeVersion(version);
   return known({ ...identity, port: await findPort(receiver, identity) });
 }
 
-async function findPort(receiver: Receiver, { protocolVersion = 0 }: Identity): Promise<Port | undefined> {
+async function findPort(receiver: CommandPort, { protocolVersion = 0 }: Identity): Promise<Port | undefined> {
   const ask = async (name: string) =>
     (await receiver.commands.send({ frame: encodeUbx(name), expect: "answer" })).answer;
   if (protocolVersion < 34) {

@@ -4,8 +4,9 @@ import { encodeUbx } from "../../protocol/ubx/encode";
 import { ubxPayload } from "../../protocol/ubx/frame";
 import { splitKeyValues } from "../../protocol/ubx/keys/key-values";
 import { findKey, formatKeyId } from "../../protocol/ubx/keys/keys";
-import { noVerdict } from "../commands";
+import { transitMs } from "../commands";
 import type { Target } from "./target";
+import { noVerdict, verdictOf } from "./verdicts";
 
 export type Layer = "ram" | "bbr" | "flash";
 export type ReadableLayer = Layer | "default";
@@ -120,13 +121,16 @@ async function readPage(
     raw.readUInt16LE(8) === position &&
     (raw.length < 16 || keys.some((key) => covers(key, raw.readUInt32LE(10))));
   const frame = encodeUbx("CFG-VALGET", { version: 0, layer, position, keys });
-  const { result, answer } = await receiver.commands.send({
-    frame,
-    expect: "answer",
-    matches,
-    retries: RETRIES,
-  });
-  if (result === "timeout" || result === "link-down") throw noVerdict(result, "the reading of keys");
+  const { answer } = await verdictOf(
+    receiver,
+    {
+      frame,
+      expect: "answer",
+      matches,
+      retries: RETRIES,
+    },
+    "the reading of keys",
+  );
   return answer && splitKeyValues(ubxPayload(answer.raw).subarray(4));
 }
 
@@ -169,9 +173,7 @@ export async function transact(
   const isSlow = layers.includes("flash");
   const sendAll = async () => {
     for (const frame of frames) {
-      const timeoutMs = isSlow
-        ? FLASH_TIMEOUT_MS + (frame.length * 10_000) / (receiver.baud ?? Infinity)
-        : undefined;
+      const timeoutMs = isSlow ? FLASH_TIMEOUT_MS + transitMs(frame.length, receiver.baud) : undefined;
       const { result } = await receiver.commands.send({ frame, expect: "ack", timeoutMs });
       if (result !== "acknowledged") return result;
     }

@@ -1,8 +1,9 @@
 import { codeOf, GnssError } from "../../common/errors";
+import type { Listeners } from "../../common/listeners";
 import { encode } from "../../protocol/encode";
 import type { Frame } from "../../protocol/frame";
-import type { Receiver } from "../receiver";
 import { identify, type Identity } from "./identify";
+import type { CommandPort } from "./target";
 
 const MAX_NAMES = 100;
 
@@ -18,7 +19,10 @@ export interface NmeaOnly {
 }
 
 /** Finds out what is on the link, u-blox or not. It changes no setting. */
-export async function recognise(receiver: Receiver): Promise<Identity | NmeaOnly> {
+export async function recognise(
+  receiver: CommandPort,
+  frames: Listeners<[Frame]>,
+): Promise<Identity | NmeaOnly> {
   const [sentences, talkers] = [new Set<string>(), new Set<string>()];
   let speaksUbx = false;
   const frame = ({ protocol, name, raw }: Frame): void => {
@@ -27,7 +31,7 @@ export async function recognise(receiver: Receiver): Promise<Identity | NmeaOnly
     sentences.add(name);
     if (raw[1] !== 0x50) talkers.add(raw.toString("latin1", 1, 3));
   };
-  const detach = receiver.attach({ frame });
+  const stopListening = frames.add(frame);
   try {
     return await identify(receiver);
   } catch (error) {
@@ -39,11 +43,11 @@ export async function recognise(receiver: Receiver): Promise<Identity | NmeaOnly
       : "It does not answer u-blox commands: it is of another make, its RX is not wired to this port, or a gpsd -b stands between.";
     return { ublox, model: "NMEA only", configuration: "none", ...heard, note };
   } finally {
-    await detach();
+    stopListening();
   }
 }
 
-async function answersPubx({ commands }: Receiver): Promise<boolean> {
+async function answersPubx({ commands }: CommandPort): Promise<boolean> {
   const matches = ({ name }: Frame): boolean => name === "PUBX-00";
   return (await commands.send({ frame: encode("PUBX-00"), expect: "answer", matches })).result === "answered";
 }

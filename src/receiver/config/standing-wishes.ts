@@ -47,7 +47,7 @@ export class StandingWishes {
     [this.settled, this.keys] = [wishes, keys];
     // Any byte on its RX wakes a receiver that has switched itself off.
     const uptimeMs = async () =>
-      this.wishes.powerMode === "on-off"
+      this.wishes.powerMode === "on-off" || receiver.isAsleep
         ? undefined
         : receiver.exclusively(() => readUptimeMs(receiver.commands));
     this.restarts = new RestartWatch(uptimeMs, () => this.reapply("restart"));

@@ -2,8 +2,9 @@ import { GnssError } from "../../common/errors";
 import { known } from "../../common/values";
 import type { System } from "../../protocol/systems";
 import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
+import { readFields } from "./settings/object-readers";
 import type { DynamicModel, PowerMode, Protocol, TimeGrid } from "./settings/vocabulary";
-import { readFields, WISH_READERS } from "./settings/wish-readers";
+import { WISH_READERS } from "./settings/wish-readers";
 
 export { DYNAMIC_MODELS, POWER_MODES, PROTOCOLS, TIME_GRIDS } from "./settings/vocabulary";
 

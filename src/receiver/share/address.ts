@@ -1,6 +1,6 @@
 import { isIPv6 } from "node:net";
-import { homedir } from "node:os";
 import { normalize } from "node:path";
+import { expandHome } from "../../common/paths";
 import { badSetting } from "../../common/settings";
 
 /** Without a host, a TCP address stands for every interface. */
@@ -13,7 +13,7 @@ const TCP = /^(?:tcp:\/\/)?(?:(?:\[(?<v6>[^\]]+)\]|(?<name>[\w.-]*)):)?(?<port>\
 /** Reads `2006`, `host:2006`, `[::1]:2006`, `:2006` or a socket's path. */
 export function parseAddress(value: unknown, name: string): ListenAddress {
   const text = typeof value === "string" || typeof value === "number" ? String(value).trim() : "";
-  if (/^~?\/[^\0]*[^\0/]$/.test(text)) return { path: normalize(text.replace(/^~/, () => homedir())) };
+  if (/^~?\/[^\0]*[^\0/]$/.test(text)) return { path: normalize(expandHome(text)) };
   const parts: Record<string, string | undefined> = TCP.exec(text)?.groups ?? {};
   const port = Number(parts.port);
   if (!(port >= 1 && port <= 65535) || (parts.v6 !== undefined && !isIPv6(parts.v6))) {

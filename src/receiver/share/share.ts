@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import type { GnssError } from "../../common/errors";
+import { stoppedBefore, type GnssError } from "../../common/errors";
 import type { Frame } from "../../protocol/frame";
 import type { Receiver } from "../receiver";
 import { addressLabel } from "./address";
@@ -77,7 +77,7 @@ export class Share {
   }
 
   async close(): Promise<void> {
-    this.stopping.abort();
+    this.stopping.abort(stoppedBefore("the frames were written"));
     for (const client of this.clients) client.close();
     this.clients.clear();
     await Promise.all([this.listening, this.detach?.()]);

@@ -2,8 +2,8 @@ import type { GnssError } from "../../common/errors";
 import { Listeners } from "../../common/listeners";
 import { Turns } from "../../common/turns";
 import { Connection, linkDown } from "../../receiver/connection";
+import { SharedPort, type PortUser } from "../../receiver/shared-port";
 import type { Transport } from "../../receiver/transports/transport";
-import { SharedPort, type PortUser } from "../shared-port";
 
 const MAX_WAITING_JOBS = 50;
 

@@ -1,9 +1,9 @@
 import type { GnssError } from "../../common/errors";
 import { Connection } from "../../receiver/connection";
 import type { LinkState } from "../../receiver/link-state";
+import { SharedPort, type PortUser } from "../../receiver/shared-port";
 import type { Transport } from "../../receiver/transports/transport";
 import { BoardClock, type BoardClockOptions, type ClockState, type Stamps } from "../clock/board-clock";
-import { SharedPort, type PortUser } from "../shared-port";
 import { CONNECTED, type Feed, type FeedOutput } from "./feed";
 import { LiveFeed } from "./live-feed";
 import { EnvelopeParser, type ParsedEnvelope } from "./parser";

@@ -1,6 +1,5 @@
 import { GnssError } from "../../../common/errors";
 import { decodeKeyEntry, type KeyValue } from "../../../protocol/ubx/keys/key-values";
-import { noVerdict } from "../../commands";
 import { baudObstacle } from "../baud-change";
 import {
   keyName,
@@ -13,6 +12,7 @@ import {
   type Layer,
 } from "../key-store";
 import type { Target } from "../target";
+import { noVerdict } from "../verdicts";
 import { readKeyIds, readKeyValues } from "./key-names";
 import {
   notHeld,

@@ -15,7 +15,7 @@ const SETTINGS = [
 ].map((name) => `CFG-${name}`);
 /** Restored but not backed up: it is a preset for CFG-PM2, CFG-RATE and CFG-RXM. */
 const PRESET = "CFG-PMS";
-const PERIODIC_AID = ["AID-ALM", "AID-AOP", "AID-EPH", "AID-INI"];
+const PERIODIC_AID = ["AID-ALM", "AID-ALPSRV", "AID-AOP", "AID-EPH", "AID-INI", "AID-REQ"];
 const USER_DATUM = 0xffff;
 
 /** For a setting that exists several times, the first bytes of each one's payload. */

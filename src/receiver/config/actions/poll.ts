@@ -8,8 +8,8 @@ import { buildSentence } from "../../../protocol/nmea/sentence";
 import { canonicalName, UBX_MESSAGES } from "../../../protocol/ubx/catalogue";
 import { decodeUbx } from "../../../protocol/ubx/decode";
 import { ubxPayload } from "../../../protocol/ubx/frame";
-import { noVerdict } from "../../commands";
 import type { Target } from "../target";
+import { outcomeOf } from "../verdicts";
 import { ubxFrameOf } from "./command-text";
 import { dryRunOf, type Action, type DryRun } from "./request";
 
@@ -61,8 +61,7 @@ export async function ask(
     matches: answersPoll(question),
     retries: 2,
   } as const;
-  const { result, answer } = await receiver.commands.send(command);
-  if (result === "link-down") throw noVerdict(result, `the poll of ${question.name}`);
+  const { result, answer } = await outcomeOf(receiver, command, `the poll of ${question.name}`);
   if (result !== "timeout") return answer;
   throw new GnssError(
     "TIMEOUT",

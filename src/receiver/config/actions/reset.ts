@@ -3,10 +3,11 @@ import { badSetting, choice } from "../../../common/settings";
 import { sleep } from "../../../common/timing";
 import { known } from "../../../common/values";
 import { encodeUbx } from "../../../protocol/ubx/encode";
-import { noVerdict, VERSION_POLL } from "../../commands";
+import { VERSION_POLL } from "../../commands";
 import { BAUD_RATES } from "../../link-watch";
 import { baudObstacle, isOnUart } from "../baud-change";
 import type { Target } from "../target";
+import { verdictOf } from "../verdicts";
 import { STORED_LAYERS } from "./layers";
 import { dryRunOf, type Action, type DryRun } from "./request";
 import { storageFrame, store } from "./save";
@@ -79,8 +80,7 @@ export const reset: Action<ResetResult | DryRun> = ({ payload, dryRun, force }) 
     const uartBaud = () => (isOnUart(target) ? receiver.baud : undefined);
     const before = uartBaud();
     if (isFactory) await clearStored(target, force);
-    const { result } = await receiver.commands.send({ frame, expect: "none" });
-    if (result === "timeout" || result === "link-down") throw noVerdict(result, "the reset");
+    await verdictOf(receiver, { frame, expect: "none" }, "the reset");
     const rates = isFactory && before !== undefined ? [...new Set([before, ...FACTORY_RATES])] : [];
     if (await comesBack(target, rates)) return known({ reset: kind, baud: uartBaud() });
     throw new GnssError(

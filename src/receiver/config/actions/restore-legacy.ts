@@ -1,9 +1,9 @@
 import type { Frame } from "../../../protocol/frame";
 import { ubxPayload } from "../../../protocol/ubx/frame";
 import { PORTS } from "../../../protocol/ubx/keys/message-rates";
-import { noVerdict } from "../../commands";
 import { changeBaud, isOnUart } from "../baud-change";
 import type { Target } from "../target";
+import { verdictOf } from "../verdicts";
 import { asCommand, readSetting } from "./legacy-settings";
 import { ownPort } from "./own-port";
 import { CUTS_LINK, refused, type Verdict } from "./restore-keys";
@@ -58,9 +58,11 @@ export async function restoreSetting(target: Target, given: Frame): Promise<Verd
       return reason ? refused(reason) : { result: "restored" };
     }
   }
-  const { result } = await target.receiver.commands.send({ frame: setting.raw, expect: "ack", retries: 2 });
-  if (result === "timeout" || result === "link-down")
-    throw noVerdict(result, `the restoring of ${setting.name}`);
+  const { result } = await verdictOf(
+    target.receiver,
+    { frame: setting.raw, expect: "ack", retries: 2 },
+    `the restoring of ${setting.name}`,
+  );
   if (result !== "refused") return { result: "restored" };
   return refused(present ? "the receiver does not take these values" : "the receiver has no such setting");
 }

@@ -1,8 +1,8 @@
 import { GnssError } from "../../../common/errors";
 import { encodeUbx } from "../../../protocol/ubx/encode";
-import { noVerdict } from "../../commands";
 import { FLASH_TIMEOUT_MS, keyName } from "../key-store";
 import type { Target } from "../target";
+import { verdictOf } from "../verdicts";
 import { readLayer, STORED_LAYERS, StoredConfiguration, type StoredLayer } from "./layers";
 import { dryRunOf, listOf, readLayers, type Action, type DryRun } from "./request";
 
@@ -39,13 +39,16 @@ export async function store(
   layers: readonly StoredLayer[],
 ): Promise<boolean> {
   const frame = storageFrame(mask, layers);
-  const { result } = await receiver.commands.send({
-    frame,
-    expect: "ack",
-    retries: 1,
-    timeoutMs: FLASH_TIMEOUT_MS,
-  });
-  if (result === "timeout" || result === "link-down") throw noVerdict(result, "CFG-CFG");
+  const { result } = await verdictOf(
+    receiver,
+    {
+      frame,
+      expect: "ack",
+      retries: 1,
+      timeoutMs: FLASH_TIMEOUT_MS,
+    },
+    "CFG-CFG",
+  );
   return result === "acknowledged";
 }
 

@@ -1,13 +1,14 @@
 import { GnssError } from "../../../common/errors";
 import { known } from "../../../common/values";
 import type { Frame } from "../../../protocol/frame";
-import { noVerdict, type Command } from "../../commands";
+import { CFG_CLASS } from "../../../protocol/ubx/frame";
+import { type Command } from "../../commands";
 import type { Target } from "../target";
+import { verdictOf } from "../verdicts";
 import { readCommand } from "./command-text";
 import { answersPoll, describeAnswer, isPoll, type Answer } from "./poll";
 import { dryRunOf, type Action, type DryRun } from "./request";
 
-const CFG_CLASS = 0x06;
 const ACKNOWLEDGED_OUTSIDE_CFG = new Set(["LOG-CREATE", "LOG-ERASE", "NAV-RESETODO"]);
 
 export interface SendResult {
@@ -29,12 +30,15 @@ export const send: Action<SendResult | DryRun, Pick<Target, "receiver">> = ({ pa
   const { name, raw } = frame;
   return async ({ receiver }) => {
     if (dryRun) return dryRunOf([raw]);
-    const { result, answer } = await receiver.commands.send({
-      frame: raw,
-      expect: expectation(frame),
-      matches: answersPoll(frame),
-    });
-    if (result === "timeout" || result === "link-down") throw noVerdict(result, name);
+    const { result, answer } = await verdictOf(
+      receiver,
+      {
+        frame: raw,
+        expect: expectation(frame),
+        matches: answersPoll(frame),
+      },
+      name,
+    );
     if (result === "refused")
       throw new GnssError(
         "REFUSED",

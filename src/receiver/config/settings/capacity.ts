@@ -20,7 +20,23 @@ const UBX_FRAMING_BYTES = 8;
 
 /** The older generations take a poll for each message, so only the usual and the large ones are asked for. */
 const WORTH_A_POLL: [firstProtocol: number, names: string[]][] = [
-  [0, ["GGA", "GLL", "GSA", "GSV", "RMC", "VTG", "ZDA", "NAV-SOL", "NAV-POSLLH", "NAV-DOP", "NAV-SVINFO"]],
+  [
+    0,
+    [
+      "GGA",
+      "GLL",
+      "GSA",
+      "GSV",
+      "RMC",
+      "VTG",
+      "ZDA",
+      "NAV-SOL",
+      "NAV-POSLLH",
+      "NAV-VELNED",
+      "NAV-DOP",
+      "NAV-SVINFO",
+    ],
+  ],
   [14, ["NAV-PVT"]],
   [15, ["NAV-SAT", "RXM-RAWX", "RXM-SFRBX", "RXM-MEASX"]],
   [20, ["1005", "1074", "1077", "1084", "1087", "1124", "1127"].map((type) => `RTCM3-${type}`)],

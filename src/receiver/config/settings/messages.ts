@@ -1,7 +1,9 @@
 import { PORTS } from "../../../protocol/ubx/keys/message-rates";
 import { rateKeyOf } from "../../../protocol/ubx/output-messages";
+import type { Identity } from "../identify";
 import type { Wishes } from "../wishes";
 import type { Setting } from "./setting";
+import { standInsFor } from "./stand-ins";
 import { sentAs, type Change, type View } from "./view";
 import { outputMessage } from "./wish-readers";
 
@@ -56,7 +58,7 @@ export async function usualMessages(view: View, mode: "nmea" | "binary", wishes:
   const { positions, usual } =
     mode === "nmea"
       ? { positions: ["RMC", "GGA", "GNS", "GLL"], usual: ["GGA", "GSA", "GSV", "RMC"] }
-      : usualUbx(view.protocolVersion);
+      : usualUbx(view.target.identity);
   for (const name of positions) if (wishes.messages?.[name] ?? (await messageRate(view, name))) return [];
   const rates: Record<string, number> = {};
   for (const name of usual)
@@ -64,11 +66,9 @@ export async function usualMessages(view: View, mode: "nmea" | "binary", wishes:
   return setMessageRates(view, rates);
 }
 
-function usualUbx(protocolVersion: number): { positions: string[]; usual: string[] } {
-  const sky = protocolVersion < 15 ? "NAV-SVINFO" : "NAV-SAT";
-  if (protocolVersion >= 14) return { positions: ["NAV-PVT"], usual: ["NAV-PVT", "NAV-DOP", sky] };
+function usualUbx(identity: Identity): { positions: string[]; usual: string[] } {
   return {
-    positions: ["NAV-POSLLH"],
-    usual: ["NAV-SOL", "NAV-POSLLH", "NAV-VELNED", "NAV-TIMEUTC", "NAV-DOP", sky],
+    positions: [standInsFor("NAV-PVT", identity) ? "NAV-POSLLH" : "NAV-PVT"],
+    usual: ["NAV-PVT", "NAV-DOP", "NAV-SAT"].flatMap((name) => standInsFor(name, identity) ?? name),
   };
 }

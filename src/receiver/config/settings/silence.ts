@@ -1,14 +1,12 @@
+// A port without UBX output still obeys, but gives no ACK and no answer. This is the way in and out.
 import { encodeUbx } from "../../../protocol/ubx/encode";
 import { PORTS, type Port } from "../../../protocol/ubx/keys/message-rates";
-import { noVerdict, VERSION_POLL } from "../../commands";
+import { transitMs, VERSION_POLL } from "../../commands";
 import type { Identity } from "../identify";
-import type { Target } from "../target";
+import type { CommandPort } from "../target";
+import { outcomeOf } from "../verdicts";
 import { protocolKey, setProtocols, undoOf } from "./ports";
 import type { Change, View } from "./view";
-
-/** A port without UBX output still obeys, but gives no ACK and no answer. This is the way in and out. */
-
-type Link = Target["receiver"];
 
 const QUIET_MS = 400;
 /** About what a receiver may have queued ahead of an answer. */
@@ -16,17 +14,20 @@ const BACKLOG_BYTES = 600;
 const MODE_8N1 = 0x08c0;
 
 /** For each receiver that we silenced, the command that brings UBX back and changes nothing else. */
-const waysBack = new WeakMap<Link["commands"], Buffer>();
+const waysBack = new WeakMap<CommandPort["options"], Buffer>();
 
-export function wasSilenced({ commands }: Link): boolean {
-  return waysBack.has(commands);
+export function wasSilenced({ options }: CommandPort): boolean {
+  return waysBack.has(options);
 }
 
-export async function speaksUbx({ commands, baud }: Link, retries = 1): Promise<boolean> {
-  const timeoutMs = QUIET_MS + (BACKLOG_BYTES * 10_000) / (baud ?? 9600);
-  const { result } = await commands.send({ frame: VERSION_POLL, expect: "answer", retries, timeoutMs });
-  if (result === "link-down") throw noVerdict(result, "the version poll");
-  if (result === "answered") waysBack.delete(commands);
+export async function speaksUbx(receiver: CommandPort, retries = 1): Promise<boolean> {
+  const timeoutMs = QUIET_MS + transitMs(BACKLOG_BYTES, receiver.baud ?? 9600);
+  const { result } = await outcomeOf(
+    receiver,
+    { frame: VERSION_POLL, expect: "answer", retries, timeoutMs },
+    "the version poll",
+  );
+  if (result === "answered") waysBack.delete(receiver.options);
   return result === "answered";
 }
 
@@ -34,14 +35,17 @@ export async function speaksUbx({ commands, baud }: Link, retries = 1): Promise<
 export async function silence(view: View, change: Change): Promise<boolean> {
   const { receiver } = view.target;
   const wayBack = await undoOf(view, change, (after) => setProtocols(after, view.port, "out", { UBX: true }));
-  const { result } = await receiver.commands.send({
-    frame: change.frame,
-    expect: "ack",
-    timeoutMs: QUIET_MS,
-  });
-  if (result === "link-down") throw noVerdict(result, "the change of protocols");
+  const { result } = await outcomeOf(
+    receiver,
+    {
+      frame: change.frame,
+      expect: "ack",
+      timeoutMs: QUIET_MS,
+    },
+    "the change of protocols",
+  );
   if (result === "refused" || (await speaksUbx(receiver))) return false;
-  if (wayBack) waysBack.set(receiver.commands, wayBack);
+  if (wayBack) waysBack.set(receiver.options, wayBack);
   return true;
 }
 
@@ -50,17 +54,16 @@ export async function silence(view: View, change: Change): Promise<boolean> {
  * Without an identity it tries USB and UART1 in both generations' ways. The older way cannot read first,
  * so unless we silenced the port ourselves, it also sets that port's other protocols to their defaults.
  */
-export async function restoreUbxOutput(receiver: Link, identity?: Identity): Promise<boolean> {
-  const wayBack = waysBack.get(receiver.commands);
+export async function restoreUbxOutput(receiver: CommandPort, identity?: Identity): Promise<boolean> {
+  const wayBack = waysBack.get(receiver.options);
   for (const frame of [...(wayBack ? [wayBack] : []), ...guesses(receiver, identity)]) {
-    const { result } = await receiver.commands.send({ frame, expect: "none" });
-    if (result === "link-down") throw noVerdict(result, "the change of protocols");
+    await outcomeOf(receiver, { frame, expect: "none" }, "the change of protocols");
     if (await speaksUbx(receiver, identity || wayBack ? 1 : 0)) return true;
   }
   return false;
 }
 
-function guesses({ baud }: Link, identity?: Identity): Buffer[] {
+function guesses({ baud }: CommandPort, identity?: Identity): Buffer[] {
   // USB comes first, since a wrong guess at UART1 would set its baud rate.
   const ports: Port[] = identity?.port ? [identity.port] : ["USB", "UART1"];
   const byKey = ports.map((port) =>

@@ -1,5 +1,5 @@
 import { sleep } from "../../../common/timing";
-import { noVerdict } from "../../commands";
+import { verdictOf } from "../verdicts";
 import { Refusal, type Setting } from "./setting";
 import { silence } from "./silence";
 import type { Change, View } from "./view";
@@ -61,12 +61,14 @@ export function perform(setting: Setting, view: View): Promise<StepResult> {
 async function send(setting: Setting, change: Change, view: View): Promise<boolean> {
   if (setting.stage === "silence") return silence(view, change);
   if (setting.send) return setting.send(change.frame).then(() => true);
-  const { result } = await view.target.receiver.commands.send({
-    frame: change.frame,
-    expect: "ack",
-    retries: 2,
-  });
-  if (result === "timeout" || result === "link-down")
-    throw noVerdict(result, `the setting of ${setting.name}`);
+  const { result } = await verdictOf(
+    view.target.receiver,
+    {
+      frame: change.frame,
+      expect: "ack",
+      retries: 2,
+    },
+    `the setting of ${setting.name}`,
+  );
   return result === "acknowledged";
 }

@@ -6,9 +6,9 @@ import { buildUbx, ubxPayload } from "../../../protocol/ubx/frame";
 import { decodeKeyEntry, encodeKeyValue } from "../../../protocol/ubx/keys/key-values";
 import { keyIdOf } from "../../../protocol/ubx/keys/keys";
 import type { Port } from "../../../protocol/ubx/keys/message-rates";
-import { noVerdict } from "../../commands";
 import { readKeys, valsetFrames, type KeyPair } from "../key-store";
 import type { Target } from "../target";
+import { verdictOf } from "../verdicts";
 import { Refusal } from "./setting";
 
 /** One command, with what the receiver will hold after it. */
@@ -142,13 +142,16 @@ export class View {
     const poll = [name, ...selector].join();
     if (!this.held.answers.has(poll)) {
       const [, , classId, id] = encodeUbx(name);
-      const { result, answer } = await this.target.receiver.commands.send({
-        frame: buildUbx(classId, id, Buffer.from(selector)),
-        expect: "answer",
-        matches: ({ raw }: Frame) => selector.every((byte, at) => raw[6 + at] === byte),
-        retries: 2,
-      });
-      if (result === "timeout" || result === "link-down") throw noVerdict(result, `the poll of ${name}`);
+      const { answer } = await verdictOf(
+        this.target.receiver,
+        {
+          frame: buildUbx(classId, id, Buffer.from(selector)),
+          expect: "answer",
+          matches: ({ raw }: Frame) => selector.every((byte, at) => raw[6 + at] === byte),
+          retries: 2,
+        },
+        `the poll of ${name}`,
+      );
       this.held.answers.set(poll, answer?.raw);
     }
     return this.assumed.answers.get(poll) ?? this.held.answers.get(poll);

@@ -8,13 +8,9 @@ import {
   number,
   record,
   seconds,
-  words,
-  type Reader,
-  type Schema,
-  type Settings,
 } from "../../../common/settings";
 import { didYouMean } from "../../../common/spelling";
-import { isList, isRecord, known } from "../../../common/values";
+import { isList } from "../../../common/values";
 import { SYSTEM_ALIASES, SYSTEMS, type System } from "../../../protocol/systems";
 import {
   findOutputMessage,
@@ -23,6 +19,7 @@ import {
 } from "../../../protocol/ubx/output-messages";
 import { BAUD_RATES } from "../../link-watch";
 import type { FixedPosition, Protocols, Rtcm, SurveyIn, TimePulse } from "../wishes";
+import { fields, isObject, listOf, switchable } from "./object-readers";
 import {
   DYNAMIC_MODELS,
   MAIN_SYSTEMS,
@@ -36,54 +33,6 @@ import {
 
 const LIGHT_METRES_PER_NS = 0.299792458;
 const MAX_DELAY_NS = 32767;
-
-/** Reads an object in which every name must be known. `path` is what holds it, with a dot. */
-export function readFields<S extends Schema>(
-  schema: S,
-  source: Record<string, unknown>,
-  path: string,
-): Partial<Settings<S>> {
-  const names = Object.keys(schema);
-  const stranger = Object.keys(source).find((name) => !names.includes(name));
-  if (stranger !== undefined) {
-    const hint = didYouMean(stranger, names) || ` Use ${names.join(", ")}.`;
-    throw new GnssError("BAD_SETTING", `${quote(path + stranger)} is not a receiver setting.${hint}`);
-  }
-  const entries = names.map((name) => [name, schema[name](source[name], path + name)]);
-  return known(Object.fromEntries(entries) as Settings<S>);
-}
-
-/** Undefined for an object that says nothing. */
-function fields<S extends Schema>(schema: S): Reader<Partial<Settings<S>> | undefined> {
-  return (value, name) => {
-    const read = readFields(schema, record()(value, name), `${name}.`);
-    return Object.keys(read).length > 0 ? read : undefined;
-  };
-}
-
-function isObject(value: unknown): boolean {
-  return isRecord(value) || (typeof value === "string" && value.trim().startsWith("{"));
-}
-
-/** An object, or a switch that stands for `on` or false. */
-function switchable<T>(on: T, read: Reader<T | undefined>): Reader<T | false | undefined> {
-  return (value, name) => (isObject(value) ? read(value, name) : flag(undefined)(value, name) && on);
-}
-
-function listOf<T extends string>(
-  options: readonly T[],
-  aliases: Record<string, T>,
-): Reader<T[] | undefined> {
-  return (value, name) => {
-    if (isBlank(value)) return undefined;
-    const given = words()(value, name);
-    if (given.length === 0 && !isList(value))
-      throw badSetting(name, value, `"none" or any of ${options.join(", ")}`);
-    if (given.length === 1 && given[0].toLowerCase() === "none") return [];
-    const chosen = given.map((word) => choice(undefined, options, aliases)(word, name));
-    return options.filter((option) => chosen.includes(option));
-  };
-}
 
 const metres = (min: number, max: number) => number(undefined, { min, max, unit: "metres" });
 const degrees = (max: number) => number(undefined, { min: -max, max, unit: "degrees" });

@@ -1,17 +1,17 @@
-import type { Connection } from "../receiver/connection";
-import type { LinkState } from "../receiver/link-state";
-import type { Transport } from "../receiver/transports/transport";
+import type { Connection } from "./connection";
+import type { LinkState } from "./link-state";
+import type { Transport } from "./transports/transport";
 
 export interface PortUser {
   state?(state: LinkState): void;
 }
 
-/** One of a board's two ports, which is open while at least one node uses it. */
+/** A port or another link, which is open while at least one node uses it. */
 export abstract class SharedPort<User extends PortUser> {
   state: LinkState = { phase: "idle" };
 
   protected readonly users = new Set<User>();
-  private connection?: Connection;
+  protected connection?: Connection;
   private closing = Promise.resolve();
 
   constructor(readonly transport: Transport) {}
