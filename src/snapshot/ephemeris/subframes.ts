@@ -30,6 +30,9 @@ interface Part {
   tow: number | undefined;
 }
 
+/** Sets that never finish stay until they are pushed out, so their bits are kept as digits: a tenth of the size. */
+type KeptPart = Omit<Part, "bits"> & { digits: string };
+
 interface WholeSet {
   fields: Fields;
   /** When part 1 was sent. */
@@ -58,7 +61,7 @@ export class SubframeAssembler {
   /** A full GPS week number that the stream has shown. */
   weekHint: number | undefined;
 
-  private readonly unfinished = new RecentMap<string, Map<number, Part>>(MAX_UNFINISHED_SETS);
+  private readonly unfinished = new RecentMap<string, Map<number, KeptPart>>(MAX_UNFINISHED_SETS);
   /** Galileo's words 1 to 4 carry no time and word 5 no issue, so each borrows from the other. */
   private readonly galileo = new Map<number, { tow?: number; issue?: number }>();
   /** The ionosphere page has no full week number. */
@@ -153,8 +156,8 @@ export class SubframeAssembler {
     return this.finish(key, layout, part.tow);
   }
 
-  private keep(key: string, part: Part): void {
-    this.unfinished.use(key, () => new Map()).set(part.id, part);
+  private keep(key: string, { id, bits, tow }: Part): void {
+    this.unfinished.use(key, () => new Map()).set(id, { id, tow, digits: bits.join("") });
   }
 
   /** Drops the parts that were not sent near `now`, and gives the set if it is still whole. */
@@ -168,7 +171,7 @@ export class SubframeAssembler {
     if (parts.size < Object.keys(layout.parts).length) return undefined;
     this.unfinished.delete(key);
     return {
-      fields: readFields(layout, (id) => parts.get(id)?.bits ?? []),
+      fields: readFields(layout, (id) => Array.from(parts.get(id)?.digits ?? "", Number)),
       firstTow: parts.get(1)?.tow ?? now,
     };
   }
@@ -193,7 +196,9 @@ function found(satellite: Satellite, fields: Fields, circumstances: Circumstance
   const { sentAt, healthy, fitHours, behindGps = 0 } = circumstances;
   if (fields.toe >= WEEK || fields.toc >= WEEK) return undefined;
   const set = {
-    ...satellite,
+    // An object that starts with a spread gets a hidden class of its own, which is larger than the set.
+    gnssId: satellite.gnssId,
+    svId: satellite.svId,
     toe: nearestTime(fields.toe, sentAt) + behindGps,
     toc: nearestTime(fields.toc, sentAt) + behindGps,
     sentAt: sentAt + behindGps,
