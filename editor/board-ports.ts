@@ -1,5 +1,7 @@
 import { findPortId, SENSOR_PORTS, splitPortList, topicOf, TRIGGERS } from "../src/sentiboard/ports";
-import { ask, fieldOf, suggest } from "./form";
+import { ask } from "./ask";
+import { hint, suggest } from "./elements";
+import { fieldOf } from "./form";
 import { check, isPlaceholder } from "./validators";
 
 interface DataReport {
@@ -37,7 +39,7 @@ function summaryOf({ link, skippedBytes, clock }: DataReport): string {
 /** A table whose ticks edit the two lists of ports, with what the deployed board sends on each. */
 export function boardPorts(node: EditedNode, container: JQuery): void {
   const body = $("<tbody>");
-  const note = $("<p class='gnss-hint'>");
+  const note = hint();
   const titles = ["Port", "Topic", ...Object.values(LISTS), "Rate", "Frames", "Errors"];
   const head = $("<thead>").append($("<tr>").append(titles.map((title) => $("<th>").text(title))));
   container.append($("<table class='gnss-board-ports'>").append(head, body), note);

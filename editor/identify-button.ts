@@ -1,4 +1,7 @@
-import { ask, fieldOf } from "./form";
+import { messageOf } from "../src/common/errors";
+import { ask } from "./ask";
+import { complaint, hint } from "./elements";
+import { fieldOf } from "./form";
 
 interface Identity {
   model: string;
@@ -36,7 +39,6 @@ function describe(identity: Identity): JQuery {
 /** Makes `button` ask the deployed receiver that the dialog names what it is. */
 export function identifyButton(node: EditedNode, button: JQuery, answer: JQuery): void {
   const field = fieldOf(node, "receiver");
-  const hint = (text: string): JQuery => $("<p class='gnss-hint'>").text(text);
 
   async function identify(receiver: string): Promise<JQuery[]> {
     if (["", "_ADD_"].includes(receiver)) return [hint("Pick or add a receiver, and deploy it first.")];
@@ -46,7 +48,7 @@ export function identifyButton(node: EditedNode, button: JQuery, answer: JQuery)
         ? [facts, hint("This is the receiver as deployed. Your changes to it are not deployed yet.")]
         : [facts];
     } catch (error) {
-      return [$("<p class='gnss-problem'>").text((error as Error).message)];
+      return [complaint(messageOf(error))];
     }
   }
 

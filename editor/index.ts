@@ -1,9 +1,13 @@
 // Bundled as the global `gnssEditor`, which the nodes' HTML files use.
 import "./style-sheet";
 
-export * from "./validators";
-export { prepare } from "./form";
+export { all, host, integer, neededWhen, number, object, topic } from "./validators";
+export { foldSections, labelStyle, prepare, save, saveWith } from "./form";
+export * from "./node-checks";
 export { portPicker } from "./port-picker";
+export { baud, i2cAddress, receiverForm } from "./receiver-form";
+export { listenAddress, shareForm, socketMode } from "./share-form";
+export { cardFile, escapeByte, openlogForm } from "./openlog-form";
 export { rateList, rates } from "./rate-list";
 export { identifyButton } from "./identify-button";
 export { keyList } from "./key-list";

@@ -1,3 +1,4 @@
+import { hint, smallButton } from "./elements";
 import {
   describeConstants,
   describeType,
@@ -20,7 +21,7 @@ function valueField(key: Key | undefined, value: unknown): JQuery {
   if (names.length === 0 || key?.type.startsWith("X")) return $("<input type='text'>").val(text);
   const label = (name: string): string => {
     const constant = Object.entries(key?.constants ?? {}).find(([, number]) => `${number}` === name);
-    return constant ? `${name} (${constant[0]})` : name || "choose…";
+    return constant ? `${name} (${constant[0]})` : name || "Choose…";
   };
   const options = [...new Set([text, ...names])].map((name) => $("<option>").val(name).text(label(name)));
   return $("<select>").append(options).val(text);
@@ -44,7 +45,7 @@ function keyRow(reference: string, values: Map<string, unknown>): JQuery {
     describe();
   });
   describe();
-  const remove = $("<button type='button' class='red-ui-button red-ui-button-small'>")
+  const remove = smallButton()
     .attr("aria-label", `Remove ${reference}`)
     .append("<i class='fa fa-remove'></i>")
     .on("click", () => {
@@ -63,7 +64,7 @@ export function keyList(container: JQuery, saved: unknown): () => unknown {
   const values = new Map(Object.entries(savedObject(saved) ?? {}));
   const search = $("<input type='text' aria-label='Search keys' placeholder='Loading the keys…'>");
   const found = $("<div class='gnss-choices'>");
-  const summary = $("<p class='gnss-hint'>");
+  const summary = hint();
   const chosen = $("<div>");
   const showChosen = (): void =>
     void chosen.empty().append([...values.keys()].map((reference) => keyRow(reference, values)));

@@ -1,6 +1,6 @@
-import { ask } from "./form";
-import { asText, savedObject } from "./saved";
-import { isPlaceholder, type Validator } from "./validators";
+import { ask } from "./ask";
+import { asText } from "./saved";
+import { isPlaceholder, members } from "./validators";
 
 export interface Key {
   name: string;
@@ -66,12 +66,11 @@ export function keyProblem(reference: string, value: unknown): string | undefine
   return expected ? `${reference}: expected ${expected}` : undefined;
 }
 
-export const keys: Validator = (value, options) => {
-  const saved = savedObject(value);
-  if (!saved) return isPlaceholder(value) || `${options?.label ?? "Keys"}: expected an object`;
-  const problems = Object.entries(saved).map(([reference, given]) => keyProblem(reference, given));
-  return problems.find(Boolean) ?? true;
-};
+export const keys = members((saved) =>
+  Object.entries(saved)
+    .map(([reference, given]) => keyProblem(reference, given))
+    .find(Boolean),
+);
 
 /** A key of newer firmware can be set by its id, whose top digit gives the size of the value. */
 export function isUnlistedId(typed: string): boolean {

@@ -1,18 +1,19 @@
-import { ask, suggest } from "./form";
+import { ask } from "./ask";
+import { hint, suggest, type Choice } from "./elements";
+import { isPlaceholder } from "./validators";
 
-interface Choice {
-  value: string;
-  note: string;
-}
-
-/** Offers the names that an admin route lists. Without them, a name can still be typed. */
-export function suggestNames(input: JQuery, route: string): void {
+/** The names that an admin route lists, once it has answered. Without them, a name can still be typed. */
+export function namesFrom(route: string): () => Choice[] {
   let choices: Choice[] = [];
   ask<Choice[]>(route).then(
     (found) => (choices = found),
     () => undefined,
   );
-  suggest(input, () => choices);
+  return () => choices;
+}
+
+export function suggestNames(input: JQuery, route: string): void {
+  suggest(input, namesFrom(route));
 }
 
 function splitNames(saved: unknown): string[] {
@@ -24,7 +25,7 @@ function splitNames(saved: unknown): string[] {
  * Fills `container` with a search box over a list of names to tick, in which typed names and patterns
  * can be ticked too. Returns the function that reads the choice.
  */
-export function nameList(container: JQuery, route: string, saved: unknown): () => string[] {
+export function nameList(container: JQuery, route: string, saved: unknown): () => unknown {
   const kept = new Set(splitNames(saved));
   let choices: Choice[] = [];
   const search = $("<input type='text' aria-label='Search names'>").attr(
@@ -32,14 +33,15 @@ export function nameList(container: JQuery, route: string, saved: unknown): () =
     "Search, or type a name or NAV-* and press Enter",
   );
   const list = $("<div class='gnss-names'>");
-  const summary = $("<p class='gnss-hint'>");
-  const typedNames = (): string[] => splitNames(String(search.val()).toUpperCase());
+  const summary = hint();
+  const typedNames = (): string[] =>
+    splitNames(search.val()).map((name) => (isPlaceholder(name) ? name : name.toUpperCase()));
   const summarise = (): void =>
     void summary.text(
       kept.size > 0 ? `Keeps ${[...kept].join(", ")}.` : "Nothing is ticked, so every message is kept.",
     );
 
-  function row({ value, note }: Choice): JQuery {
+  function row({ value, note = "" }: Choice): JQuery {
     const box = $("<input type='checkbox'>").val(value).prop("checked", kept.has(value));
     box.on("change", () => {
       if (!kept.delete(value)) kept.add(value);
@@ -55,7 +57,7 @@ export function nameList(container: JQuery, route: string, saved: unknown): () =
         .filter((name) => !choices.some(({ value }) => value === name))
         .map((value) => ({ value, note: "as typed" }));
     const found = [...unlisted([...kept]), ...choices]
-      .filter(({ value, note }) =>
+      .filter(({ value, note = "" }) =>
         words.every((word) => `${value} ${note}`.toUpperCase().includes(word.replace(/\*$/, ""))),
       )
       .sort((a, b) => Number(kept.has(b.value)) - Number(kept.has(a.value)));
@@ -80,8 +82,8 @@ export function nameList(container: JQuery, route: string, saved: unknown): () =
       choices = found;
       show();
     },
-    (error: Error) =>
-      container.append($("<p class='gnss-hint'>").text(`The names could not be listed: ${error.message}`)),
+    (error: Error) => container.append(hint(`The names could not be listed: ${error.message}`)),
   );
-  return () => [...kept];
+  // An environment variable may hold several names, but only while it is the whole property.
+  return () => (kept.size === 1 && isPlaceholder([...kept][0]) ? [...kept][0] : [...kept]);
 }

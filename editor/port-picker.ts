@@ -1,4 +1,6 @@
-import { ask, fieldOf } from "./form";
+import { ask } from "./ask";
+import { hint, smallButton } from "./elements";
+import { fieldOf } from "./form";
 
 interface Port {
   path: string;
@@ -9,7 +11,7 @@ interface Port {
 /** Fills `container` with this machine's serial ports; a click puts one into the property's field. */
 export function portPicker(node: EditedNode, property: string, container: JQuery): void {
   const list = $("<div class='gnss-choices'>");
-  const say = (text: string): void => void list.empty().append($("<p class='gnss-hint'>").text(text));
+  const say = (text: string): void => void list.empty().append(hint(text));
   const choice = ({ path, description, ublox }: Port): JQuery =>
     $("<button type='button'>")
       .append(
@@ -27,9 +29,6 @@ export function portPicker(node: EditedNode, property: string, container: JQuery
       (error: Error) => say(`The ports could not be listed: ${error.message}`),
     );
   };
-  const button = $("<button type='button' class='red-ui-button red-ui-button-small'>")
-    .text("Search again")
-    .on("click", refresh);
-  container.append(list, button);
+  container.append(list, smallButton("Search again").on("click", refresh));
   refresh();
 }

@@ -1,7 +1,8 @@
-import { ask, suggest } from "./form";
+import { suggest } from "./elements";
+import { namesFrom } from "./name-list";
 import { problemLine } from "./problems";
 import { asText, asValue, objectToSave, savedObject } from "./saved";
-import { isPlaceholder, type Validator } from "./validators";
+import { isPlaceholder, members } from "./validators";
 
 interface Rate {
   name: string;
@@ -14,31 +15,36 @@ function rateProblem(name: string, rate: unknown): string | undefined {
   return fits ? undefined : `${name || "Rate"}: expected a whole number from 0 to 255`;
 }
 
-export const rates: Validator = (value, options) => {
-  const saved = savedObject(value);
-  if (!saved) return isPlaceholder(value) || `${options?.label ?? "Messages"}: expected an object`;
-  const problems = Object.entries(saved).map(([name, rate]) => rateProblem(name, rate));
-  return problems.find(Boolean) ?? true;
-};
+export const rates = members((saved) =>
+  Object.entries(saved)
+    .map(([name, rate]) => rateProblem(name, rate))
+    .find(Boolean),
+);
 
 function readRow(row: JQuery): [name: string, rate: unknown] {
   return [String(row.find(".gnss-name").val()).trim(), asValue(String(row.find(".gnss-rate").val()))];
 }
 
+/** Only the last of the rows with one name would be saved. */
+function repeatProblem(row: JQuery, list: JQuery): string | undefined {
+  const [name] = readRow(row);
+  const rows = list.editableList("items").toArray();
+  const isRepeated = rows.filter((other) => readRow($(other))[0] === name).length > 1;
+  return name && isRepeated ? `${name} is listed twice; only its last rate is saved.` : undefined;
+}
+
 /** An editable list of message names and their output rates. Returns the function that reads them. */
 export function rateList(list: JQuery, saved: unknown): () => unknown {
-  let names: { value: string; note?: string }[] = [];
-  void ask<typeof names>("output-messages").then(
-    (found) => (names = found),
-    () => undefined,
-  );
+  const names = namesFrom("output-messages");
   list.editableList<Rate>({
     addButton: "add message",
     removable: true,
     scrollOnAdd: false,
     height: "auto",
     addItem(row, _index, { name = "", rate = 1 }) {
-      const nameField = $("<input type='text' class='gnss-name' placeholder='NAV-PVT' aria-label='Message'>");
+      const nameField = $(
+        "<input type='text' class='gnss-name' placeholder='such as NAV-PVT' aria-label='Message'>",
+      );
       const rateField = $("<input type='text' class='gnss-rate' aria-label='Rate'>").val(asText(rate));
       row.append(
         $("<div class='gnss-list-row'>").append(
@@ -48,8 +54,11 @@ export function rateList(list: JQuery, saved: unknown): () => unknown {
           $("<span>").text("epochs"),
         ),
       );
-      row.append(problemLine(rateField, () => rateProblem(...readRow(row)), row));
-      suggest(nameField, () => names);
+      row.append(
+        problemLine(nameField, () => repeatProblem(row, list), list),
+        problemLine(rateField, () => rateProblem(...readRow(row)), row),
+      );
+      suggest(nameField, names);
     },
   });
   list.editableList(

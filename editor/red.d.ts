@@ -3,7 +3,7 @@
 interface EditedNode {
   id: string;
   type: string;
-  _def: { category: string; defaults: Record<string, { value: unknown }> };
+  _def: { category: string; defaults: Record<string, { value: unknown; type?: string }> };
   [property: string]: unknown;
 }
 
@@ -27,4 +27,7 @@ interface JQuery {
   editableList(method: "items"): JQuery;
 }
 
-declare const RED: { nodes: { node(id: string): { changed?: boolean } | undefined } };
+declare const RED: {
+  nodes: { node(id: string): { changed?: boolean } | undefined };
+  view: { importNodes(nodes: object[], options: object): unknown };
+};

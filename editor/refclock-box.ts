@@ -1,10 +1,11 @@
-import { ask, fieldOf } from "./form";
+import { messageOf } from "../src/common/errors";
+import { ask } from "./ask";
+import { hint, smallButton } from "./elements";
+import { fieldOf } from "./form";
 import { refclockLines } from "./refclock-lines";
 import { asText, type Members } from "./saved";
 
 const PROPERTIES = ["chronySocket", "shmUnit", "ppsDevice", "phcInterface"];
-
-const hint = (text: string): JQuery => $("<p class='gnss-hint'>").text(text);
 
 /** What a SatPulse file sets, as the import reads it. */
 async function settingsInFile(path: string): Promise<Members> {
@@ -17,7 +18,7 @@ export function refclockBox(node: EditedNode, container: JQuery): void {
   const text = $<HTMLTextAreaElement>(
     "<textarea class='gnss-lines' readonly aria-label='Lines for chrony.conf'>",
   );
-  const copy = $("<button type='button' class='red-ui-button red-ui-button-small'>").text("Copy");
+  const copy = smallButton("Copy");
   const advice = hint(" Add this to chrony.conf, then restart chronyd.").prepend(copy);
   const notesBox = $("<div>");
   container.append(text, advice, notesBox);
@@ -45,7 +46,7 @@ export function refclockBox(node: EditedNode, container: JQuery): void {
         asked.note = "This follows the SatPulse file, whose keys override the form.";
       }
     } catch (error) {
-      asked.note = `This leaves out the SatPulse file, which may override it. ${(error as Error).message}`;
+      asked.note = `This leaves out the SatPulse file, which may override it. ${messageOf(error)}`;
     }
     if (container[0].isConnected) update();
   }

@@ -1,5 +1,5 @@
 import { asText, type Members } from "./saved";
-import { check, isPlaceholder } from "./validators";
+import { check, isPlaceholder, isWhole } from "./validators";
 
 const LONGEST_PATH = 107;
 
@@ -32,14 +32,13 @@ export function refclockLines(settings: Members): { lines: string[]; notes: stri
   if (isPlaceholder(path) || fitsChronyConf(path)) drivers.push(`SOCK ${path}`);
   else if (path)
     notes.push("chrony.conf cannot name this socket: use a short, full path with no space or colon.");
-  const isUnit = Number.isInteger(Number(unit)) && Number(unit) >= 0 && Number(unit) <= 255;
+  const isUnit = isWhole(unit, 0, 255);
   if (unit && (isUnit || isPlaceholder(unit))) drivers.push(`SHM ${isUnit ? Number(unit) : unit}:perm=0666`);
   else if (unit) notes.push("The SHM unit must be a whole number from 0 to 255.");
 
   if (!path && !unit) notes.push("Nothing goes to chrony until there is a socket or an SHM unit.");
   if ([path, unit].some(isPlaceholder)) notes.push("Replace each ${…} with the variable's value.");
-  if (drivers.length > 1)
-    notes.push("The second line is for comparison: one receiver must not get two votes.");
+  if (drivers.length > 1) notes.push("The SHM line is for comparison: one receiver must not get two votes.");
   const lines = drivers.map((driver, index) =>
     index === 0
       ? `refclock ${driver} refid ${source.refid} poll 2 ${source.options}${source.role}`

@@ -1,19 +1,13 @@
-import { ask } from "./form";
+import { messageOf } from "../src/common/errors";
+import { ask } from "./ask";
+import { button, complaint, hint } from "./elements";
 
 interface Conversion {
   flow: { id: string }[];
   notes: { key: string; text: string }[];
 }
 
-/** What only this file needs of the editor. */
-interface Importer {
-  view: { importNodes(nodes: object[], options: object): unknown };
-}
-
 const MAX_BYTES = 256 * 1024;
-
-const hint = (text: string): JQuery => $("<p class='gnss-hint'>").text(text);
-const button = (label: string): JQuery => $("<button type='button' class='red-ui-button'>").text(label);
 
 async function textOf(file: File): Promise<string> {
   if (file.size > MAX_BYTES)
@@ -38,7 +32,7 @@ function describe(notes: Conversion["notes"]): JQuery[] {
 function importButton(flow: object[]): JQuery {
   const row = $("<div class='form-row'>");
   const add = button("Import as a new tab").on("click", () => {
-    (RED as unknown as Importer).view.importNodes(flow, { generateIds: true });
+    RED.view.importNodes(flow, { generateIds: true });
     row.replaceWith(
       hint(
         'The tab "SatPulse" is added. It has a clock node of its own, so delete this one before you deploy: two must not steer one clock.',
@@ -73,7 +67,7 @@ export function satpulseImport(container: JQuery, pathField: JQuery): void {
           importButton(flow),
         );
     } catch (error) {
-      answer.empty().append($("<p class='gnss-problem'>").text((error as Error).message));
+      answer.empty().append(complaint(messageOf(error)));
     }
     convertNamed.add(pick).prop("disabled", false);
   }

@@ -1,15 +1,14 @@
-export type Members = Record<string, unknown>;
+import { isBlank } from "../src/common/settings";
+import { isRecord } from "../src/common/values";
 
-export function isMembers(value: unknown): value is Members {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
+export type Members = Record<string, unknown>;
 
 /** A copy of a saved object, which a flow may also hold as JSON text. Undefined if it is neither. */
 export function savedObject(saved: unknown): Members | undefined {
-  if (saved === undefined || saved === null || saved === "") return {};
+  if (isBlank(saved)) return {};
   try {
     const copy: unknown = JSON.parse(typeof saved === "string" ? saved : JSON.stringify(saved));
-    return isMembers(copy) ? copy : undefined;
+    return isRecord(copy) ? copy : undefined;
   } catch {
     return undefined;
   }

@@ -1,25 +1,16 @@
-// The dialog runs the node's own checks, whose shared helpers mention Node's types.
-/// <reference types="node" />
-import { messageOf } from "../src/common/errors";
+// The dialog runs the node's own checks.
+import { isRecord } from "../src/common/values";
 import { checkSetup } from "../src/sentiboard/config/checks";
 import { DIALECT } from "../src/sentiboard/config/dialect";
 import { readSetup, type Setup } from "../src/sentiboard/config/setup";
-import { isMembers, savedObject, type Members } from "./saved";
-import { isPlaceholder, type Validator } from "./validators";
-
-export function problemOf(work: () => unknown): string | undefined {
-  try {
-    work();
-    return undefined;
-  } catch (error) {
-    return messageOf(error);
-  }
-}
+import { problemOf } from "./problems";
+import { savedObject, type Members } from "./saved";
+import { isPlaceholder, readBy, type Validator } from "./validators";
 
 /** Environment variables are checked when the flow starts. */
 function withoutPlaceholders(value: unknown): unknown {
   if (isPlaceholder(value)) return undefined;
-  if (!isMembers(value)) return value;
+  if (!isRecord(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutPlaceholders(item)]));
 }
 
@@ -40,6 +31,5 @@ export const sentiboardTriggers: Validator = function (triggers, options) {
 };
 
 export function sentiboardGuess(name: keyof typeof DIALECT): Validator {
-  return (value, options) =>
-    isPlaceholder(value) || (problemOf(() => DIALECT[name](value, options?.label ?? name)) ?? true);
+  return readBy(DIALECT[name]);
 }

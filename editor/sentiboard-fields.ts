@@ -8,6 +8,8 @@ export interface BoardField {
   options?: [value: string, label: string][];
   example?: string;
   unit?: string;
+  /** Its text needs the row's whole width. */
+  isLong?: boolean;
   /** It has a meaning on the port that has no data lines. */
   withoutData?: boolean;
 }
@@ -33,7 +35,7 @@ export const PORT_FIELDS: BoardField[] = [
   },
   { key: "enabled", label: "Data", options: ON_OFF, withoutData: true },
   { key: "power", label: "Power", options: ON_OFF },
-  { key: "baud", label: "Baud rate", example: "115200" },
+  { key: "baud", label: "Baud rate", example: "115200", unit: "bit/s" },
   { key: "sync", label: "Sync bytes", example: "B5 62", unit: "hex, or none" },
   { key: "end", label: "End bytes", example: "0A", unit: "hex, or none" },
   { key: "length", label: "Length", example: "<H @ 4 + 8", unit: "bytes, a format, or none" },
@@ -46,7 +48,7 @@ export const PORT_FIELDS: BoardField[] = [
   { key: "minRate", label: "Warn below", unit: "Hz", withoutData: true },
   { key: "maxRate", label: "Warn above", unit: "Hz", withoutData: true },
   { key: "poll", label: "Poll at", unit: "Hz, or IC for each edge" },
-  { key: "pollMessage", label: "Poll message", unit: "hex; needs a restart" },
+  { key: "pollMessage", label: "Poll message", unit: "hex; needs a restart", isLong: true },
 ];
 
 export const TRIGGER_FIELDS: BoardField[] = [

@@ -1,11 +1,13 @@
+import { isRecord } from "../src/common/values";
 import { checkSetup } from "../src/sentiboard/config/checks";
 import { sensorPort, triggerAt } from "../src/sentiboard/config/names";
 import { PRESETS } from "../src/sentiboard/config/setup";
 import { SENSOR_PORTS, TRIGGERS } from "../src/sentiboard/ports";
-import { option } from "./form";
-import { problemLine } from "./problems";
-import { asText, asValue, isMembers, objectToSave, savedObject, type Members } from "./saved";
-import { problemOf, setupOf } from "./sentiboard-checks";
+import { complaint, hint, option } from "./elements";
+import { foldSections, formOf, saveWith } from "./form";
+import { problemLine, problemOf } from "./problems";
+import { asText, asValue, objectToSave, savedObject, type Members } from "./saved";
+import { setupOf } from "./sentiboard-checks";
 import { PORT_FIELDS, TRIGGER_FIELDS, type BoardField } from "./sentiboard-fields";
 import { framingPreview } from "./sentiboard-preview";
 
@@ -26,9 +28,9 @@ function draftOf(saved: unknown, topicOf: (name: string) => string): Members {
   return draft;
 }
 
-function control({ key, options }: BoardField, row: Members): JQuery {
+function control({ key, options, isLong }: BoardField, row: Members): JQuery {
   const saved = asText(row[key]);
-  const field = options ? $("<select>") : $("<input type='text' class='gnss-number'>");
+  const field = options ? $("<select>") : $("<input type='text'>").toggleClass("gnss-short", !isLong);
   if (options) {
     const listed = [["", key === "preset" ? "none" : "leave as it is"], ...options];
     if (!listed.some(([value]) => value === saved)) listed.push([saved, saved]);
@@ -64,8 +66,9 @@ function summaryOf(row: Members): string {
   return parts.join(", ") || (Object.keys(row).length > 0 ? `${Object.keys(row).length} set` : "");
 }
 
-/** Fills the dialog's ports, triggers and preview. Returns the function that reads what is to be saved. */
-export function sentiboardForm(node: EditedNode, form: JQuery): () => Record<Group, unknown> {
+/** Fills the dialog's ports, triggers and preview. */
+export function sentiboardForm(node: EditedNode): void {
+  const form = formOf(node);
   const draft = {
     ports: draftOf(node.ports, (name) => sensorPort(name, "ports").topic),
     triggers: draftOf(node.triggers, (name) => triggerAt(name, "triggers").topic),
@@ -73,7 +76,7 @@ export function sentiboardForm(node: EditedNode, form: JQuery): () => Record<Gro
 
   function section(group: Group, topic: string, title: string, fields: BoardField[]): JQuery {
     const saved = draft[group][topic];
-    const row = (draft[group][topic] = isMembers(saved) ? saved : {});
+    const row = (draft[group][topic] = isRecord(saved) ? saved : {});
     const tally = $("<small>");
     const details = $("<details>").attr("data-row", topic).append($("<summary>").text(title).append(tally));
     for (const field of fields) {
@@ -120,10 +123,11 @@ export function sentiboardForm(node: EditedNode, form: JQuery): () => Record<Gro
 
   const toSave = (group: Group): unknown =>
     objectToSave(
-      Object.entries(draft[group]).filter(([, row]) => !isMembers(row) || Object.keys(row).length > 0),
+      Object.entries(draft[group]).filter(([, row]) => !isRecord(row) || Object.keys(row).length > 0),
       node[group],
     );
-  return () => ({ ports: toSave("ports"), triggers: toSave("triggers") });
+  foldSections(node, form.find("#gnss-board-guesses"));
+  saveWith(node, () => ({ ports: toSave("ports"), triggers: toSave("triggers") }));
 }
 
 /** What concerns several rows at once. */
@@ -133,9 +137,8 @@ function overallCheck(draft: Members, form: JQuery): JQuery {
     let warnings: string[] = [];
     box.empty();
     const problem = problemOf(() => (warnings = checkSetup(setupOf(draft))));
-    if (problem && !form.find(".gnss-problem").text().includes(problem))
-      box.append($("<p class='gnss-problem' role='alert'>").text(problem));
-    box.append(warnings.map((warning) => $("<p class='gnss-hint'>").text(`Note, ${warning}`)));
+    if (problem && !form.find(".gnss-problem").text().includes(problem)) box.append(complaint(problem));
+    box.append(warnings.map((warning) => hint(`Note, ${warning}`)));
   };
   form.on("input change", update);
   setTimeout(update);

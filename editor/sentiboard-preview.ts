@@ -9,8 +9,9 @@ import {
 } from "../src/sentiboard/config/preview";
 import { SENSOR_PORTS } from "../src/sentiboard/ports";
 import { fieldOf } from "./form";
+import { problemOf } from "./problems";
 import type { Members } from "./saved";
-import { problemOf, setupOf } from "./sentiboard-checks";
+import { setupOf } from "./sentiboard-checks";
 
 function summaryOf({ bytes, messages, cutMessages, skippedBytes, incompleteBytes }: Preview): string {
   const parts = [

@@ -1,5 +1,5 @@
-import { asText, savedObject, type Members } from "../saved";
-import { isPlaceholder, type Validator } from "../validators";
+import { asText, type Members } from "../saved";
+import { isPlaceholder, members } from "../validators";
 import { isShown, toDraft, valueAt, wordsAt } from "./draft";
 import { FIELDS, type Field, type NumberField } from "./fields";
 
@@ -44,9 +44,7 @@ export function fieldProblem(field: Field, draft: Members): string | undefined {
   return problem ? `${field.label}: ${problem}` : undefined;
 }
 
-export const wishes: Validator = (value, options) => {
-  const saved = savedObject(value);
-  if (!saved) return isPlaceholder(value) || `${options?.label ?? "Settings"}: expected an object`;
+export const wishes = members((saved) => {
   const draft = toDraft(saved);
-  return FIELDS.map((field) => fieldProblem(field, draft)).find(Boolean) ?? true;
-};
+  return FIELDS.map((field) => fieldProblem(field, draft)).find(Boolean);
+});

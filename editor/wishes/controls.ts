@@ -1,4 +1,4 @@
-import { option } from "../form";
+import { option } from "../elements";
 import { asText, asValue, type Members } from "../saved";
 import { setAt, valueAt, wordsAt } from "./draft";
 import type { ChoiceField, Field, ListField, NumberField } from "./fields";
@@ -10,7 +10,7 @@ function bound(control: JQuery, { path }: Field, draft: Members): JQuery {
 }
 
 function numberControl(field: NumberField, draft: Members): JQuery {
-  const input = $("<input type='text' class='gnss-number'>")
+  const input = $("<input type='text' class='gnss-short'>")
     .attr("placeholder", field.usual ?? (field.required ? "" : "as it is"))
     .val(asText(valueAt(draft, field.path)));
   return bound(input, field, draft);

@@ -1,10 +1,11 @@
 // A draft is the wishes as the form holds them: short forms written out, and the form's own two
 // switches, `@pulse` and `@position`, beside them.
-import { asText, isMembers, savedObject, type Members } from "../saved";
+import { isRecord } from "../../src/common/values";
+import { asText, savedObject, type Members } from "../saved";
 import { FIELDS, type Field } from "./fields";
 
 export function valueAt(draft: Members, path: string): unknown {
-  return path.split(".").reduce<unknown>((held, name) => (isMembers(held) ? held[name] : undefined), draft);
+  return path.split(".").reduce<unknown>((held, name) => (isRecord(held) ? held[name] : undefined), draft);
 }
 
 /** A blank value removes the member, and the objects that this leaves empty. */
@@ -12,7 +13,7 @@ export function setAt(holder: Members, path: string, value: unknown): void {
   const [name, ...rest] = path.split(".");
   let next = value;
   if (rest.length > 0) {
-    const inner = isMembers(holder[name]) ? holder[name] : {};
+    const inner = isRecord(holder[name]) ? holder[name] : {};
     setAt(inner, rest.join("."), value);
     next = Object.keys(inner).length > 0 ? inner : undefined;
   }
@@ -73,7 +74,7 @@ function toWishes(draft: Members): Members {
   if (position === "moving") wishes.surveyIn = false;
   else if (position === "survey") wishes.surveyIn = surveyIn ?? true;
   else if (position) wishes.fixedPosition = fixedPosition ?? {};
-  if (isMembers(wishes.cableDelay) && Object.keys(wishes.cableDelay).join() === "delay")
+  if (isRecord(wishes.cableDelay) && Object.keys(wishes.cableDelay).join() === "delay")
     wishes.cableDelay = wishes.cableDelay.delay;
   return wishes;
 }
@@ -101,7 +102,7 @@ export function strangersIn(holder: Members, prefix = ""): Stranger[] {
   return Object.entries(holder).flatMap(([name, value]) => {
     const path = prefix + name;
     if (value === undefined || FIELDS.some((field) => field.path === path)) return [];
-    if (isMembers(value) && FIELDS.some((field) => field.path.startsWith(`${path}.`)))
+    if (isRecord(value) && FIELDS.some((field) => field.path.startsWith(`${path}.`)))
       return strangersIn(value, `${path}.`);
     return [{ path, value, remove: () => void delete holder[name] }];
   });

@@ -1,3 +1,5 @@
+import { hint, smallButton } from "../elements";
+import { tally } from "../form";
 import { problemLine } from "../problems";
 import { asText, objectToSave, savedObject, type Members } from "../saved";
 import { fieldProblem } from "./checks";
@@ -5,7 +7,7 @@ import { controlFor } from "./controls";
 import { isShown, strangersIn, toDraft, valueAt, withEdits } from "./draft";
 import { GROUPS, type Field, type Group } from "./fields";
 
-const hintLine = (text?: string): JQuery[] => (text ? [$("<p class='gnss-hint'>").text(text)] : []);
+const hintLine = (text?: string): JQuery[] => (text ? [hint(text)] : []);
 
 function fieldRow(field: Field, draft: Members, form: JQuery): JQuery {
   const id = `gnss-wish-${field.path.replace("@", "").replaceAll(".", "-")}`;
@@ -23,31 +25,21 @@ function fieldRow(field: Field, draft: Members, form: JQuery): JQuery {
   return block;
 }
 
-/** Folded unless it holds a setting, and its heading counts them. */
-function section({ title, hint, fields }: Group, draft: Members, form: JQuery): JQuery {
-  const count = (): number =>
-    fields.filter((field) => isShown(field, draft) && asText(valueAt(draft, field.path)) !== "").length;
-  const tally = $("<small>");
-  const update = (): void => void tally.text(count() > 0 ? `${count()} set` : "");
-  form.on("input change", update);
-  update();
-  return $("<details>")
-    .prop("open", count() > 0)
-    .append(
-      $("<summary>").text(title).append(tally),
-      fields.map((field) => fieldRow(field, draft, form)),
-      hintLine(hint),
-    );
+function section(group: Group, draft: Members, form: JQuery): JQuery {
+  const isSet = (field: Field): boolean => isShown(field, draft) && asText(valueAt(draft, field.path)) !== "";
+  const details = $("<details>").append(
+    $("<summary>").text(group.title),
+    group.fields.map((field) => fieldRow(field, draft, form)),
+    hintLine(group.hint),
+  );
+  return tally(details, () => group.fields.filter(isSet).length, form);
 }
 
 function strangerRows(draft: Members): JQuery[] {
   return strangersIn(draft).map(({ path, value, remove }) => {
-    const row = $("<p class='gnss-hint'>").text(
-      `Also saved, with no field here: ${path} = ${asText(value)} `,
-    );
-    const button = $("<button type='button' class='red-ui-button red-ui-button-small'>").text("Remove");
+    const row = hint(`Also saved, with no field here: ${path} = ${asText(value)} `);
     return row.append(
-      button.on("click", () => {
+      smallButton("Remove").on("click", () => {
         remove();
         row.remove();
       }),

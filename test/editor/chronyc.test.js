@@ -26,7 +26,7 @@ describe("editor: chronyc", function () {
         .click();
     const shown = () =>
       Promise.all(
-        ["#node-input-refid", "#node-input-host", "#chronyc-needs-socket"].map((id) => page.isVisible(id)),
+        ["#node-input-refid", "#node-input-host", "#gnss-chronyc-refused"].map((id) => page.isVisible(id)),
       );
     await status("GNSS selected");
     await status("ms ahead");

@@ -9,6 +9,7 @@ describe("editor: ubx-decode and ubx-encode", function () {
   it("reads names saved as text, searches and saves a list, and polls the simulator", async function () {
     const flow = readExample("Encode and poll");
     flow.find(({ type }) => type === "ubx-decode").names = "MON-VER, GGA";
+    flow.find(({ type }) => type === "tab").env = [{ name: "kept", type: "str", value: "MON-VER, GGA" }];
     const editor = await openEditor(this, await startNodeRed({ flow }));
     const { page } = editor;
     await editor.open("ubx-decode");
@@ -22,6 +23,14 @@ describe("editor: ubx-decode and ubx-encode", function () {
     await editor.save();
     const { names } = (await editor.flow()).find(({ type }) => type === "ubx-decode");
     assert.deepEqual(names, ["MON-VER", "RXM-MEASX", "ACK-*"]);
+
+    // In a list, the variable would stand for one name only.
+    await editor.open("ubx-decode");
+    for (const name of names) await page.uncheck(`.gnss-names input[value="${name}"]`);
+    await search.fill("${kept}");
+    await search.press("Enter");
+    await editor.save();
+    assert.equal((await editor.flow()).find(({ type }) => type === "ubx-decode").names, "${kept}");
 
     await editor.open("ubx-encode");
     await page.keepScreenshot("ubx-encode", editor.tray);

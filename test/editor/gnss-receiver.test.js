@@ -7,7 +7,9 @@ describe("editor: gnss-receiver", function () {
   this.timeout(120_000);
 
   it("shows each source's own fields, checks them and saves them", async function () {
-    const flow = onTab([{ id: "rx", type: "gnss-receiver", source: "serial", path: "/dev/my-port" }]);
+    const flow = onTab([
+      { id: "rx", type: "gnss-receiver", source: "Serial", path: "/dev/my-port", speed: "fast" },
+    ]);
     const editor = await openEditor(this, await startNodeRed({ flow }));
     const { page } = editor;
     const field = (name) => page.locator(`#node-config-input-${name}`);
@@ -16,6 +18,10 @@ describe("editor: gnss-receiver", function () {
       page.$$eval(".gnss-form input:visible", (inputs) => inputs.map(({ id }) => id.split("-").at(-1)));
 
     await editor.open("gnss-receiver");
+    // The node would refuse the speed though a serial port has none, so it must be within reach.
+    assert.deepEqual(await visibleFields(), ["name", "path", "baud", "speed", "silenceTimeout"]);
+    await editor.fill({ speed: "1" });
+    await field("speed").blur();
     await editor.fill({ source: "gpsd" });
     assert.deepEqual(await visibleFields(), ["name", "path", "host", "port", "silenceTimeout"]);
     assert.deepEqual(

@@ -40,7 +40,7 @@ describe("editor: openlog", function () {
     await page.press("#node-input-file", "End");
     await page.waitForSelector("#node-input-file.input-error");
     await page.waitForSelector("#node-input-path.input-error");
-    assert.equal(await page.textContent("#openlog-rate"), "Logs up to 1792 bytes a second.");
+    assert.equal(await page.textContent("#gnss-openlog-rate"), "Logs up to 1792 bytes a second.");
     await page.keepScreenshot("openlog-serial", editor.tray);
     assert.deepEqual(await editor.clippedLabels(), []);
     await editor.fill({ source: "simulator", firmware: "3.3", file: "rides/monday.ubx" });

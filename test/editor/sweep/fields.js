@@ -6,13 +6,14 @@ function unfold() {
   $(".gnss-form details:not([data-row]), .gnss-form div:first-child > details[data-row]").prop("open", true);
 }
 
-/** Each value of each field that shows or hides others. */
+/** Each value of each list and box that shows or hides other fields. */
 function variants() {
   const properties = $(".gnss-form [data-when]")
     .toArray()
     .map((element) => element.dataset.when.split("=")[0]);
   return [...new Set(properties)].flatMap((property) => {
     const field = $(`.gnss-form [id$="-input-${property}"]`)[0];
+    if (field.type === "text") return [];
     const values = field.options ? [...field.options].map(({ value }) => value) : [true, false];
     return values.map((value) => ({ [property]: value }));
   });
