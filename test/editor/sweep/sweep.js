@@ -4,15 +4,17 @@
 //   SWEEP_ONLY             "dialogs" or "examples"
 //   SWEEP_NODES_DIR        the folders of worldmap and FlowFuse Dashboard, as in PATH, for their examples
 const assert = require("node:assert/strict");
-const { readdirSync } = require("node:fs");
+const { readdirSync, writeFileSync } = require("node:fs");
 const { delimiter, join } = require("node:path");
 const { isDeepStrictEqual } = require("node:util");
 const { PACKAGE, ROOT } = require("../../../dist/scripts/project");
+const { scratchDirectory } = require("../../support/clean-up");
 const { openEditor } = require("../../support/editor");
 const { startNodeRed } = require("../../support/node-red");
 const { pause, until } = require("../../support/wait");
 const { startSurroundings } = require("./confine");
 const dialogs = require("./dialogs");
+const { collisions } = require("./layout");
 
 const TYPES = Object.keys(PACKAGE["node-red"].nodes);
 const EXAMPLES = readdirSync(join(ROOT, "examples")).map((file) => file.replace(/\.json$/, ""));
@@ -27,7 +29,12 @@ const CONFIGS = {
 
 async function startSweep(test) {
   const surroundings = await startSurroundings(test);
+  // Node-RED 5 throws if its first tip is due before its sidebar is built, as happens on a busy machine.
+  const userDir = scratchDirectory();
+  const users = { _: { editor: { view: { "view-show-tips": false } } } };
+  writeFileSync(join(userDir, ".config.users.json"), JSON.stringify(users));
   const nodeRed = await startNodeRed({
+    userDir,
     flow: [],
     executable: process.env.SWEEP_NODE,
     redScript: process.env.SWEEP_RED,
@@ -39,6 +46,7 @@ async function startSweep(test) {
   const editor = await openEditor(test, nodeRed, { viewport: VIEWPORT });
   const { page } = editor;
   page.setDefaultTimeout(120_000);
+  page.on("pageerror", ({ stack }) => console.log(`      page error: ${stack}`));
   const major = parseInt(await page.evaluate(() => RED.settings.version));
   const themes = major >= 5 ? ["light", "dark"] : ["light"];
   const findings = [];
@@ -138,6 +146,7 @@ async function sweepExample(sweep, name) {
   const unknown = await sweep.editor.page.evaluate(() => RED.nodes.filterNodes({ type: "unknown" }).length);
   if (unknown > 0) console.log(`      ${name} is not deployed: it needs nodes that are not installed`);
   else report(name, await sweep.deploy(`example ${name}`));
+  sweep.expectSame(`${name}, layout`, await sweep.editor.page.evaluate(collisions), []);
 }
 
 describe("the editor, swept", function () {
