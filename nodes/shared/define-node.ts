@@ -18,6 +18,7 @@ interface Definition<S extends Schema> {
 /** What a node's file exports, and `register` makes a node type of. */
 export interface NodeModule {
   type: string;
+  settings: Schema;
   credentials: Definition<Schema>["credentials"];
   routes: AdminRoute[];
   construct(RED: NodeAPI, node: Node, config: Record<string, unknown>): void;
@@ -63,11 +64,12 @@ export function defineConfigNode<S extends Schema, T>(
 
 function moduleOf<S extends Schema>(
   type: string,
-  { credentials, routes = [] }: Definition<S>,
+  { settings, credentials, routes = [] }: Definition<S>,
   construct: (context: NodeContext, config: Record<string, unknown>) => void,
 ): NodeModule {
   return {
     type,
+    settings,
     credentials,
     routes,
     construct: (RED, node, config) => construct(new NodeContext(RED, node), config),
