@@ -37,6 +37,8 @@ describe("editor: sentiboard-in", function () {
     await editor.save();
     const { timePort, stampOrder } = await saved("sentiboard-device");
     assert.deepEqual([timePort, stampOrder], ["uart1", "tot-toa"]);
+    await editor.open("sentiboard-device");
+    assert.equal(await page.textContent(".gnss-form details[open] small"), "1 set");
     assert.deepEqual([await editor.invalidTypes(), page.problems], [[], []]);
   });
 });

@@ -178,6 +178,11 @@ describe("editor: ubx-config", function () {
       "Ellipsoid height: required",
       "CFG-RATE-MEAS: expected a whole number from 0 to 65535",
     ]);
+    await tray.getByText("add message").click();
+    const addedName = tray.getByLabel("Message", { exact: true }).last();
+    await addedName.fill("GSV");
+    assert.ok((await dialog.problems()).includes("GSV is listed twice; only its last rate is saved."));
+    await addedName.fill("");
     await dialog.save();
     assert.deepEqual(await page.evaluate(() => RED.nodes.node("config").validationErrors), [
       problems[0],
