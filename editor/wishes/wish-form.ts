@@ -14,7 +14,7 @@ function fieldRow(field: Field, draft: Members, form: JQuery): JQuery {
   const control = controlFor(field, draft).attr("id", id);
   const row = $("<div class='form-row'>").append($("<label>").attr("for", id).text(field.label), control);
   if (field.kind === "number") row.append($("<span>").text(field.unit));
-  const block = $("<div class='gnss-field'>").append(
+  const block = $("<div>").append(
     row,
     problemLine(control, () => fieldProblem(field, draft), form),
     hintLine(field.hint),
