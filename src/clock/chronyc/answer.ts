@@ -2,8 +2,16 @@ import { GnssError } from "../../common/errors";
 import type { Query } from "./queries";
 import { PROTOCOL_VERSION, type Reply } from "./wire";
 
-const STATUS = { ok: 0, failed: 1, unauthorised: 2, invalid: 3, noSource: 4, noAccess: 10, inactive: 15 };
-const BAD_LENGTH = 19;
+const STATUS = {
+  ok: 0,
+  failed: 1,
+  unauthorised: 2,
+  invalid: 3,
+  noSource: 4,
+  noAccess: 10,
+  inactive: 15,
+  badLength: 19,
+};
 
 /** What a reply says, or the error that explains why chronyd would not say it. */
 export function readAnswer<T>(query: Query<T>, reply: Reply): T {
@@ -23,7 +31,7 @@ export function badReply(what: string): GnssError {
 function unsupported({ name }: Query<unknown>, why: string): GnssError {
   return new GnssError(
     "UNSUPPORTED",
-    `This chronyd cannot do "${name}" for this node: ${why}. The node knows the formats of chrony 4.0 to 4.8.`,
+    `This chronyd cannot do "${name}" for this node: ${why}. The node knows chrony 3.2 to 4.8; selectdata needs 4.0.`,
   );
 }
 
@@ -52,7 +60,7 @@ function refusal(query: Query<unknown>, status: number): GnssError {
         'chronyd keeps no list of clients. Remove "noclientlog" from chrony.conf and restart it.',
       );
     case STATUS.invalid:
-    case BAD_LENGTH:
+    case STATUS.badLength:
       return unsupported(query, "it does not know the request");
     default: {
       const hint = name === "makestep" ? " It cannot step the clock if it was started with -x." : "";

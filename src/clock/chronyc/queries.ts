@@ -15,7 +15,7 @@ export interface Query<T> extends Command {
   layouts: Layout<T>[];
 }
 
-function query<T>(name: string, code: number, ...layouts: Layout<T>[]): Query<T> {
+export function query<T>(name: string, code: number, ...layouts: Layout<T>[]): Query<T> {
   return { name, code, layouts, replyBytes: Math.max(...layouts.map(({ bytes }) => bytes)) };
 }
 
@@ -204,34 +204,3 @@ export const SERVER_STATS = query(
   counters(24, COUNTERS.slice(0, 11), 4),
   counters(25, COUNTERS, 8, 4),
 );
-
-export const CLIENTS_PER_PAGE = 8;
-const CLIENT_BYTES = 60;
-
-function readClient(record: Buffer): Records.Client[] {
-  const interval = (offset: number): number | undefined =>
-    record[offset] === 127 ? undefined : record.readInt8(offset);
-  const [ntp, nke, command] = [0, 1, 2].map((service) =>
-    known({
-      hits: record.readUInt32BE(20 + 4 * service),
-      drops: record.readUInt32BE(32 + 4 * service),
-      interval: interval(44 + service),
-      limitedInterval: service === 0 ? interval(47) : undefined,
-      age: readAge(record, 48 + 4 * service),
-    }),
-  );
-  const address = readAddress(record, 0);
-  return address ? [{ address, ntp, nke, command }] : [];
-}
-
-export const CLIENT_PAGE = query<Records.ClientPage>("clients", 68, {
-  format: 21,
-  bytes: 12 + CLIENTS_PER_PAGE * CLIENT_BYTES,
-  read: (data) => ({
-    tableSize: data.readUInt32BE(0),
-    nextIndex: data.readUInt32BE(4),
-    clients: Array.from({ length: Math.min(data.readUInt32BE(8), CLIENTS_PER_PAGE) }, (_, index) =>
-      readClient(data.subarray(12 + index * CLIENT_BYTES)),
-    ).flat(),
-  }),
-});

@@ -105,7 +105,8 @@ export interface Traffic {
 export interface Client {
   address: string;
   ntp: Traffic;
-  nke: Traffic;
+  /** From chrony 4.0. */
+  nke?: Traffic;
   command: Traffic;
 }
 

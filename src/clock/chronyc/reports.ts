@@ -1,14 +1,13 @@
-// The reports that take more than one request.
-import { codeOf, GnssError } from "../../common/errors";
+// The reports on sources, which take a request for each.
+import { codeOf } from "../../common/errors";
 import { encodeAddress } from "./address";
 import { badReply } from "./answer";
-import { CLIENT_PAGE, CLIENTS_PER_PAGE, SOURCE_COUNT, SOURCE_NAME, type Query } from "./queries";
-import type { Client, Identity } from "./records";
+import { SOURCE_COUNT, SOURCE_NAME, type Query } from "./queries";
+import type { Identity } from "./records";
 import type { Ask } from "./session";
 import { int32s } from "./wire";
 
 const MAX_SOURCES = 65_536;
-const MAX_CLIENTS = 65_536;
 const LIST_ATTEMPTS = 3;
 
 /** Undefined if chronyd declines the request; a broken link is still an error. */
@@ -48,19 +47,4 @@ export async function withConfiguredNames<T extends Identity>(ask: Ask, records:
     named.push(name ? { ...record, configuredName: name } : record);
   }
   return named;
-}
-
-export async function listClients(ask: Ask, minPackets: number): Promise<Client[]> {
-  const clients: Client[] = [];
-  for (let index = 0; clients.length <= MAX_CLIENTS;) {
-    const page = await ask(CLIENT_PAGE, int32s(index, CLIENTS_PER_PAGE, minPackets, 0));
-    clients.push(...page.clients);
-    if (page.nextIndex >= page.tableSize || page.clients.length < CLIENTS_PER_PAGE) return clients;
-    if (page.nextIndex <= index) throw badReply("its list of clients runs in a circle");
-    index = page.nextIndex;
-  }
-  throw new GnssError(
-    "TOO_MANY_CLIENTS",
-    `chronyd lists more than ${MAX_CLIENTS} clients. Set msg.options.minPackets to get only the busy ones.`,
-  );
 }

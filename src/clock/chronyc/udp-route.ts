@@ -8,6 +8,30 @@ import { closedError } from "./session";
 
 const MAX_ADDRESSES = 4;
 
+interface Search {
+  ended: Listeners<[]>;
+  addresses?: LookupAddress[];
+}
+
+/**
+ * A look-up cannot be cancelled, and may outlast our timeout. Were each poll to start its own while DNS is down,
+ * they would queue without end, ahead of those of every other node.
+ */
+const searches = new Map<string, Search>();
+
+function startSearch(host: string): Search {
+  const search: Search = { ended: new Listeners() };
+  searches.set(host, search);
+  void lookup(host, { all: true })
+    .catch(() => [])
+    .then((found) => {
+      searches.delete(host);
+      search.addresses = found;
+      search.ended.emit();
+    });
+  return search;
+}
+
 /** One route for each address of the host. */
 export async function udpRoutes(
   host: string,
@@ -15,17 +39,10 @@ export async function udpRoutes(
   ms: number,
   signal: AbortSignal,
 ): Promise<Route[]> {
-  // A look-up cannot be cancelled, but closing must not wait for it.
-  const ended = new Listeners<[]>();
-  let addresses: LookupAddress[] | undefined;
-  void lookup(host, { all: true })
-    .catch(() => [])
-    .then((found) => {
-      addresses = found;
-      ended.emit();
-    });
-  await ended.until(() => addresses !== undefined, ms, signal);
+  const search = searches.get(host) ?? startSearch(host);
+  await search.ended.until(() => search.addresses !== undefined, ms, signal);
   if (signal.aborted) throw closedError();
+  const { addresses } = search;
   if (!addresses?.length)
     throw new GnssError(
       "HOST_UNKNOWN",

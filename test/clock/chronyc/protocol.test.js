@@ -1,9 +1,13 @@
 const assert = require("node:assert/strict");
+const dns = require("node:dns/promises");
 const fc = require("fast-check");
 const { encodeAddress, readAddress } = require("../../../dist/src/clock/chronyc/address");
 const { readAnswer } = require("../../../dist/src/clock/chronyc/answer");
 const { Chronyd } = require("../../../dist/src/clock/chronyc/chronyd");
-const queries = require("../../../dist/src/clock/chronyc/queries");
+const queries = {
+  ...require("../../../dist/src/clock/chronyc/clients"),
+  ...require("../../../dist/src/clock/chronyc/queries"),
+};
 const { floatWord, int32s, parseReply, readFloat } = require("../../../dist/src/clock/chronyc/wire");
 const { GnssError } = require("../../../dist/src/common/errors");
 const { replyTo, udpServer } = require("../../support/chronyc");
@@ -106,6 +110,63 @@ describe("talking to chronyd", () => {
       [0, 2, 6, 10, 13, 16],
     );
     assert.deepEqual([Object.keys(stats).length, requests[0].length], [17, 196]);
+  });
+
+  it("reads the clients, the statistics and the health of chrony 3, which lacks the later requests", async () => {
+    const client = (address, hits) =>
+      Buffer.concat([
+        encodeAddress(address),
+        int32s(hits, 2, 3, 4),
+        Buffer.of(6, 127, 0xfe, 0),
+        int32s(9, -1),
+      ]);
+    const page = Buffer.concat([int32s(16, 16, 2), client("192.0.2.1", 50), client("192.0.2.2", 1)], 396);
+    const replies = {
+      14: [2, int32s(1)],
+      15: [3, Buffer.concat([encodeAddress("192.0.2.9")], 48)],
+      33: [5, Buffer.alloc(76)],
+      34: [6, Buffer.alloc(56)],
+      54: [14, int32s(1, 2, 3, 4, 5)],
+      55: [15, page],
+    };
+    const { chronyd, report } = await talkTo((request) => {
+      const [format, data] = replies[commandOf(request)] ?? [];
+      if (!format) return replyTo(request, 1, undefined, 3);
+      return request.length < 28 + data.length
+        ? replyTo(request, 1, undefined, 19)
+        : replyTo(request, format, data);
+    });
+    assert.equal((await report("clients")).length, 2);
+    assert.deepEqual((await chronyd.report("clients", { minPackets: 10 })).payload, [
+      {
+        address: "192.0.2.1",
+        ntp: { hits: 50, drops: 3, interval: 6, limitedInterval: -2, age: 9 },
+        command: { hits: 2, drops: 4 },
+      },
+    ]);
+    assert.deepEqual(await report("serverstats"), {
+      ntpHits: 1,
+      commandHits: 2,
+      ntpDrops: 3,
+      commandDrops: 4,
+      logDrops: 5,
+    });
+    assert.equal((await report("health")).state, "missing");
+    await assert.rejects(report("selectdata"), { code: "UNSUPPORTED", message: /needs 4\.0/ });
+  });
+
+  it("starts no second look-up of a name while the first hangs", async () => {
+    const { chronyd, report } = await talkTo((request) => activity(request, 5));
+    const [{ lookup }, pending] = [dns, []];
+    afterTest(() => (dns.lookup = lookup));
+    dns.lookup = () => new Promise((resolve) => pending.push(resolve));
+    const hasty = new Chronyd({ ...chronyd.settings, timeout: 0.01 });
+    for (let poll = 0; poll < 3; poll++)
+      await assert.rejects(hasty.report("activity"), { code: "HOST_NOT_FOUND" });
+    assert.equal(pending.length, 1);
+    dns.lookup = lookup;
+    pending[0]([{ address: "127.0.0.1", family: 4 }]);
+    assert.equal((await report("activity")).online, 5);
   });
 
   it("lists again when a source vanishes on the way, and skips unresolved ones", async () => {

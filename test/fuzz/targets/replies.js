@@ -1,7 +1,10 @@
 const { createSocket } = require("node:dgram");
 const { once } = require("node:events");
 const { readAnswer } = require("../../../dist/src/clock/chronyc/answer");
-const queries = require("../../../dist/src/clock/chronyc/queries");
+const queries = {
+  ...require("../../../dist/src/clock/chronyc/clients"),
+  ...require("../../../dist/src/clock/chronyc/queries"),
+};
 const { encodeRequest, int32s, parseReply } = require("../../../dist/src/clock/chronyc/wire");
 const { parseConfig } = require("../../../dist/src/openlog/config-file");
 const { parseCard, parseListing, parseVersion, ReplyReader } = require("../../../dist/src/openlog/replies");
