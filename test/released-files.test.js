@@ -7,6 +7,7 @@ const { DiskQueue } = require("../dist/src/cloudlocate/disk-queue");
 const { parseConfig } = require("../dist/src/openlog/config-file");
 const { SavedStore } = require("../dist/src/snapshot/service/saved-store");
 const { FORMAT_NAMES } = require("../dist/src/track/formats");
+const { clockLogLine } = require("./fixtures/clock-log");
 const { RELEASES } = require("./fixtures/releases");
 const { afterTest, scratchDirectory } = require("./support/clean-up");
 const { runFlow } = require("./support/flow");
@@ -156,6 +157,14 @@ for (const { version, fixture } of RELEASES) {
         assert.equal(payload.lines.length, file.toString().match(/^CFG-/gm).length);
       });
     }
+
+    it("a line of the clock log keeps its version and its fields", async () => {
+      const [then, now] = [textOf(fixture("clock.jsonl")), await clockLogLine()].map((line) =>
+        JSON.parse(line),
+      );
+      assert.deepEqual([now.format, now.version], [then.format, then.version]);
+      for (const [name, value] of Object.entries(then)) assert.equal(typeof now[name], typeof value, name);
+    });
 
     it("an OpenLog's CONFIG.TXT is read", () => {
       const { config, warnings } = parseConfig(readFileSync(fixture("CONFIG.TXT")), "4.3");

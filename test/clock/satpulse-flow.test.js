@@ -93,7 +93,8 @@ describe("a flow made from satpulse.toml", function () {
 
     await until(() => linesOf(join(folder, "log/clock.jsonl")).length >= 2, 30_000);
     for (const name of ["clock", "events"]) {
-      const [{ state, loggedAt }] = linesOf(join(folder, `log/${name}.jsonl`));
+      const [{ format, version, state, loggedAt }] = linesOf(join(folder, `log/${name}.jsonl`));
+      assert.deepEqual([format, version], ["gnss-clock-log", 1]);
       assert.match(`${state} ${loggedAt}`, /^(waiting|converging|locked|lost) \d{4}-/);
     }
     assert.ok(nodeRed.log.some((line) => /log every 2 s.*"state"/.test(line)));

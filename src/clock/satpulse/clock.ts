@@ -1,9 +1,8 @@
-import { messageOf } from "../../common/errors";
 import { known } from "../../common/values";
-import { SATPULSE_TUNING, TUNING } from "../phc/tuning";
 import { CLOCK_SETTINGS } from "../settings";
 import { badKey, type Document } from "./document";
 import { KEYS, type Kind } from "./keys";
+import { takeTuning } from "./tuning";
 
 type Property = keyof typeof CLOCK_SETTINGS;
 
@@ -27,8 +26,8 @@ const SAME: Record<string, Property> = {
 
 /** The properties of clock-discipline that the file sets. */
 export function takeClock(file: Document): Record<string, unknown> {
-  refuseBoth(file, "phc.interface", "phc.device");
-  refuseBoth(file, "ptp.offsetScaledLogVariance", "ptp.allanDeviation");
+  file.refuseBoth("phc.interface", "phc.device");
+  file.refuseBoth("ptp.offsetScaledLogVariance", "ptp.allanDeviation");
   const settings: Partial<Record<Property, unknown>> = {};
   for (const [name, property] of Object.entries(SAME)) {
     const value = file.take(KEYS.get(name) as Kind, name);
@@ -43,33 +42,6 @@ export function takeClock(file: Document): Record<string, unknown> {
     leapSecond: takeLeapSecond(file),
     tuning: takeTuning(file),
   });
-}
-
-/** A value that SatPulse takes and our servo does not is no reason to refuse the whole file. */
-function takeTuning(file: Document): Record<string, number> | undefined {
-  const tuning: Record<string, number> = {};
-  for (const [table, translations] of Object.entries(SATPULSE_TUNING)) {
-    for (const [word, translation] of Object.entries(translations)) {
-      const name = `sync.${table}.${word}`;
-      if ("instead" in translation) file.decline(name, translation.instead);
-      else if (file.has(name)) {
-        try {
-          tuning[translation.sets] = TUNING[translation.sets](file.take("number", name), name);
-        } catch (error) {
-          file.remark(name, `The default is used, since ${messageOf(error)}`);
-        }
-      }
-    }
-  }
-  return Object.keys(tuning).length > 0 ? tuning : undefined;
-}
-
-export function refuseBoth(file: Document, one: string, other: string, item = ""): void {
-  if (file.has(one, item) && file.has(other, item))
-    throw badKey(
-      file.keyOf(other, item),
-      `removed, or else "${file.keyOf(one, item)}": they exclude each other`,
-    );
 }
 
 /** IEEE 1588's variance is a third of the Allan variance at 1 s, as a scaled and shifted logarithm. */

@@ -1,7 +1,6 @@
 import { GnssError, quote } from "../../common/errors";
-import { didYouMean } from "../../common/spelling";
 import { isList, isRecord } from "../../common/values";
-import { KEYS, LISTS, RENAMED, type Kind, type Values } from "./keys";
+import { KEYS, KINDS, LISTS, RENAMED, suggestion, TABLE_NAMES, type Kind, type Values } from "./keys";
 import { parseToml } from "./toml";
 
 export interface Note {
@@ -24,32 +23,10 @@ interface Entry extends Place {
   isDealtWith: boolean;
 }
 
-const isNumber = (value: unknown): boolean => Number.isFinite(value);
-const isText = (value: unknown): boolean => typeof value === "string";
+const MAX_ENTRIES = 1000;
+
 const isTable = (value: unknown): value is Record<string, unknown> =>
   isRecord(value) && !(value instanceof Date);
-
-const KINDS: Record<Kind, [expected: string, holds: (value: unknown) => boolean]> = {
-  text: ["text in quotes", isText],
-  flag: ["true or false, without quotes", (value) => typeof value === "boolean"],
-  integer: ["a whole number, without quotes", Number.isInteger],
-  number: ["a number, without quotes", isNumber],
-  date: [
-    "a date such as 2016-12-31",
-    (value) => typeof value === "string" && /^\d{4}-\d\d-\d\d$/.test(value),
-  ],
-  triple: [
-    "three numbers in brackets",
-    (value) => isList(value) && value.length === 3 && value.every(isNumber),
-  ],
-  names: ["a list of names in quotes", (value) => isList(value) && value.every(isText)],
-};
-
-const NAMES = [...KEYS.keys()];
-const TABLE_NAMES = new Set(
-  NAMES.flatMap((name) => [...name.matchAll(/\./g)].map((dot) => name.slice(0, dot.index))),
-);
-const MAX_ENTRIES = 1000;
 
 /** It never shows the value, which may be a password. */
 export function badKey(key: string, expected: string): GnssError {
@@ -80,6 +57,14 @@ export class Document {
 
   has(name: string, item = ""): boolean {
     return this.find(name, item) !== undefined;
+  }
+
+  refuseBoth(one: string, other: string, item = ""): void {
+    if (this.has(one, item) && this.has(other, item))
+      throw badKey(
+        this.keyOf(other, item),
+        `removed, or else "${this.keyOf(one, item)}": they exclude each other`,
+      );
   }
 
   /** The instances of a repeated table. */
@@ -176,15 +161,4 @@ export class Document {
 
 function isWithin(name: string, table: string): boolean {
   return table === "" || `${name}.`.startsWith(`${table}.`);
-}
-
-/** A key in the wrong table is as likely as a slip of the finger: a heading is easily left commented out. */
-function suggestion(name: string): string {
-  const word = name.slice(name.lastIndexOf(".")).replace(/^\.?/, ".");
-  const elsewhere = NAMES.filter((known) => known.endsWith(name.includes(".") ? word : `.${name}`));
-  const near =
-    didYouMean(name, elsewhere) || didYouMean(name, elsewhere.length > 0 ? [] : [...NAMES, ...TABLE_NAMES]);
-  if (near) return near;
-  if (elsewhere.length === 0) return " Check its spelling, or remove it.";
-  return ` Did you mean ${elsewhere.map((known) => `"${known}"`).join(" or ")}?`;
 }

@@ -2,7 +2,6 @@ import { NO_COUNTERPART, OTHER_NODES } from "./advice";
 import { takeClock } from "./clock";
 import { Document, type Note } from "./document";
 
-export type { Note } from "./document";
 export { readConfigFile } from "./file";
 export { flowFrom } from "./flow";
 

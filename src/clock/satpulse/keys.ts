@@ -1,4 +1,6 @@
 /** The keys of satpulse.toml, with the kind of value that each holds. */
+import { didYouMean } from "../../common/spelling";
+import { isList } from "../../common/values";
 
 export interface Values {
   text: string;
@@ -11,6 +13,25 @@ export interface Values {
   names: string[];
 }
 export type Kind = keyof Values;
+
+const isNumber = (value: unknown): boolean => Number.isFinite(value);
+const isText = (value: unknown): boolean => typeof value === "string";
+
+export const KINDS: Record<Kind, [expected: string, holds: (value: unknown) => boolean]> = {
+  text: ["text in quotes", isText],
+  flag: ["true or false, without quotes", (value) => typeof value === "boolean"],
+  integer: ["a whole number, without quotes", Number.isInteger],
+  number: ["a number, without quotes", isNumber],
+  date: [
+    "a date such as 2016-12-31",
+    (value) => typeof value === "string" && /^\d{4}-\d\d-\d\d$/.test(value),
+  ],
+  triple: [
+    "three numbers in brackets",
+    (value) => isList(value) && value.length === 3 && value.every(isNumber),
+  ],
+  names: ["a list of names in quotes", (value) => isList(value) && value.every(isText)],
+};
 
 const PROXY = { readOnly: "flag", protocol: "text", nmeaOnly: "flag", writeLockTimeout: "number" } as const;
 
@@ -100,6 +121,11 @@ export const KEYS: ReadonlyMap<string, Kind> = new Map(
   ),
 );
 
+const NAMES = [...KEYS.keys()];
+export const TABLE_NAMES = new Set(
+  NAMES.flatMap((name) => [...name.matchAll(/\./g)].map((dot) => name.slice(0, dot.index))),
+);
+
 /** The tables that are written in double brackets, and may come many times. */
 export const LISTS = ["http", "proxy.tcp", "proxy.socket", "ntrip.mountpoint", "user", "stream.push"];
 
@@ -109,3 +135,14 @@ export const RENAMED: ReadonlyMap<string, string> = new Map([
   ["ptp.domain", "ptp.domainNumber"],
   ["proxy.sock", "proxy.socket"],
 ]);
+
+/** A key in the wrong table is as likely as a slip of the finger: a heading is easily left commented out. */
+export function suggestion(name: string): string {
+  const word = name.slice(name.lastIndexOf(".")).replace(/^\.?/, ".");
+  const elsewhere = NAMES.filter((known) => known.endsWith(name.includes(".") ? word : `.${name}`));
+  const near =
+    didYouMean(name, elsewhere) || didYouMean(name, elsewhere.length > 0 ? [] : [...NAMES, ...TABLE_NAMES]);
+  if (near) return near;
+  if (elsewhere.length === 0) return " Check its spelling, or remove it.";
+  return ` Did you mean ${elsewhere.map((known) => `"${known}"`).join(" or ")}?`;
+}

@@ -3,7 +3,10 @@ import { integer } from "../../common/settings";
 import type { Document } from "./document";
 import { script, type FlowNode, type Properties, type Sheet } from "./sheet";
 
-const STAMPED = "return { payload: { loggedAt: new Date().toISOString(), ...msg.payload } };";
+const STAMPED = [
+  'const stamp = { format: "gnss-clock-log", version: 1, loggedAt: new Date().toISOString() };',
+  "return { payload: { ...stamp, ...msg.payload } };",
+].join("\n");
 
 /** It counts reports, since the clock that would time it is the one being stepped. */
 function every(seconds: number): string[] {

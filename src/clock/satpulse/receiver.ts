@@ -1,9 +1,9 @@
 import { GnssError, messageOf } from "../../common/errors";
 import { choice, integer, number } from "../../common/settings";
 import { known } from "../../common/values";
+import { SYSTEM_ALIASES } from "../../protocol/systems";
 import { WISH_READERS } from "../../receiver/config/settings/wish-readers";
 import type { SurveyIn, Wishes } from "../../receiver/config/wishes";
-import { refuseBoth } from "./clock";
 import { badKey, type Document } from "./document";
 
 export interface ReceiverSetUp {
@@ -20,11 +20,7 @@ const TIME_MESSAGES = { "NAV-PVT": 1, "NAV-TIMEUTC": 1, "NAV-TIMELS": 1, "TIM-TP
 const SKY_VIEW_BAUD = 38400;
 const SURVEY_KEYS = ["gps.surveyTime", "gps.surveyAcc", "gps.resurvey"];
 
-const readGrid = choice(undefined, ["GPS", "Galileo", "BeiDou", "GLONASS"], {
-  gal: "Galileo",
-  bds: "BeiDou",
-  glo: "GLONASS",
-});
+const readGrid = choice(undefined, ["GPS", "Galileo", "BeiDou", "GLONASS"], SYSTEM_ALIASES);
 
 /** The properties of gnss-receiver. */
 export function takeSerial(file: Document): { source: string; path: string; baud: number | "auto" } {
@@ -80,8 +76,8 @@ function checked<N extends keyof typeof WISH_READERS>(
 }
 
 function takePlace(file: Document): Wishes & Pick<ReceiverSetUp, "optionalSurvey" | "resurvey"> {
-  refuseBoth(file, "gps.mobile", "gps.stationary");
-  refuseBoth(file, "gps.fixedPosECEF", "gps.fixedPosLLH");
+  file.refuseBoth("gps.mobile", "gps.stationary");
+  file.refuseBoth("gps.fixedPosECEF", "gps.fixedPosLLH");
   const declineAll = (names: string[], text: string): void =>
     names.forEach((name) => file.decline(name, text));
   if (file.take("flag", "gps.mobile") ?? file.take("flag", "gps.stationary") === false) {

@@ -3,7 +3,6 @@ import type { Protocol } from "../../protocol/frame";
 import { parseAddress } from "../../receiver/share/address";
 import { SHARE_SETTINGS } from "../../receiver/share/settings";
 import { NO_COUNTERPART } from "./advice";
-import { refuseBoth } from "./clock";
 import { badKey, type Document } from "./document";
 import type { FlowNode, Properties, Sheet } from "./sheet";
 
@@ -46,7 +45,7 @@ function takeListen(file: Document, table: string, item: string): string {
 }
 
 function takeShare(file: Document, table: string, item: string): Properties | undefined {
-  refuseBoth(file, `${table}.protocol`, `${table}.nmeaOnly`, item);
+  file.refuseBoth(`${table}.protocol`, `${table}.nmeaOnly`, item);
   const protocol = protocolOf(file, table, item);
   if (protocol === undefined) return undefined;
   const protocols = file.take("flag", `${table}.nmeaOnly`, item) ? "nmea" : protocol;
