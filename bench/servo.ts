@@ -1,5 +1,5 @@
 // The hardware clock's servo beside a plain PI servo, on the same simulated oscillators and pulses.
-import { SECOND_NS } from "../src/clock/phc/device";
+import { SECOND_NS } from "../src/clock/reference";
 import { percentile } from "./measure";
 import { SimulatedClock, type Conditions } from "./phc/simulated-clock";
 import { POLLS_A_SECOND, rms, Trial, worstShare } from "./phc/trial";

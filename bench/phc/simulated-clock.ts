@@ -1,4 +1,5 @@
-import { SECOND_NS, type Comparison } from "../../src/clock/phc/device";
+import type { Comparison } from "../../src/clock/phc/device";
+import { SECOND_NS } from "../../src/clock/reference";
 import type { PulseCorrection, TimeMark } from "../../src/clock/reference";
 import { scatter } from "../../src/simulator/scatter";
 

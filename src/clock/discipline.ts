@@ -20,7 +20,7 @@ import { StallWatch } from "./time/stall-watch";
 const SOURCE_SILENCE_MS = 10_000;
 /** An older mark no longer tells the time. */
 const MARK_LIFE_MS = 3000;
-const DEVICE_FAULT = /^(PPS|PHC)_(MISSING|FORBIDDEN|UNREADABLE|FAILED)$/;
+const DEVICE_FAULT = /^(PPS|PHC|KOFFI)_(MISSING|FORBIDDEN|UNREADABLE|UNSUITABLE|FAILED)$/;
 
 const NO_OUTPUT: Reason = {
   code: "NO_OUTPUT",

@@ -1,5 +1,7 @@
 /** What the parts of a time server tell each other. Host times are ms of the system clock, with a fraction. */
 
+export const SECOND_NS = 1_000_000_000n;
+
 /** What happens at the end of this UTC day. */
 export type Leap = "none" | "insert" | "delete";
 

@@ -1,4 +1,4 @@
-import type { ClockSample } from "../reference";
+import { SECOND_NS, type ClockSample } from "../reference";
 import { LEAP_CODES, type TimeWidth } from "./sock-sample";
 
 /** NTP's `struct shmTime`: its size in bytes, and where its fields are, in 32-bit words. */
@@ -9,7 +9,6 @@ export const SHM_LAYOUTS = {
 
 const MODE = 0;
 const COUNT = 1;
-const SECOND = 1_000_000_000n;
 
 /** Every store is atomic, and so ordered: the reader on another core must see `count` move first and last. */
 export function writeShmSample(
@@ -24,8 +23,8 @@ export function writeShmSample(
     for (const value of values) Atomics.store(words, at++, value);
   };
   const timeOf = (ns: bigint): number[] => [
-    ...(width === 64 ? new Int32Array(BigInt64Array.of(ns / SECOND).buffer) : [Number(ns / SECOND)]),
-    Number((ns % SECOND) / 1000n),
+    ...(width === 64 ? new Int32Array(BigInt64Array.of(ns / SECOND_NS).buffer) : [Number(ns / SECOND_NS)]),
+    Number((ns % SECOND_NS) / 1000n),
   ];
   store(valid, [0]);
   Atomics.add(words, COUNT, 1);
@@ -33,7 +32,7 @@ export function writeShmSample(
   store(clock, timeOf(trueNs));
   store(receive, timeOf(sample.systemNs));
   store(leap, [LEAP_CODES[sample.leap], precision]);
-  store(valid + 1, [Number(trueNs % SECOND), Number(sample.systemNs % SECOND)]);
+  store(valid + 1, [Number(trueNs % SECOND_NS), Number(sample.systemNs % SECOND_NS)]);
   Atomics.add(words, COUNT, 1);
   store(valid, [1]);
 }

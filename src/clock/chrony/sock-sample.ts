@@ -1,4 +1,4 @@
-import type { ClockSample, Leap } from "../reference";
+import { SECOND_NS, type ClockSample, type Leap } from "../reference";
 
 export type TimeWidth = 32 | 64;
 
@@ -13,7 +13,7 @@ export const TIME_WIDTHS = { auto: undefined, "64": 64, "32": 32 } as const;
 /** chrony's `struct sock_sample`. Typed arrays give it the host's byte order. */
 export function encodeSockSample({ systemNs, offset, leap }: ClockSample, width: TimeWidth): Uint8Array {
   // Rounded down, because chronyd drops a sample from the future.
-  const time = [systemNs / 1_000_000_000n, (systemNs % 1_000_000_000n) / 1000n];
+  const time = [systemNs / SECOND_NS, (systemNs % SECOND_NS) / 1000n];
   const fields = [
     width === 64 ? BigInt64Array.from(time) : Int32Array.from(time, Number),
     Float64Array.of(offset),

@@ -1,5 +1,5 @@
-import { median } from "../../common/statistics";
-import { SECOND_NS } from "./device";
+import { keepLast, median } from "../../common/statistics";
+import { SECOND_NS } from "../reference";
 import type { Tuning } from "./tuning";
 
 export interface NumberedPulse {
@@ -33,7 +33,7 @@ const MAX_PPB = 1e6;
 export class Acquisition {
   private pulses: NumberedPulse[] = [];
   /** Why a full window did not do. */
-  obstacle?: "erratic" | "unpaired";
+  obstacle?: "PULSES_ERRATIC" | "PULSES_UNPAIRED";
 
   constructor(private readonly tuning: Tuning) {}
 
@@ -46,7 +46,7 @@ export class Acquisition {
     const { pulseWindow, pulseVariation, delayVariation } = this.tuning;
     const gap = pulse.second - (this.pulses.at(-1)?.second ?? -Infinity);
     if (gap <= 0 || gap > LONGEST_GAP_S) this.pulses = [];
-    this.pulses = [...this.pulses, pulse].slice(-pulseWindow - SPARE);
+    keepLast(this.pulses, pulse, pulseWindow + SPARE);
     if (this.pulses.length < pulseWindow) return undefined;
 
     const errorOf = ({ phcNs, second }: NumberedPulse): bigint => phcNs - BigInt(second) * SECOND_NS;
@@ -65,8 +65,8 @@ export class Acquisition {
     const good = points.filter((point) => missOf(point) <= pulseVariation / 2);
     const delays = good.map(({ delay }) => delay);
 
-    if (good.length < pulseWindow || Math.abs(ppb) > MAX_PPB) this.obstacle = "erratic";
-    else if (Math.max(...delays) - Math.min(...delays) > delayVariation) this.obstacle = "unpaired";
+    if (good.length < pulseWindow || Math.abs(ppb) > MAX_PPB) this.obstacle = "PULSES_ERRATIC";
+    else if (Math.max(...delays) - Math.min(...delays) > delayVariation) this.obstacle = "PULSES_UNPAIRED";
     else {
       // The worst may be small outliers, which would pass for noise and delay the lock.
       const misses = good.map(missOf).sort((a, b) => a - b);

@@ -6,7 +6,7 @@ import type { Comparison } from "./device";
 import { UNITS_PER_PPB } from "./layouts";
 import { LockState } from "./lock-state";
 import { HANDOVER_S, PulsePairing, type Pair } from "./pulse-pairing";
-import { REASONS } from "./reasons";
+import { PHC_REASONS } from "./reasons";
 import { Tracker } from "./tracker";
 import type { Tuning } from "./tuning";
 import { utcSample } from "./utc-sample";
@@ -66,7 +66,7 @@ export class PhcController {
   }
 
   correction(correction: PulseCorrection): void {
-    if (this.settings.sawtooth) this.pairing.addCorrection(correction);
+    if (this.settings.sawtooth) this.pairing.sawtooth.add(correction);
   }
 
   /** `now` is when the read began. */
@@ -87,7 +87,7 @@ export class PhcController {
       if (slip > within + previous.within + MAX_RATE_DIFFERENCE * (at - previous.at)) {
         this.forget(to);
         this.last.used = -Infinity;
-        this.trouble = REASONS.clockJumped;
+        this.trouble = PHC_REASONS.PHC_JUMPED;
       }
     }
     if (!this.clocks) this.tracker.restart(comparison.phcNs);
@@ -155,12 +155,12 @@ export class PhcController {
   }
 
   private reason(now: number, isFed: boolean): Reason {
-    if (now - this.last.mark > ABSENT_S) return REASONS.noMarks;
-    if (now - this.last.edge > ABSENT_S) return REASONS.noPulses;
+    if (now - this.last.mark > ABSENT_S) return PHC_REASONS.NO_TIME;
+    if (now - this.last.edge > ABSENT_S) return PHC_REASONS.NO_PULSES;
     if (this.trouble) return this.trouble;
-    if (isFed) return this.lock.isStuck ? REASONS.inaccurate : REASONS.settling;
-    if (now - Math.max(this.last.pair, this.deafUntil) > ABSENT_S) return REASONS.unpaired;
-    return REASONS[this.tracker.acquisition.obstacle ?? "settling"];
+    if (isFed) return this.lock.isStuck ? PHC_REASONS.PHC_INACCURATE : PHC_REASONS.CONVERGING;
+    if (now - Math.max(this.last.pair, this.deafUntil) > ABSENT_S) return PHC_REASONS.PULSES_UNPAIRED;
+    return PHC_REASONS[this.tracker.acquisition.obstacle ?? "CONVERGING"];
   }
 
   /** Pulses agree on a line that the servo is not on: slew to it, step to it, or refuse it. */
@@ -171,7 +171,7 @@ export class PhcController {
     const isTracking = this.estimate(now) !== undefined;
     const isProven = isTracking && this.lock.lockedPulses >= persistThreshold && driftRateLimit > 0;
     if (isProven && sizeNs > driftRateLimit * (now - this.last.used)) {
-      this.trouble = REASONS.timeJumped;
+      this.trouble = PHC_REASONS.TIME_JUMPED;
       return "refused";
     }
     // Clients that were told of holdover allow for its limit, but not for a step.

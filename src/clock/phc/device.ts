@@ -21,5 +21,3 @@ export interface PhcDevice {
   step(ns: bigint): Promise<void>;
   close(): Promise<void>;
 }
-
-export const SECOND_NS = 1_000_000_000n;

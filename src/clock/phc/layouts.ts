@@ -1,5 +1,6 @@
 /** The structures of linux/ptp_clock.h, linux/ethtool.h and sys/timex.h, on little-endian machines. */
-import { SECOND_NS, type Comparison } from "./device";
+import { SECOND_NS } from "../reference";
+import type { Comparison } from "./device";
 
 export const IOCTL = {
   PTP_CLOCK_GETCAPS: 0x80503d01,

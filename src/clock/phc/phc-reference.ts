@@ -4,10 +4,9 @@ import type { ClockSettings } from "../settings";
 import { PhcController, type ControlSettings } from "./controller";
 import type { PhcDevice } from "./device";
 import { openPhc } from "./linux-phc";
-import { deviceReason, REASONS } from "./reasons";
+import { deviceReason, PHC_REASONS } from "./reasons";
 import { readTuning, type Tuning } from "./tuning";
 
-export type { PhcDevice };
 export type PhcSettings = ControlSettings &
   Pick<ClockSettings, "phcInterface" | "phcPin" | "phcChannel" | "tuning">;
 
@@ -26,7 +25,7 @@ export class PhcReference implements Reference {
   private readonly tuning: Tuning;
   private readonly running: Promise<void>;
   private controller?: PhcController;
-  private fault: Reason = REASONS.opening;
+  private fault: Reason = PHC_REASONS.PHC_OPENING;
   private hasLocked = false;
   private isClosed = false;
   private wake?: () => void;

@@ -1,6 +1,8 @@
-import type { PulseCorrection, TimeMark } from "../reference";
+import { keepLast } from "../../common/statistics";
+import { SECOND_NS, type TimeMark } from "../reference";
+import { MAX_QERR_NS, Sawtooth } from "../sawtooth";
 import { taiOf } from "../time/statement";
-import { SECOND_NS, type Comparison } from "./device";
+import type { Comparison } from "./device";
 import type { Tuning } from "./tuning";
 
 export interface Pair {
@@ -19,15 +21,14 @@ export type Expectation = (second: number) => { offsetNs: number; toleranceNs: n
 export const HANDOVER_S = 0.35;
 /** A message may seem this much earlier than its pulse, since the two are timed by different clocks. */
 const EARLIEST_DELAY_S = -0.005;
-const MAX_QERR_NS = 100;
 const KEPT_EDGES = 64;
 const KEPT_SECONDS = 16;
 
 /** Finds the edge that each trusted second stands for. An edge without such a second is never used. */
 export class PulsePairing {
+  readonly sawtooth = new Sawtooth();
   private edges: bigint[] = [];
   private marks: { mark: TimeMark; second: number; at: number }[] = [];
-  private corrections: PulseCorrection[] = [];
   /** Whether the latest prompt message came within a second of the pulse that the clock gave its number. */
   private isNumberingConfirmed = false;
 
@@ -41,13 +42,7 @@ export class PulsePairing {
   }
 
   addMark(mark: TimeMark, at: number): void {
-    const second = taiOf(mark);
-    this.marks = [...this.marks, { mark, second, at }].slice(-KEPT_SECONDS);
-  }
-
-  addCorrection(correction: PulseCorrection): void {
-    if (!(Math.abs(correction.qErrNs) <= MAX_QERR_NS)) return;
-    this.corrections = [...this.corrections, correction].slice(-KEPT_SECONDS);
+    keepLast(this.marks, { mark, second: taiOf(mark), at }, KEPT_SECONDS);
   }
 
   clear(): void {
@@ -64,8 +59,8 @@ export class PulsePairing {
       const expected = this.expectedEdge(second, expect);
       if (expected === undefined && now - at < HANDOVER_S) return undefined;
 
-      const qErrNs = this.correctionFor(second);
-      const isCorrectionDue = qErrNs === undefined && this.correctionFor(second - 1) !== undefined;
+      const qErrNs = this.sawtooth.of(second);
+      const isCorrectionDue = qErrNs === undefined && this.sawtooth.of(second - 1) !== undefined;
       if (isCorrectionDue && now - at < this.tuning.correctionTimeout) return undefined;
       this.marks.shift();
 
@@ -77,10 +72,6 @@ export class PulsePairing {
       if (phcNs !== undefined) return { second, phcNs, qErrNs: qErrNs ?? 0, delay: delayOf(phcNs) };
     }
     return undefined;
-  }
-
-  private correctionFor(second: number): number | undefined {
-    return this.corrections.findLast(({ taiSeconds }) => taiSeconds === second)?.qErrNs;
   }
 
   private expectedEdge(second: number, expect: Expectation): bigint | undefined {

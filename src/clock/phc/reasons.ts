@@ -1,51 +1,40 @@
 import { codeOf, GnssError, messageOf } from "../../common/errors";
-import type { Reason } from "../reference";
+import { reasons, type Reason } from "../reference";
 
-const reason = (code: string, label: string, text: string): Reason => ({ code, label, text });
-
-export const REASONS = {
-  opening: reason("PHC_OPENING", "opening clock", "The hardware clock is being opened."),
-  noPulses: reason(
-    "NO_PULSES",
+export const PHC_REASONS = reasons({
+  PHC_OPENING: ["opening clock", "The hardware clock is being opened."],
+  NO_PULSES: [
     "no pulses",
     'No pulses reach the hardware clock. Check the wire, "phcPin", that the link is up and that the receiver has a fix.',
-  ),
-  noMarks: reason(
-    "NO_TIME",
+  ],
+  NO_TIME: [
     "no trusted time",
     "The receiver states no time that can be trusted, so its pulses are not used. Check its view of the sky.",
-  ),
-  unpaired: reason(
-    "PULSES_UNPAIRED",
+  ],
+  PULSES_UNPAIRED: [
     "pulses unmatched",
     "The time messages do not follow the pulses promptly and steadily. Set one pulse a second, and raise the baud rate or send fewer messages.",
-  ),
-  erratic: reason(
-    "PULSES_ERRATIC",
+  ],
+  PULSES_ERRATIC: [
     "erratic pulses",
     "The pulses are not where they are expected. Check the wire, and that no other program steers this clock.",
-  ),
-  settling: reason(
-    "CONVERGING",
-    "converging",
-    "The hardware clock is being brought into line with the pulses.",
-  ),
-  inaccurate: reason(
-    "PHC_INACCURATE",
+  ],
+  CONVERGING: ["converging", "The hardware clock is being brought into line with the pulses."],
+  PHC_INACCURATE: [
     "too noisy to lock",
     'The estimated error is above "clockAccuracy". Raise that, or turn the sawtooth correction on and keep draughts off the board.',
-  ),
-  timeJumped: reason(
-    "TIME_JUMPED",
+  ],
+  TIME_JUMPED: [
     "GNSS time jumped",
     "The receiver's time moved further than the clock can have drifted, so it is not followed. If the new time is right, restart the flow.",
-  ),
-  clockJumped: reason(
-    "PHC_JUMPED",
+  ],
+  PHC_JUMPED: [
     "clock was moved",
     "Something else set the hardware clock, so it is being set again. Stop ts2phc or phc2sys, and run ptp4l as a server only.",
-  ),
-};
+  ],
+});
+
+const reason = (code: string, label: string, text: string): Reason => ({ code, label, text });
 
 export function deviceReason(error: unknown, name: string): Reason {
   if (error instanceof GnssError) {

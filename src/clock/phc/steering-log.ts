@@ -1,3 +1,5 @@
+import { keepLast } from "../../common/statistics";
+
 interface Change {
   phcNs: bigint;
   ppb: number;
@@ -23,8 +25,7 @@ export class SteeringLog {
   }
 
   record(phcNs: bigint, ppb: number): void {
-    this.changes.push({ phcNs, ppb, addedNs: this.addedAt(phcNs) });
-    if (this.changes.length > KEPT_CHANGES) this.changes.shift();
+    keepLast(this.changes, { phcNs, ppb, addedNs: this.addedAt(phcNs) }, KEPT_CHANGES);
   }
 
   addedAt(phcNs: bigint): number {

@@ -1,5 +1,6 @@
+import { keepLast } from "../../common/statistics";
+import { SECOND_NS } from "../reference";
 import { Acquisition, type Line } from "./acquisition";
-import { SECOND_NS } from "./device";
 import { PiServo } from "./pi-servo";
 import type { Pair } from "./pulse-pairing";
 import { SteeringLog } from "./steering-log";
@@ -83,7 +84,7 @@ export class Tracker {
         this.trustAgain();
         return "used";
       }
-      this.outliers = [...this.outliers, missNs].slice(-OUTLIER_RUN);
+      keepLast(this.outliers, missNs, OUTLIER_RUN);
     }
     return this.acquisition.add({ second, phcNs, adjustmentNs, delay });
   }

@@ -1,6 +1,6 @@
-import type { ClockSample, TimeMark } from "../reference";
-import { DAY_S } from "../time/statement";
-import { SECOND_NS, type Comparison } from "./device";
+import { SECOND_NS, type ClockSample, type TimeMark } from "../reference";
+import { nextMidnight } from "../time/statement";
+import type { Comparison } from "./device";
 
 /** The system clock makes its own leap at about this time, so nothing is said about it. */
 const LEAP_SILENCE_S = 3;
@@ -9,8 +9,7 @@ const LEAP_SILENCE_S = 3;
 export function utcSample(clocks: Comparison, mark: TimeMark, errorNs: number): ClockSample | undefined {
   let { taiMinusUtc, leap } = mark;
   if (leap !== "none" || mark.isLeapSecond) {
-    const midnight = (Math.floor(mark.utcSeconds / DAY_S) + 1) * DAY_S;
-    const sinceMidnight = Number(clocks.phcNs) / 1e9 - taiMinusUtc - midnight;
+    const sinceMidnight = Number(clocks.phcNs) / 1e9 - taiMinusUtc - nextMidnight(mark.utcSeconds);
     if (Math.abs(sinceMidnight) < LEAP_SILENCE_S) return undefined;
     if (sinceMidnight > 0) {
       if (!mark.isLeapSecond) taiMinusUtc += leap === "insert" ? 1 : -1;

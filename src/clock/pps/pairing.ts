@@ -1,5 +1,5 @@
 import { keepLast } from "../../common/statistics";
-import type { TimeMark } from "../reference";
+import { SECOND_NS, type TimeMark } from "../reference";
 import { taiOf } from "../time/statement";
 import type { PpsEvent } from "./pps-device";
 import { edgesBetween, secondsBetween } from "./pulse-train";
@@ -21,7 +21,7 @@ const IN_PHASE_S = 0.03;
 const delayMs = ({ pulse, mark }: Pair): number => mark.arrivedAt - Number(pulse.systemNs / 1000n) / 1000;
 /** UTC minus the system clock. */
 export const offsetOf = ({ pulse, mark }: Pair): number =>
-  Number(BigInt(mark.utcSeconds) * 1_000_000_000n - pulse.systemNs) / 1e9;
+  Number(BigInt(mark.utcSeconds) * SECOND_NS - pulse.systemNs) / 1e9;
 
 /** Gives each pulse the second of the message that follows it, whichever of the two is heard of first. */
 export class Pairing {

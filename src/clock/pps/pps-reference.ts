@@ -1,6 +1,6 @@
-import { keepLast } from "../../common/statistics";
 import { Alarm, settleWithin } from "../../common/timing";
 import type { PulseCorrection, Reason, Reference, ReferenceReport, SampleSink, TimeMark } from "../reference";
+import { Sawtooth } from "../sawtooth";
 import type { ClockSettings } from "../settings";
 import { RecentSamples } from "../time/recent-samples";
 import { taiOf } from "../time/statement";
@@ -13,9 +13,6 @@ import { deviceReason, PPS_REASONS } from "./reasons";
 const POLL_MS = 200;
 const RECENT_MS = 3500;
 const CLOSE_MS = 1000;
-const KEPT_CORRECTIONS = 8;
-/** No receiver's sawtooth is larger. */
-const LARGEST_CORRECTION_NS = 100;
 /** In seconds: an interrupt is not stamped better than this. */
 const BEST_PRECISION = 1e-6;
 
@@ -24,7 +21,7 @@ export class PpsReference implements Reference {
   private readonly train = new PulseTrain();
   private readonly pairing = new Pairing((pair) => this.send(pair));
   private readonly samples = new RecentSamples();
-  private readonly corrections: PulseCorrection[] = [];
+  private readonly sawtooth = new Sawtooth();
   private readonly alarm = new Alarm(() => {
     this.reading = this.poll();
   });
@@ -49,8 +46,7 @@ export class PpsReference implements Reference {
   }
 
   correction(correction: PulseCorrection): void {
-    if (this.settings.sawtooth && Math.abs(correction.qErrNs) <= LARGEST_CORRECTION_NS)
-      keepLast(this.corrections, correction, KEPT_CORRECTIONS);
+    if (this.settings.sawtooth) this.sawtooth.add(correction);
   }
 
   report(): ReferenceReport {
@@ -93,7 +89,7 @@ export class PpsReference implements Reference {
     const { pulse, mark } = pair;
     // The system clock has no name for 23:59:60.
     if (mark.isLeapSecond) return;
-    const qErrNs = this.corrections.findLast(({ taiSeconds }) => taiSeconds === taiOf(mark))?.qErrNs ?? 0;
+    const qErrNs = this.sawtooth.of(taiOf(mark)) ?? 0;
     const offset = offsetOf(pair) + (this.settings.pulseLatency - qErrNs) / 1e9;
     this.samples.add(offset);
     const precision = Math.max(BEST_PRECISION, this.samples.jitter ?? 0);

@@ -1,6 +1,6 @@
 import type { Leap, ReferenceReport, TimeMark } from "../reference";
 import type { ClockSettings } from "../settings";
-import { DAY_S, taiOf } from "../time/statement";
+import { nextMidnight, taiOf } from "../time/statement";
 import type { GrandmasterSettings } from "./management";
 
 export const CLOCK_CLASS = { locked: 6, holdover: 7, degraded: 52 };
@@ -15,28 +15,9 @@ const ASSUMED_UTC_OFFSET = 37;
 
 const FIRST_ACCURACY_CODE = 0x1d;
 const UNKNOWN_ACCURACY = 0xfe;
+// prettier-ignore
 const ACCURACIES_NS = [
-  1,
-  2.5,
-  10,
-  25,
-  100,
-  250,
-  1e3,
-  2.5e3,
-  1e4,
-  2.5e4,
-  1e5,
-  2.5e5,
-  1e6,
-  2.5e6,
-  1e7,
-  2.5e7,
-  1e8,
-  2.5e8,
-  1e9,
-  1e10,
-  Infinity,
+  1, 2.5, 10, 25, 100, 250, 1e3, 2.5e3, 1e4, 2.5e4, 1e5, 2.5e5, 1e6, 2.5e6, 1e7, 2.5e7, 1e8, 2.5e8, 1e9, 1e10, Infinity,
 ];
 
 /** The best code that does not promise more than `ns`. */
@@ -56,8 +37,7 @@ export function utcPropertiesAfter(mark: TimeMark, elapsed: number): UtcProperti
   const before = mark.taiMinusUtc - (mark.isLeapSecond ? 1 : 0);
   const leap = mark.isLeapSecond ? "insert" : mark.leap;
   const after = before + { none: 0, insert: 1, delete: -1 }[leap];
-  const midnight = (Math.floor(mark.utcSeconds / DAY_S) + 1) * DAY_S;
-  const isOver = taiOf(mark) + elapsed >= midnight + after;
+  const isOver = taiOf(mark) + elapsed >= nextMidnight(mark.utcSeconds) + after;
   return isOver ? { utcOffset: after, leap: "none" } : { utcOffset: before, leap };
 }
 

@@ -18,6 +18,10 @@ export function taiOf({ utcSeconds, taiMinusUtc }: { utcSeconds: number; taiMinu
   return utcSeconds + taiMinusUtc;
 }
 
+export function nextMidnight(utcSeconds: number): number {
+  return (Math.floor(utcSeconds / DAY_S) + 1) * DAY_S;
+}
+
 export interface StatedTime {
   /** The nearest POSIX second; NaN for a date that does not exist. */
   utcSeconds: number;

@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { ClockDiscipline } = require("../../../dist/src/clock/discipline");
 const { CLOCK_SETTINGS } = require("../../../dist/src/clock/settings");
+const { GnssError } = require("../../../dist/src/common/errors");
 const { readSettings } = require("../../../dist/src/common/settings");
 const { encode } = require("../../../dist/src");
 const { afterTest } = require("../../support/clean-up");
@@ -27,6 +28,19 @@ function navPvt(utcSeconds, hasFix) {
 }
 
 describe("a grandmaster on a simulated hardware clock", () => {
+  it("names a clock that cannot be used before it names the lack of a fix", async () => {
+    const openPhc = () => Promise.reject(new GnssError("PHC_UNSUITABLE", "eth9 has no hardware clock."));
+    const discipline = new ClockDiscipline(readSettings(CLOCK_SETTINGS, { phcInterface: "eth9" }), {
+      openPhc,
+    });
+    afterTest(() => discipline.close());
+    await new Promise(setImmediate);
+    assert.deepEqual(
+      discipline.tick().problems.map(({ code }) => code),
+      ["PHC_UNSUITABLE", "NO_DATA"],
+    );
+  });
+
   it("has pmc read class 6, 7 and 52 from a real ptp4l as the sky is lost, and 6 when it is back", async function () {
     this.timeout(120_000);
     const ptp4l = await startPtp4l(this);

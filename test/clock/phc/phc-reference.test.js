@@ -1,7 +1,8 @@
 const assert = require("node:assert/strict");
 const { PhcReference } = require("../../../dist/src/clock/phc/phc-reference");
-const { REASONS } = require("../../../dist/src/clock/phc/reasons");
-const { readTuning, SATPULSE_TUNING } = require("../../../dist/src/clock/phc/tuning");
+const { PHC_REASONS } = require("../../../dist/src/clock/phc/reasons");
+const { readTuning } = require("../../../dist/src/clock/phc/tuning");
+const { SATPULSE_TUNING } = require("../../../dist/src/clock/satpulse/tuning");
 const { CLOCK_SETTINGS } = require("../../../dist/src/clock/settings");
 const { readSettings } = require("../../../dist/src/common/settings");
 const { afterTest } = require("../../support/clean-up");
@@ -95,7 +96,7 @@ describe("PhcReference", () => {
   });
 
   it("has labels that fit a status", () => {
-    for (const { label } of Object.values(REASONS)) assert.ok(label.length < 20, label);
+    for (const { label } of Object.values(PHC_REASONS)) assert.ok(label.length < 20, label);
   });
 });
 
