@@ -5,7 +5,7 @@ import { Framer } from "../protocol/framing/framer";
 import { RecordingClock } from "../protocol/recording-clock";
 import type { Feed, FeedOutput } from "./feed";
 import { ReplayPace } from "./replay-pace";
-import { MAX_LEAD_IN_MIB } from "./transports/file";
+import { GapWatch } from "./transports/file";
 
 export interface ReplayOptions {
   label: string;
@@ -21,7 +21,7 @@ export class ReplayFeed implements Feed {
   private readonly clock = new RecordingClock();
   /** One frame is held back, since only the next read shows whether it was the last. */
   private held?: Frame;
-  private bytesRead = 0;
+  private gaps = new GapWatch();
 
   constructor(
     private readonly options: ReplayOptions,
@@ -40,10 +40,8 @@ export class ReplayFeed implements Feed {
 
   data(bytes: Buffer): Promise<void> {
     const frames = this.framer.push(bytes);
-    this.bytesRead += bytes.length;
-    if (!this.held && frames.length === 0 && this.bytesRead > MAX_LEAD_IN_MIB << 20)
-      return Promise.reject(noFrames(this.options.label, ` in its first ${MAX_LEAD_IN_MIB} MiB`));
-    return this.play(frames);
+    const gap = this.gaps.add(bytes.length, frames.length);
+    return gap ? Promise.reject(noFrames(this.options.label, gap)) : this.play(frames);
   }
 
   lost(error: GnssError): void {
@@ -56,7 +54,7 @@ export class ReplayFeed implements Feed {
     if (this.stopping.signal.aborted) return false;
     const last = this.held;
     this.held = undefined;
-    this.bytesRead = 0;
+    this.gaps = new GapWatch();
     if (last) this.output.frame(last, hostTime(), true);
     const error = readError ?? (last ? undefined : noFrames(label));
     if (error || !loop) {

@@ -18,6 +18,8 @@ const EXPECTED = {
   recordings: {
     "receiver's gzip bomb": /^NOT_GNSS: .* in its first 64 MiB/,
     "SentiBoard's gzip bomb": /^NOT_SENTIBOARD: .* in its first 64 MiB/,
+    "receiver's gzip bomb after a frame": /^NOT_GNSS: .* for 64 MiB after the last/,
+    "SentiBoard's gzip bomb after a frame": /^NOT_SENTIBOARD: .* for 64 MiB after the last/,
   },
   ephemerides: {
     "gzip bomb": /^TOO_LARGE: .*64 MB/,

@@ -2,6 +2,7 @@
 const { writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { gzipSync } = require("node:zlib");
+const { envelope } = require("../support/envelopes");
 const { ACK, measx } = require("../support/frames");
 
 const load = (path) => require(`../../dist/src/${path}`);
@@ -50,6 +51,8 @@ const GROUPS = {
   recordings: {
     "receiver's gzip bomb": () => replayReceiver(saved(bomb(0))),
     "SentiBoard's gzip bomb": () => replayBoard(saved(bomb(0))),
+    "receiver's gzip bomb after a frame": () => replayReceiver(saved(bomb(0, ACK))),
+    "SentiBoard's gzip bomb after a frame": () => replayBoard(saved(bomb(0, envelope({ data: ACK })))),
   },
   ephemerides: {
     "gzip bomb": () => addRinex(bomb(" ", RINEX_HEADER)),

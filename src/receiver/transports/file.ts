@@ -6,8 +6,24 @@ import { hostTime } from "../../common/timing";
 import { guardSink, type Link, type LinkSink, type Transport } from "./transport";
 
 const CHUNK_BYTES = 16384;
-/** A file with no frame this far in is no recording, and gzip may hide a thousand times its size. */
-export const MAX_LEAD_IN_MIB = 64;
+/** No recording goes this far without a frame, and gzip may hide a thousand times its size. */
+const MAX_GAP_MIB = 64;
+
+/** Ends the reading of a file that has stopped giving frames, or never gave any. */
+export class GapWatch {
+  private bytes = 0;
+  private hasHadFrames = false;
+
+  /** Counts one read. Past the limit it gives the words for where frames are lacking. */
+  add(bytes: number, frames: number): string | undefined {
+    this.bytes = frames > 0 ? 0 : this.bytes + bytes;
+    this.hasHadFrames ||= frames > 0;
+    if (this.bytes <= MAX_GAP_MIB << 20) return undefined;
+    return this.hasHadFrames
+      ? ` for ${MAX_GAP_MIB} MiB after the last that was played, so the rest was not read`
+      : ` in its first ${MAX_GAP_MIB} MiB`;
+  }
+}
 
 /** Streams a recording, plain or gzipped, as fast as its sink takes it. */
 export function fileTransport(path: string): Transport {

@@ -1,7 +1,7 @@
 import { GnssError } from "../../common/errors";
 import { hostTime, sleep } from "../../common/timing";
 import { ReplayPace } from "../../receiver/replay-pace";
-import { MAX_LEAD_IN_MIB } from "../../receiver/transports/file";
+import { GapWatch } from "../../receiver/transports/file";
 import { TICKS_PER_SECOND } from "../clock/counter";
 import type { Feed, FeedOutput } from "./feed";
 import type { EnvelopeParser, ParsedEnvelope } from "./parser";
@@ -24,6 +24,7 @@ export class ReplayFeed implements Feed {
   /** The frames of each read that has not been played, tagged with their place in the file. */
   private readonly ahead: ParsedEnvelope[][] = [];
   private bytesRead = 0;
+  private gaps = new GapWatch();
   private latestTicks?: number;
   private elapsedMs = 0;
 
@@ -40,8 +41,8 @@ export class ReplayFeed implements Feed {
     const frames = this.parser.push(bytes, this.bytesRead);
     this.bytesRead += bytes.length;
     if (frames.length > 0) ahead.push(frames);
-    if (ahead.length === 0 && this.bytesRead > MAX_LEAD_IN_MIB << 20)
-      throw noFrames(this.options.label, ` in its first ${MAX_LEAD_IN_MIB} MiB`);
+    const gap = this.gaps.add(bytes.length, frames.length);
+    if (gap) throw noFrames(this.options.label, gap);
     while (ahead.length > 1 && this.bytesRead - ahead[1][0].tag > LOOK_AHEAD_BYTES) {
       await this.play(ahead.shift() ?? []);
     }
@@ -54,6 +55,7 @@ export class ReplayFeed implements Feed {
     await this.play(rest, new Set(new Map(rest.map((frame) => [frame.id, frame])).values()));
     if (signal.aborted) return false;
     this.output.end();
+    this.gaps = new GapWatch();
     const error = readError ?? (rest.length > 0 ? undefined : noFrames(label));
     if (error || !loop) {
       this.output.state(error ? { phase: "failed", error } : { phase: "ended" });
