@@ -1,5 +1,5 @@
 import { GNSS_ID, type System } from "../protocol/systems";
-import type { Measx } from "./measurement";
+import { bestSignals, type Measx, type Signal } from "./measurement";
 
 export interface Limits {
   constellation: System | "any";
@@ -9,7 +9,6 @@ export interface Limits {
   maxPseudorangeError: number;
 }
 
-type Signal = Measx["svs"][number];
 type SignalLimit = "minCno" | "maxMultipath" | "maxPseudorangeError";
 
 interface Test {
@@ -54,18 +53,13 @@ function failedTests(signal: Signal, limits: Limits): Test[] {
 export function assess({ svs }: Measx, limits: Limits): Assessment {
   const { constellation } = limits;
   const signals = svs.filter(({ gnssId }) => constellation === "any" || gnssId === GNSS_ID[constellation]);
-  const satelliteOf = ({ gnssId, svId }: Signal): number => (gnssId << 8) | svId;
   const merit = (signal: Signal): number => signal.cNo - 256 * failedTests(signal, limits).length;
-  const best = new Map<number, Signal>();
-  for (const signal of signals) {
-    const rival = best.get(satelliteOf(signal));
-    if (!rival || merit(signal) > merit(rival)) best.set(satelliteOf(signal), signal);
-  }
-  const others = [...best.values()].filter((signal) => failedTests(signal, limits).length > 0);
+  const best = bestSignals(signals, merit);
+  const others = best.filter((signal) => failedTests(signal, limits).length > 0);
   return {
-    inView: best.size,
-    passing: best.size - others.length,
-    strong: new Set(signals.filter(({ cNo }) => cNo >= limits.minCno).map(satelliteOf)).size,
+    inView: best.length,
+    passing: best.length - others.length,
+    strong: bestSignals(signals, ({ cNo }) => cNo).filter(({ cNo }) => cNo >= limits.minCno).length,
     bestCno: Math.max(0, ...signals.map(({ cNo }) => cNo)),
     others,
   };

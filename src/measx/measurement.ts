@@ -6,6 +6,7 @@ export const COMPACT_MESSAGES = ["RXM-MEAS50", "RXM-MEAS20", "RXM-MEASC12", "RXM
 export const FALLBACKS = ["none", "satellites", "extend", "epochs", "position"] as const;
 export type Fallback = (typeof FALLBACKS)[number];
 export type Measx = UbxFields<"RXM-MEASX">;
+export type Signal = Measx["svs"][number];
 
 /** `msg.measurement`. */
 export interface MeasurementInfo {
@@ -22,6 +23,17 @@ export interface MeasurementInfo {
 
 export function isCompact(name: string): boolean {
   return (COMPACT_MESSAGES as readonly string[]).includes(name);
+}
+
+/** One signal for each satellite: the first of those with the highest merit. */
+export function bestSignals(signals: Signal[], merit: (signal: Signal) => number): Signal[] {
+  const best = new Map<number, Signal>();
+  for (const signal of signals) {
+    const satellite = (signal.gnssId << 8) | signal.svId;
+    const rival = best.get(satellite);
+    if (!rival || merit(signal) > merit(rival)) best.set(satellite, signal);
+  }
+  return [...best.values()];
 }
 
 /** The fields of a MEASX frame, or text that says why it cannot be trusted. */

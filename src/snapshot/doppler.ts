@@ -1,3 +1,4 @@
+import { median } from "../common/statistics";
 import { dot, localAxes, toEcef, toGeodetic, type Ecef } from "../fix/geodesy";
 import { Fit, type Equation } from "./least-squares";
 import type { Observation } from "./observations";
@@ -69,10 +70,6 @@ function beneath(states: SatelliteState[]): Ecef {
     sum.z += z / radius;
   }
   return toEcef({ ...toGeodetic(sum), height: 0 });
-}
-
-function median(values: number[]): number {
-  return Float64Array.from(values).sort()[values.length >> 1];
 }
 
 /** The receiver's velocity once its position is known; undefined if the Dopplers cannot confirm one. */

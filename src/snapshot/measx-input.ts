@@ -6,7 +6,7 @@ import { eachFrame } from "../protocol/framing/framer";
 import { refuse } from "./refusals";
 import type { Refusal } from "./result";
 
-export const MAX_EPOCHS = 100;
+const MAX_EPOCHS = 100;
 
 /** Whole frames back to back, one decoded message, or a list of either. */
 export type MeasxFrames = Uint8Array | Frame | readonly (Uint8Array | Frame)[];

@@ -1,4 +1,4 @@
-import type { Measx } from "../measx/measurement";
+import { bestSignals, type Measx, type Signal } from "../measx/measurement";
 import { GNSS_ID } from "../protocol/systems";
 import type { Ephemeris, EphemerisSource } from "./ephemeris/ephemeris";
 import { LIGHT_SPEED } from "./orbit";
@@ -25,8 +25,6 @@ export interface Observation {
   isStrong: boolean;
 }
 
-type Signal = Measx["svs"][number];
-
 /** MEASX has no signal id, but the ratio of its two Dopplers is the carrier's wavelength. Zero if it cannot be told. */
 function l1Evidence({ dopplerHz, dopplerMS }: Signal): number {
   if (Math.abs(dopplerMS) < 0.5) return 0;
@@ -36,16 +34,11 @@ function l1Evidence({ dopplerHz, dopplerMS }: Signal): number {
 
 /** The best upper-band signal of each satellite that the solver could use. */
 export function usableSignals({ svs }: Measx): Signal[] {
-  const best = new Map<number, Signal>();
   const merit = (signal: Signal): number =>
     l1Evidence(signal) * 1000 + (signal.codePhase < 4 ? 100 : 0) + signal.cNo;
-  for (const signal of svs) {
-    if (!SOLVED_SYSTEMS.includes(signal.gnssId) || signal.cNo < MIN_CNO || l1Evidence(signal) < 0) continue;
-    const key = (signal.gnssId << 8) | signal.svId;
-    const rival = best.get(key);
-    if (!rival || merit(signal) > merit(rival)) best.set(key, signal);
-  }
-  return [...best.values()];
+  const isUsable = (signal: Signal): boolean =>
+    SOLVED_SYSTEMS.includes(signal.gnssId) && signal.cNo >= MIN_CNO && l1Evidence(signal) >= 0;
+  return bestSignals(svs.filter(isUsable), merit);
 }
 
 /** `time` is in GPS seconds. Signals without an ephemeris are left out. */

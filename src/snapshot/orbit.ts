@@ -1,11 +1,10 @@
 import { GNSS_ID } from "../protocol/systems";
+import { BEIDOU_BEHIND_GPS, WEEK } from "./ephemeris/broadcast";
 import type { Ephemeris } from "./ephemeris/ephemeris";
 
 export const LIGHT_SPEED = 299_792_458;
 export const EARTH_ROTATION = 7.2921151467e-5;
 
-const WEEK_SECONDS = 604_800;
-const BEIDOU_BEHIND_GPS = 14;
 const BEIDOU_ROTATION = 7.292115e-5;
 const GEO_TILT = (-5 * Math.PI) / 180;
 
@@ -60,7 +59,7 @@ export function satelliteState(eph: Ephemeris, time: number): SatelliteState {
   const planeVy = rRate * sinU + planeX * uRate;
 
   const isGeo = isGeostationary(eph);
-  const toeOfWeek = (eph.toe - (isBeiDou ? BEIDOU_BEHIND_GPS : 0)) % WEEK_SECONDS;
+  const toeOfWeek = (eph.toe - (isBeiDou ? BEIDOU_BEHIND_GPS : 0)) % WEEK;
   const nodeRate = isGeo ? eph.omegaDot : eph.omegaDot - rotation;
   const node = eph.omega0 + nodeRate * tk - rotation * toeOfWeek;
   const sinNode = Math.sin(node);

@@ -4,6 +4,8 @@ import type { RangeFit } from "./range-fit";
 
 /** The 68% radius of a two-dimensional normal error, over its root mean square. */
 const RADIUS_68 = 1.07;
+/** Satellites share errors that the fit takes as independent. Set so that the radius holds 68% under open sky. */
+const SHARED_ERRORS = 1.18;
 /** How much the expected noise counts beside the observed misfits, in satellites. */
 const PRIOR_WEIGHT = 4;
 
@@ -54,7 +56,8 @@ export function qualityOf({ fit, used, redundancy, outliers, squares }: RangeFit
     for (const second of influences.slice(0, index))
       exposure = Math.max(exposure, exposureToPair(first, second, noise));
   });
-  const accuracy = RADIUS_68 * noise * Math.sqrt(fit.varianceAlong(east) + fit.varianceAlong(north));
+  const accuracy =
+    RADIUS_68 * SHARED_ERRORS * noise * Math.sqrt(fit.varianceAlong(east) + fit.varianceAlong(north));
   return { accuracy, isSuspect, exposure };
 }
 

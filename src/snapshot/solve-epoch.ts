@@ -12,7 +12,8 @@ const HEIGHTS = { min: -1000, max: 50_000 };
 const MAX_TIME_ERROR = 300;
 /** Where nothing hints at a false satellite, one that hides in the geometry's blind spot is unlikely. */
 const MAX_EXPOSURE = { clean: 300, suspect: 120 };
-const MAX_ACCURACY = 40;
+/** Errors of three radii do happen, and must stay under 100 m. */
+const MAX_ACCURACY = 30;
 const SEARCH_STEP = 110_000;
 
 export interface EpochSolution {

@@ -16,6 +16,12 @@ describe("mutated input", () => {
     });
   }
 
+  it("is refused where poor geometry once gave positions 100 and 109 m off", function () {
+    const refused = { cases: 1, results: 0, faults: [] };
+    assert.deepEqual(fuzz(TARGETS.solver(this), { seed: 1, first: 7195, cases: 1 }), refused);
+    assert.deepEqual(fuzz(TARGETS.solver(this), { seed: 3, first: 7020, cases: 1 }), refused);
+  });
+
   it("is reported when it does crash, hang or give NaN", () => {
     const faultsOf = (check, hangMs) =>
       fuzz({ make: () => Buffer.alloc(1), check }, { seed: 1, cases: 3, hangMs }).faults;

@@ -64,7 +64,7 @@ for (const [name, median] of [
         noneIsWrong(solved);
         assert.ok(solved.every(({ time, fix }) => Math.abs(Date.parse(time) - fix.utc) < 200));
         const inside = solved.filter(({ error, accuracy }) => error <= accuracy).length / solved.length;
-        assert.ok(inside > 0.5, `${inside} are inside the 68% radius`);
+        assert.ok(inside >= 0.68, `${inside} are inside the 68% radius`);
         assert.ok(
           percentile(
             solved.map(({ accuracy }) => accuracy),

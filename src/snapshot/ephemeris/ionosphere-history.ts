@@ -1,3 +1,4 @@
+import { keepLast } from "../../common/statistics";
 import { GNSS_ID } from "../../protocol/systems";
 import { HOUR, WEEK, type IonosphereBroadcast } from "./broadcast";
 
@@ -13,8 +14,7 @@ export class IonosphereHistory {
 
   add(model: IonosphereBroadcast): boolean {
     if (this.models.some((held) => isRepeat(model, held))) return false;
-    this.models.push(model);
-    if (this.models.length > CAPACITY) this.models.shift();
+    keepLast(this.models, model, CAPACITY);
     return true;
   }
 

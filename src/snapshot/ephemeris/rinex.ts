@@ -1,4 +1,5 @@
 import { quote } from "../../common/errors";
+import { lowerMedian } from "../../common/statistics";
 import { GNSS_ID } from "../../protocol/systems";
 import { HOUR, type Broadcast, type Findings, type IonosphereBroadcast } from "./broadcast";
 import { parseNumber, readEphemerisRecord, readIonosphereRecord, SYSTEM_LETTERS } from "./rinex-record";
@@ -116,11 +117,8 @@ function withoutNeedlessFnav(sets: Broadcast[]): Broadcast[] {
 
 /** A header has no time of its own, so its models get that of the middle record. */
 function headerIonosphere({ lines }: Header, sets: Broadcast[]): IonosphereBroadcast[] {
-  const sentAt =
-    sets
-      .map(({ toe }) => toe)
-      .sort((a, b) => a - b)
-      .at(sets.length >> 1) ?? NaN;
+  if (sets.length === 0) return [];
+  const sentAt = lowerMedian(sets.map(({ toe }) => toe));
   const read = (label: string, prefix: string, start: number): number[] => {
     const line = lines.find((text) => text.startsWith(prefix) && text.startsWith(label, LABEL_COLUMN)) ?? "";
     return [0, 12, 24, 36].map((offset) => parseNumber(line.slice(start + offset, start + offset + 12)));

@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import { GnssError, messageOf } from "../../common/errors";
 import { withDeadline } from "../../common/timing";
 
-export const MAX_FILE_BYTES = 256 << 20;
+const MAX_FILE_BYTES = 256 << 20;
 const DEADLINE_MS = 60_000;
 
 /** An export of the store in JSON for each satellite, or why there is none. */

@@ -12,7 +12,6 @@ const { PROTOCOLS, capturedFrames, damaged, statedPlace } = require("../frames")
 const { IN_PLACE, mutate, TEXT } = require("../mutate");
 
 const NOW = Date.UTC(2026, 0);
-/** A position is false if it is this far out, and also over four times the accuracy that it states. */
 const FALSE_METRES = 100;
 
 /** With no ephemerides, the only true position is that of a NAV-PVT in the request. */
@@ -111,7 +110,7 @@ function solver(test) {
       if (!ok) return false;
       expectSoundPosition(position);
       const error = groundDistance(position, epoch.fix);
-      expect(error <= Math.max(FALSE_METRES, 4 * position.accuracy), "A false position", {
+      expect(error <= FALSE_METRES, "A false position", {
         error,
         ...position,
       });
