@@ -8,7 +8,7 @@ import { CLOUDLOCATE_SERVICE } from "../shared/config-nodes";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { isOtherTraffic, measurementTime, sourceLabel } from "../shared/measurement-input";
-import { bad, busy, errorStatus, good, waiting, type Status } from "../shared/status";
+import { bad, busy, errorStatus, fitting, good, waiting, type Status } from "../shared/status";
 
 const SETTINGS = {
   service: text(),
@@ -16,6 +16,12 @@ const SETTINGS = {
   timeout: seconds(30, 0.05, 3600),
   queueLimit: integer(10_000, 1, 1_000_000),
   frameCompact: flag(false),
+};
+
+/** Shorter than the usual words, to leave room for the length of the queue. */
+const FAULT_TEXTS: Record<string, string | undefined> = {
+  CONNECTION_REFUSED: "refused",
+  HANDSHAKE_FAILED: "no handshake",
 };
 
 export = defineNode("cloudlocate", {
@@ -28,15 +34,17 @@ export = defineNode("cloudlocate", {
 
     function showState(): void {
       const { state } = service.link;
-      const queued = uploader.waiting > 0 ? `, ${uploader.waiting} queued` : "";
+      const count = uploader.waiting;
+      const withQueue = (text: string): string =>
+        count > 0 ? fitting(`${text}, ${count} queued`, `${text} (${count})`, `${count} queued`) : text;
       if (state.phase === "offline") {
         if (state.error.code !== lastFault) context.reportSparingly(state.error);
         lastFault = state.error.code;
-        return context.status.show(bad(errorStatus(state.error).text + queued));
+        return context.status.show(bad(withQueue(FAULT_TEXTS[lastFault] ?? errorStatus(state.error).text)));
       }
-      if (state.phase !== "online") return context.status.show(waiting(`connecting${queued}`));
+      if (state.phase !== "online") return context.status.show(waiting(withQueue("connecting")));
       lastFault = undefined;
-      context.status.show(queued ? busy(`asking${uploader.waiting > 1 ? queued : ""}`) : lastResult);
+      context.status.show(count > 0 ? busy(count > 1 ? withQueue("asking") : "asking") : lastResult);
     }
 
     function answered(msg: Message, answer: Answer): void {

@@ -5,7 +5,7 @@ import { FilterStreams, type StreamView } from "../../src/measx/streams";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
-import { busy, doubtful, good, idle } from "../shared/status";
+import { busy, doubtful, fitting, good, idle } from "../shared/status";
 
 /** An inject node left as it comes sends a time stamp, which serves as well as the action. */
 function asksForAcquisition({ action, payload }: Message): boolean {
@@ -29,8 +29,10 @@ export = defineNode("measx-filter", {
       }
       const { payload, measurement } = verdict;
       const found =
-        measurement.satellites === undefined ? measurement.type : plural(measurement.satellites, "satellite");
-      context.status.show(measurement.fallback === "none" ? good(found) : doubtful(`fallback: ${found}`));
+        measurement.satellites === undefined ? measurement.type : plural(measurement.satellites, "sat");
+      context.status.show(
+        measurement.fallback === "none" ? good(found) : doubtful(fitting(`fallback: ${found}`, "fallback")),
+      );
       context.send([{ ...msg, topic: measurement.type, payload, measurement }, null, null]);
     }
 

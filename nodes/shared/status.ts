@@ -12,6 +12,14 @@ export const doubtful = (text: string): Status => ({ fill: "yellow", shape: "dot
 export const bad = (text: string): Status => ({ fill: "red", shape: "ring", text });
 export const idle = (text: string): Status => ({ fill: "grey", shape: "ring", text });
 
+/** Node-RED asks for under 20 characters. */
+export const LONGEST_STATUS = 19;
+
+/** Of texts that say less and less, the first that is short enough. */
+export function fitting(...texts: string[]): string {
+  return texts.find((text) => text.length <= LONGEST_STATUS) ?? texts[texts.length - 1];
+}
+
 /** For codes that do not read well as they are. */
 const SHORT_TEXTS: Record<string, string | undefined> = {
   PORT_FORBIDDEN: "no permission",
@@ -21,6 +29,8 @@ const SHORT_TEXTS: Record<string, string | undefined> = {
   NOT_GNSS: "not GNSS data",
   LINK_LOST: "disconnected",
   TLS_UNTRUSTED: "TLS not trusted",
+  SUBSCRIPTION_REFUSED: "topic refused",
+  MEASUREMENTS_DISAGREE: "signals disagree",
   TIMEOUT: "no answer",
 };
 
@@ -38,7 +48,8 @@ export function linkStatus(state: LinkState): Status {
       return waiting(state.findingBaud ? "finding baud rate" : "waiting for data");
     case "connected": {
       const text = state.baud ? `${state.baud} baud` : "connected";
-      return good(state.corruptFrames > 0 ? `${text}, ${state.corruptFrames} bad` : text);
+      const faults = `${state.corruptFrames} bad`;
+      return good(state.corruptFrames > 0 ? fitting(`${text}, ${faults}`, `${faults} frames`, faults) : text);
     }
     case "ended":
       return { fill: "grey", shape: "dot", text: "end of file" };

@@ -10,7 +10,7 @@ import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
 import { measurementTime, sourceLabel } from "../shared/measurement-input";
-import { bad, errorStatus, good, waiting } from "../shared/status";
+import { bad, errorStatus, fitting, good, waiting } from "../shared/status";
 import { classify } from "./input-kind";
 
 const SETTINGS = {
@@ -35,10 +35,11 @@ export = defineNode("snapshot-solve", {
     function showState(): void {
       // A recording's ephemerides are of no use now, but were at the time of its measurements.
       const usable = service.usableAt(Date.now()) || (lastSolvedTime ? service.usableAt(lastSolvedTime) : 0);
-      const count = `${plural(usable, "satellite")} usable`;
-      if (service.waiting > 0) context.status.show(waiting(`${count}, ${service.waiting} waiting`));
-      else if (lastError) context.status.show(bad(`${count}, ${errorStatus(lastError).text}`));
-      else context.status.show(usable > 0 ? good(count) : waiting(count));
+      const count = plural(usable, "sat");
+      const withCount = (text: string): string => fitting(`${count}, ${text}`, text);
+      if (service.waiting > 0) context.status.show(waiting(withCount(`${service.waiting} waiting`)));
+      else if (lastError) context.status.show(bad(withCount(errorStatus(lastError).text)));
+      else context.status.show((usable > 0 ? good : waiting)(`${count} usable`));
     }
 
     const service: SnapshotService = new SnapshotService(
@@ -75,6 +76,7 @@ export = defineNode("snapshot-solve", {
         reply(output === "position" ? position : positionAnswer(position));
       } catch (cause) {
         lastError = asGnssError(cause);
+        showState();
         // A device that hears nothing keeps its modem on until it times out.
         if (output === "cloudlocate") reply(refusalAnswer(lastError));
         throw lastError;

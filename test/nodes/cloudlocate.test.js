@@ -100,7 +100,7 @@ describe("cloudlocate", () => {
     const flow = await locating(locked.port);
     await flow.untilError("LOGIN_REFUSED");
     await flow.ask("locate", { payload: measx() });
-    await flow.untilStatus("locate", /login refused, 1 queued/);
+    await flow.untilStatus("locate", /^login refused \(1\)$/);
     await flow.stop();
     const deaf = await startService(undefined, {
       authorizeSubscribe: (_client, _topic, done) => done(null, null),

@@ -47,7 +47,7 @@ describe("snapshot-solve", function () {
       assert.deepEqual([index, payload.origin, payload.name], [at, "snapshot", at ? "snapshot" : "roof"]);
       sky.assertNear(payload.lat, payload.lon);
     }
-    await flow.untilStatus("solve", /^\d\d satellites usable$/);
+    await flow.untilStatus("solve", /^\d\d sats usable$/);
   });
 
   it("answers in the service's format, refusals and mixed mode included", async () => {

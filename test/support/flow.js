@@ -1,14 +1,26 @@
+const assert = require("node:assert/strict");
 const helper = require("node-red-node-test-helper");
+const { LONGEST_STATUS } = require("../../dist/nodes/shared/status");
 const { PACKAGE } = require("../../dist/scripts/project");
 const { afterTest, scratchDirectory } = require("./clean-up");
 const { until } = require("./wait");
 
 const NODES = Object.values(PACKAGE["node-red"].nodes).map((file) => require(`../../${file}`));
-const isConfig = ({ type }) => /-(receiver|service|device)$/.test(type);
+const isConfig = ({ type }) => /-(receiver|service|device)$|^tls-config$/.test(type);
+
+/** The filter says in full which limit failed and by how much, and the decoder gives three counts. */
+const LONG_STATUSES = {
+  "measx-filter": /^(\d+ of \d+ |no RXM-\w+ arrived)/,
+  "ubx-decode": /^\d+ sent, /,
+};
+const isTooLong = ({ text = "", source }) =>
+  Object.hasOwn(PACKAGE["node-red"].nodes, source.type) &&
+  text.length > LONGEST_STATUS &&
+  !LONG_STATUSES[source.type]?.test(text);
 
 /**
  * Runs nodes in Node-RED's runtime, in this process. A wire to an id that is not in `nodes` ends in a
- * list: `flow.got.out` holds the messages sent to "out".
+ * list: `flow.got.out` holds the messages sent to "out". A status of ours that is too long fails the test.
  */
 async function runFlow(nodes, { userDir = scratchDirectory(), settings, otherNodes = [] } = {}) {
   const flow = { got: {}, errors: [], completed: [], statuses: {}, userDir };
@@ -21,7 +33,10 @@ async function runFlow(nodes, { userDir = scratchDirectory(), settings, otherNod
     ...[...sinks, "_errors", "_completed", "_statuses"].map((id) => ({ id, type: "sink" })),
   ];
   for (const id of sinks) flow.got[id] = [];
+  const tooLong = new Set();
   const record = (id, msg) => {
+    if (id === "_statuses" && isTooLong(msg.status))
+      tooLong.add(`${msg.status.source.type}: ${msg.status.text}`);
     if (id === "_statuses") (flow.statuses[msg.status.source.id] ??= []).push(msg.status.text);
     else (flow.got[id] ?? flow[id.slice(1)]).push(msg);
   };
@@ -44,6 +59,7 @@ async function runFlow(nodes, { userDir = scratchDirectory(), settings, otherNod
   flow.stop = async () => {
     if (isRunning) await helper.unload();
     isRunning = false;
+    assert.deepEqual([...tooLong], [], `A status has more than ${LONGEST_STATUS} characters`);
   };
   afterTest(flow.stop);
   await helper.load([...NODES, ...otherNodes, sink], [{ id: "tab", type: "tab" }, ...placed], credentials);
