@@ -1,6 +1,6 @@
 import { GnssError } from "../common/errors";
 import { parseJson } from "../common/settings";
-import { isRecord, known } from "../common/values";
+import { finite, isRecord, known, numberWithin } from "../common/values";
 import type { Position } from "../fix/position";
 import { parseUtc } from "../protocol/gps-time";
 
@@ -28,7 +28,7 @@ export function readAnswer(bytes: Buffer): Answer {
   return { content, time: parseUtc(content.DateTime ?? content.MeasTime ?? content.MeasxTime) };
 }
 
-export class NoPositionError extends GnssError {
+class NoPositionError extends GnssError {
   constructor(readonly answer: unknown) {
     const shown = (typeof answer === "string" ? answer : JSON.stringify(answer)).slice(0, 300);
     super(
@@ -37,6 +37,9 @@ export class NoPositionError extends GnssError {
     );
   }
 }
+
+const within = (value: unknown, min: number, max: number): number | undefined =>
+  numberWithin(finite(value), min, max);
 
 /** Takes each of the four formats that the service has used. */
 export function positionOf({ content, time }: Answer, name: string): Position {
@@ -57,8 +60,4 @@ export function positionOf({ content, time }: Answer, name: string): Position {
     alt,
     accuracy: within(place.Unc68 ?? place.Acc, 0, 1e8),
   });
-}
-
-function within(value: unknown, min: number, max: number): number | undefined {
-  return typeof value === "number" && value >= min && value <= max ? value : undefined;
 }

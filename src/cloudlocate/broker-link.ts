@@ -1,9 +1,9 @@
 import type { MqttClient } from "mqtt";
-import { codeOf, GnssError, messageOf } from "../common/errors";
+import { GnssError } from "../common/errors";
 import { Listeners } from "../common/listeners";
 import { Alarm, Backoff, settleWithin } from "../common/timing";
-import { explainConnectFailure } from "../receiver/transports/tcp";
 import type { Account } from "./account";
+import { explainBrokerFailure } from "./broker-failure";
 
 const CONNECT_DEADLINE_MS = 20_000;
 const CLOSE_DEADLINE_MS = 2000;
@@ -54,7 +54,7 @@ export class BrokerLink {
     if (performance.now() - this.onlineSince > STEADY_MS) this.backoff.reset();
     this.onlineSince = Infinity;
     this.retry.set(this.backoff.next());
-    this.setState({ phase: "offline", error: this.explain(cause, isOnline) });
+    this.setState({ phase: "offline", error: explainBrokerFailure(cause, this.account, isOnline) });
   }
 
   async close(): Promise<void> {
@@ -121,45 +121,6 @@ export class BrokerLink {
   private subscriptionRefused(): GnssError {
     const message = `The broker refused the subscription to ${this.account.responseTopic}. Check the client id and the response topic.`;
     return new GnssError("SUBSCRIPTION_REFUSED", message);
-  }
-
-  private explain(cause: unknown, wasOnline: boolean): GnssError {
-    if (cause instanceof GnssError) return cause;
-    const { host, port, tls } = this.account;
-    const address = `${host}:${port}`;
-    const code = codeOf(cause);
-    const fail = (ownCode: string, message: string): GnssError => new GnssError(ownCode, message, { cause });
-    if (wasOnline) {
-      return fail(
-        "LINK_LOST",
-        `The connection to ${address} was lost. If this repeats, check that no other device uses the same client id.`,
-      );
-    }
-    if (code === 2 || code === 4 || code === 5) {
-      return fail(
-        "LOGIN_REFUSED",
-        `${address} refused the login. Check the client id, the user name and the password.`,
-      );
-    }
-    if (code === 1 || code === 3) {
-      return fail(
-        "BROKER_REFUSED",
-        `${address} answered, but ${code === 1 ? "does not speak MQTT 3.1.1. Allow that version on the broker" : "says that its service is unavailable. It will be tried again"}.`,
-      );
-    }
-    if (typeof code === "string" && /CERT|SIGNATURE|ISSUER/.test(code)) {
-      return fail(
-        "TLS_UNTRUSTED",
-        `The certificate of ${address} is not trusted (${messageOf(cause)}). Check this machine's clock; for a private CA, add it in the TLS settings.`,
-      );
-    }
-    if (cause === undefined || (typeof code === "string" && /^(ECONNRESET|EPROTO|ERR_SSL)/.test(code))) {
-      return fail(
-        "HANDSHAKE_FAILED",
-        `${address} hung up before the login. TLS is ${tls ? "on" : "off"} here; check that this port expects that.`,
-      );
-    }
-    return explainConnectFailure(address, cause);
   }
 
   private setState(state: BrokerState): void {

@@ -1,3 +1,5 @@
+import { keepLast } from "../common/statistics";
+
 const MAX_REMEMBERED = 100;
 const REMEMBER_MS = 3_600_000;
 /** The service's time has whole seconds, and may be that of any epoch in the request. */
@@ -12,7 +14,7 @@ export class LateAnswers {
 
   /** `time` is the request's time of measurement. */
   expect(time: number | undefined, now: number): void {
-    this.owed = [...this.owed, { time, forgetAt: now + REMEMBER_MS }].slice(-MAX_REMEMBERED);
+    keepLast(this.owed, { time, forgetAt: now + REMEMBER_MS }, MAX_REMEMBERED);
   }
 
   /** Settles the debt that an answer pays while nothing is in flight. True if it was the latest one. */

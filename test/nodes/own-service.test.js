@@ -2,7 +2,8 @@ const assert = require("node:assert/strict");
 const { readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { readExample } = require("../../dist/scripts/project");
-const { mqttClient, startMosquitto } = require("../support/mqtt");
+const { runFlow } = require("../support/flow");
+const { mqttClient, serviceNode, startMosquitto } = require("../support/mqtt");
 const { capturePath } = require("../support/needs");
 const { printer, startNodeRed } = require("../support/node-red");
 const { openSky } = require("../support/snapshots");
@@ -11,15 +12,21 @@ const { pause, until } = require("../support/wait");
 const manual = readFileSync(join(__dirname, "../../docs/own-service.md"), "utf8");
 const acl = /```acl\n([^`]+)```/.exec(manual)[1];
 const topicOf = (device, kind) => `CloudLocate/${device}/GNSS/${kind}`;
+const trusting = (ca) => ({ id: "trust", type: "tls-config", cert: "", key: "", ca, verifyservercert: true });
 
 /** The example without its receiver. It prints the topic of each answer. */
-function startSolver(port, path) {
+function startSolver(port, path, ca) {
   const flow = readExample("Your own CloudLocate").filter(({ type }) => !/^(gnss|ubx)-/.test(type));
   const find = (wanted) => flow.find(({ type }) => type === wanted);
   const credentials = { user: "solver", password: "secret" };
   Object.assign(find("mqtt-broker"), { broker: "127.0.0.1", port, credentials });
   Object.assign(find("snapshot-solve"), { path }).wires[0].push("print");
+  if (ca) {
+    flow.push(trusting(ca));
+    Object.assign(find("mqtt-broker"), { usetls: true, tls: "trust" });
+  }
   return startNodeRed({
+    settings: { mqttReconnectTime: 100 },
     flow: [...flow, { ...printer("print", "msg.topic"), z: find("tab").id, x: 0, y: 0 }],
   });
 }
@@ -68,5 +75,46 @@ describe("your own CloudLocate, on Mosquitto with the manual's access rules", fu
       await assert.rejects(client.publishAsync(topic, "{}", { qos: 1 }), /Not authorized/);
     await ask(Buffer.alloc(20, 1));
     assert.match((await until(() => heard[50])).Error.Message, /MEAS20/);
+  });
+
+  it("answers a cloudlocate node over TLS, before and after the broker is killed, and shares again", async function () {
+    const sky = openSky(this);
+    const users = { solver: "secret", bike: "secret" };
+    const { port, ca, ...broker } = await startMosquitto(this, { tls: true, users, acl });
+    async function untilShared() {
+      const login = { username: "solver", password: "secret" };
+      const client = await mqttClient({ port, protocol: "mqtts", ca: readFileSync(ca), ...login });
+      const topics = new Set();
+      client.on("message", (topic) => topics.add(topic));
+      await client.subscribeAsync("gnss/ephemerides/#");
+      await until(() => topics.size > 10, 20_000);
+    }
+    await startSolver(port, capturePath(this, "measx/open-sky-cold-start.nav"), ca);
+    await untilShared();
+
+    const device = await runFlow(
+      [
+        trusting(ca),
+        serviceNode(port, {
+          tls: true,
+          tlsConfig: "trust",
+          clientId: "bike",
+          requestTopic: topicOf("{clientId}", "request"),
+          credentials: { username: "bike", password: "secret" },
+        }),
+        { id: "locate", type: "cloudlocate", service: "service", wires: [["out"]] },
+      ],
+      { otherNodes: [require("@node-red/nodes/core/network/05-tls")] },
+    );
+    const ask = () => device.ask("locate", { payload: sky.measx, measurement: { time: sky.time } }, 20_000);
+    await ask();
+    await broker.stop("SIGKILL");
+    await device.untilError("CONNECTION_REFUSED");
+    await broker.start();
+    // The broker has no store, so it has forgotten the retained ephemerides.
+    await untilShared();
+    await ask();
+    for (const { payload } of await device.untilCount("out", 2, 60_000))
+      sky.assertNear(payload.lat, payload.lon);
   });
 });

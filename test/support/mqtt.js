@@ -56,9 +56,13 @@ async function startMosquitto(test, { tls = false, users, acl, port } = {}) {
     lines.push(`certfile ${file("broker.crt")}`, `keyfile ${file("broker.key")}`);
   }
   writeFileSync(file("mosquitto.conf"), `${lines.join("\n")}\n`);
-  const program = startProgram(mosquitto, ["-c", file("mosquitto.conf")]);
-  await until(() => / running/.test(program.output));
-  return { port, ca: file("ca.crt"), stop: program.stop };
+  let program;
+  async function start() {
+    program = startProgram(mosquitto, ["-c", file("mosquitto.conf")]);
+    await until(() => / running/.test(program.output));
+  }
+  await start();
+  return { port, ca: file("ca.crt"), start, stop: (signal) => program.stop(signal) };
 }
 
 async function mqttClient(options) {
