@@ -1,5 +1,5 @@
 import type { Node, NodeAPI } from "node-red";
-import { asGnssError, GnssError } from "../../src/common/errors";
+import { asGnssError, stoppedBefore, type GnssError } from "../../src/common/errors";
 import { readSettings, type Schema, type Settings } from "../../src/common/settings";
 import { answerRoute, type AdminAnswer, type AdminRequest, type AdminRoute } from "./admin-routes";
 import { offer, type ConfigKind } from "./config-nodes";
@@ -81,8 +81,7 @@ function listenForInput(context: NodeContext, handle: InputHandler): void {
   // Node-RED counts the declared parameters, so there must be exactly three.
   context.node.on("input", (msg, send, done) => {
     const fail = (error: unknown): void => done(asGnssError(error));
-    if (!context.takesInput)
-      return fail(new GnssError("CLOSED", "The node was stopped before the message came. Send it again."));
+    if (!context.takesInput) return fail(stoppedBefore("the message came"));
     let work: void | Promise<void>;
     try {
       work = handle(msg, send);

@@ -126,10 +126,14 @@ function withoutRefused(wishes: Wishes, reports: SettingReport[]): Wishes {
   const kept: Record<string, unknown> = { ...structuredClone(wishes) };
   for (const { name, result } of reports) {
     if (result !== "refused") continue;
-    const [wish, part] = name.split(".");
-    const parts = kept[wish];
-    if (isRecord(parts) && part in parts) delete parts[part];
-    else delete kept[wish];
+    remove(kept, name.split("."));
   }
   return kept;
+}
+
+/** A wish that has no such part goes as a whole. */
+function remove(wishes: Record<string, unknown>, [name, ...rest]: string[]): void {
+  const parts = wishes[name];
+  if (isRecord(parts) && rest.length > 0 && rest[0] in parts) remove(parts, rest);
+  else delete wishes[name];
 }

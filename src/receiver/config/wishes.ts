@@ -110,7 +110,20 @@ export function mergeWishes(older: Wishes, newer: Wishes): Wishes {
   if (newer.surveyIn !== undefined && newer.fixedPosition === undefined) delete merged.fixedPosition;
   if (newer.fixedPosition !== undefined && newer.surveyIn === undefined) delete merged.surveyIn;
   if (merged.surveyIn) merged.surveyIn = known({ ...merged.surveyIn, restart: undefined });
-  return merged;
+  return withSideEffects(merged, newer);
+}
+
+/** What `newer` changed in passing must stand too, or applying the whole again would contradict itself. */
+function withSideEffects(merged: Wishes, newer: Wishes): Wishes {
+  const result = { ...merged };
+  const out = merged.protocols?.out;
+  if ((newer.rtcm?.output ?? "off") !== "off" && out && !newer.protocols?.out && !out.includes("RTCM3"))
+    result.protocols = { ...merged.protocols, out: [...out, "RTCM3"] };
+  if (newer.constellations?.includes("GPS") === false && newer.sbas === undefined) delete result.sbas;
+  const pulse = merged.timePulse;
+  if (pulse && (pulse.width ?? 0) * (pulse.frequency ?? 0) >= 1)
+    result.timePulse = known({ ...pulse, width: undefined });
+  return result;
 }
 
 function mergeProtocols(older: Protocols, newer: Protocols): Protocols {
