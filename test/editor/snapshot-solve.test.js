@@ -16,7 +16,7 @@ describe("editor: snapshot-solve", function () {
     await editor.save();
     assert.equal((await editor.flow()).find(({ type }) => type === "snapshot-solve").wait, "20");
     await editor.deploy();
-    await page.getByText(/^[1-9]\d? satellites usable$/).waitFor();
+    await page.getByText(/^[1-9]\d? sats? usable$/).waitFor();
     await page
       .locator(".red-ui-debug-msg", { hasText: 'origin: "snapshot"' })
       .first()

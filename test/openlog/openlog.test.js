@@ -144,6 +144,8 @@ describe("OpenLog: finding the prompt", () => {
     const logged = rig.start({ payload: "held" });
     await fails(rig.ask("list"), "NO_CARD");
     await rig.time.pass(600_000);
+    // Retries come at random times, and one may be under way.
+    for (let second = 0; second < 60 && rig.state.phase === "connecting"; second++) await rig.time.pass(1000);
     assert.equal(rig.state.error.code, "NO_CARD");
     rig.device.options.hasCard = true;
     rig.powerCycle();

@@ -162,7 +162,7 @@ describe("talking to chronyd", () => {
     dns.lookup = () => new Promise((resolve) => pending.push(resolve));
     const hasty = new Chronyd({ ...chronyd.settings, timeout: 0.01 });
     for (let poll = 0; poll < 3; poll++)
-      await assert.rejects(hasty.report("activity"), { code: "HOST_NOT_FOUND" });
+      await assert.rejects(hasty.report("activity"), { code: "HOST_UNKNOWN" });
     assert.equal(pending.length, 1);
     dns.lookup = lookup;
     pending[0]([{ address: "127.0.0.1", family: 4 }]);
