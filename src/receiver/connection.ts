@@ -12,6 +12,8 @@ const WRITE_DEADLINE_MS = 5000;
 const SLOWEST_BYTE_MS = 2.1;
 /** A link that lasted this long has recovered, so the next failure is retried quickly again. */
 const STEADY_MS = 5000;
+/** Where opening leaks, silence earns this many reopenings at once, and one more after each interval. */
+const SILENT_REOPENINGS = { burst: 10, intervalMs: 15 * 60_000 };
 
 export interface ConnectionOwner {
   /** The rate to open the port at. */
@@ -32,6 +34,8 @@ export class Connection {
   private readonly running: Promise<void>;
   private readonly budget: WriteBudget;
   private link?: Link;
+  /** When the reopenings so far will all have been earned. */
+  private reopeningsPaidAt = 0;
   private endLink?: (error?: GnssError) => void;
 
   /** `after` is the closing of an earlier connection to the same device, which may still hold it. */
@@ -104,12 +108,17 @@ export class Connection {
   private async session(): Promise<{ error?: GnssError; wasOpen: boolean }> {
     const { owner, signal } = this;
     let end: (error?: GnssError) => void = () => undefined;
-    const ended = new Promise<GnssError | undefined>((resolve) => (end = resolve));
+    const nextEnd = () => new Promise<GnssError | undefined>((resolve) => (end = resolve));
+    let ended = nextEnd();
+    let isClosed = false;
     let link: Link;
     try {
       link = await this.open({
         data: (bytes, at) => (this.link ? owner.data(bytes, at) : undefined),
-        closed: end,
+        closed(error) {
+          isClosed = true;
+          end(error);
+        },
       });
     } catch (cause) {
       const error = asGnssError(cause, "OPEN_FAILED");
@@ -117,16 +126,29 @@ export class Connection {
       return { error, wasOpen: false };
     }
     try {
-      if (signal.aborted) return { wasOpen: true };
-      [this.link, this.endLink] = [link, end];
-      owner.opened(link);
-      const error = await ended;
-      this.link = this.endLink = undefined;
-      if (error && this.transport.kind !== "recording") owner.lost(error);
-      return { error, wasOpen: true };
+      // For the owner, a silent link that stays open starts afresh just as a new one does.
+      for (; !signal.aborted; ended = nextEnd()) {
+        [this.link, this.endLink] = [link, end];
+        owner.opened(link);
+        const error = await ended;
+        this.link = this.endLink = undefined;
+        if (error && this.transport.kind !== "recording") owner.lost(error);
+        if (isClosed || error?.code !== "SILENT" || this.grantReopening()) return { error, wasOpen: true };
+      }
+      return { wasOpen: true };
     } finally {
       await settleWithin(link.close(), CLOSE_DEADLINE_MS);
     }
+  }
+
+  private grantReopening(): boolean {
+    if (!this.transport.leaksWhenOpened) return true;
+    const { burst, intervalMs } = SILENT_REOPENINGS;
+    const now = performance.now();
+    const paidAt = Math.max(now, this.reopeningsPaidAt) + intervalMs;
+    if (paidAt - now > burst * intervalMs) return false;
+    this.reopeningsPaidAt = paidAt;
+    return true;
   }
 
   private open(sink: LinkSink): Promise<Link> {

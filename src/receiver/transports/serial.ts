@@ -16,6 +16,8 @@ export function serialTransport(path: string, binding: () => SerialBinding = loa
   return {
     kind: "live",
     label: path,
+    // serialport 13 never frees a port's poller. Letting it be collected would unwatch a reused descriptor.
+    leaksWhenOpened: true,
     async open(sink, { baud = 9600 }) {
       const port = await binding()
         .open({ path, baudRate: baud })

@@ -21,6 +21,8 @@ export interface Transport {
   readonly kind: "live" | "recording" | "simulator";
   /** The path or address, for people. */
   readonly label: string;
+  /** Each opening costs memory for good, so mere silence is seldom answered with one. */
+  readonly leaksWhenOpened?: boolean;
   /** Rejects with a GnssError. Nothing reaches `sink` before the caller has the link. */
   open(sink: LinkSink, options: OpenOptions): Promise<Link>;
 }
