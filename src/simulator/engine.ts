@@ -1,4 +1,5 @@
 import type { Protocol } from "../protocol/frame";
+import { GPS_EPOCH_MS } from "../protocol/gps-time";
 import { encodeUbx } from "../protocol/ubx/encode";
 import type { Memory } from "./config/memory";
 import { rateKey } from "./config/settings";
@@ -14,6 +15,11 @@ import { hasUbxOutput, ubxOutput } from "./ubx-output";
 /** It comes as the satellites send it, and cannot be polled. */
 const SUBFRAMES = "RXM-SFRBX";
 const END_OF_EPOCH = "NAV-EOE";
+
+/** Whether the messages can hold the date. A computer without a battery clock starts in 1970. */
+export function canSimulate(utcMs: number): boolean {
+  return utcMs >= GPS_EPOCH_MS && utcMs < Date.UTC(2080, 0);
+}
 
 function protocolOf(name: string): Protocol {
   if (name.startsWith("RTCM3-")) return "rtcm3";
@@ -47,7 +53,7 @@ export class Engine {
   }
 
   epoch(utcMs: number): Buffer[] {
-    if (this.isStopped) return [];
+    if (this.isStopped || !canSimulate(utcMs)) return [];
     const { ram, model, port } = this.memory;
     this.timeMode.advance(utcMs, ram);
     const status = this.statusAt(utcMs);
@@ -68,7 +74,8 @@ export class Engine {
     const exists = name === "MON-GNSS" ? model.generation > 7 : model.messages.includes(name);
     if (!exists || name === SUBFRAMES || name === END_OF_EPOCH) return [];
     // A poll gives the latest solution. One of its own moment would look like an extra epoch.
-    return this.output(name, this.statusAt(utcMs - (utcMs % ram.periodMs)));
+    const latest = utcMs - (utcMs % ram.periodMs);
+    return canSimulate(latest) ? this.output(name, this.statusAt(latest)) : [];
   }
 
   private statusAt(utcMs: number): Status {

@@ -1,5 +1,7 @@
+import { GnssError } from "../common/errors";
 import { Alarm, hostTime } from "../common/timing";
 import { guardSink, type Transport } from "../receiver/transports/transport";
+import { canSimulate } from "./engine";
 import type { ModelName } from "./models";
 import type { Motion } from "./motion";
 import { SimulatedReceiver } from "./simulated-receiver";
@@ -16,6 +18,7 @@ export function simulatorTransport(model: ModelName, motion: Motion = "parked"):
       let lastEpoch = 0;
       const epochs = new Alarm(() => {
         const now = Date.now();
+        if (!canSimulate(now)) return sink.closed(clockNotSet(now));
         const epoch = now - (now % device.periodMs);
         epochs.set(epoch + device.periodMs - now);
         // A timer may ring a moment early.
@@ -39,4 +42,10 @@ export function simulatorTransport(model: ModelName, motion: Motion = "parked"):
       });
     },
   };
+}
+
+function clockNotSet(now: number): GnssError {
+  const year = new Date(now).getUTCFullYear();
+  const message = `This computer's clock says ${year}, and the simulator covers 1980 to 2079. Set the clock.`;
+  return new GnssError("CLOCK_NOT_SET", message);
 }
