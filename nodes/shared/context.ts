@@ -5,7 +5,7 @@ import { asGnssError, messageOf, type GnssError } from "../../src/common/errors"
 import { Listeners } from "../../src/common/listeners";
 import { RecentMap } from "../../src/common/recent-map";
 import { readCredential } from "../../src/common/settings";
-import { settleWithin } from "../../src/common/timing";
+import { withDeadline } from "../../src/common/timing";
 import { findConfig, type ConfigKind } from "./config-nodes";
 import { errorStatus, StatusLine } from "./status";
 
@@ -36,10 +36,7 @@ export class NodeContext {
   ) {
     this.status = new StatusLine(node);
     // Node-RED waits for a close handler only if it declares `done`.
-    node.on(
-      "close",
-      (done: () => void) => void settleWithin(this.close(), CLOSE_DEADLINE_MS).then(() => done()),
-    );
+    node.on("close", (done: () => void) => void this.close().then(() => done()));
   }
 
   /** Throws for one that cannot be used. */
@@ -52,7 +49,7 @@ export class NodeContext {
     return findConfig(this.RED, kind, id);
   }
 
-  /** Clean-ups run last first, each after the one before has finished. */
+  /** Clean-ups run last first, each after the one before has finished or the time for closing is up. */
   onClose(cleanUp: () => unknown): void {
     this.cleanUps.push(cleanUp);
   }
@@ -127,18 +124,22 @@ export class NodeContext {
   }
 
   private async close(): Promise<void> {
-    this.status.close();
-    this.stopping.emit();
-    // Node-RED still delivers the messages that are under way, and they must not find the node half closed.
-    await nextTurn();
-    this.takesInput = false;
-    for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) {
+    const deadline = performance.now() + CLOSE_DEADLINE_MS;
+    const tooSlow = (): Error => new Error(`it took over ${CLOSE_DEADLINE_MS / 1000} s`);
+    // One step that fails or hangs must not keep the others from freeing their ports and timers.
+    const attempt = async (step: () => unknown): Promise<void> => {
       try {
-        await cleanUp();
+        await withDeadline(Promise.resolve(step()), Math.max(0, deadline - performance.now()), tooSlow);
       } catch (error) {
         this.node.warn(`Closing did not finish cleanly: ${messageOf(error)}`);
       }
-    }
+    };
+    this.status.close();
+    await attempt(() => this.stopping.emit());
+    // Node-RED still delivers the messages that are under way, and they must not find the node half closed.
+    await nextTurn();
+    this.takesInput = false;
+    for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) await attempt(cleanUp);
     this.isClosed = true;
   }
 }

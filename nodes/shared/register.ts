@@ -21,11 +21,13 @@ export function register(RED: NodeAPI, { type, credentials, routes }: Outline, l
     RED.httpAdmin[access === "read" ? "get" : "post"](
       `/node-red-gnss/${path}`,
       permission,
-      (request, response) => {
+      (request, response, next) => {
         const params = request.params as Record<string, string>;
-        void load()
+        load()
           .answer(index, { RED, params, body: request.body })
-          .then(({ status, body }) => response.status(status).json(body));
+          .then(({ status, body }) => response.status(status).json(body))
+          // A rejection that nobody handles would stop Node-RED.
+          .catch(next);
       },
     );
   });
