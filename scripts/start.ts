@@ -5,7 +5,9 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../src/common/errors";
+import { parseJson } from "../src/common/settings";
 import { settleWithin } from "../src/common/timing";
+import { isRecord } from "../src/common/values";
 import type { Position } from "../src/fix/position";
 import { DASHBOARD_PATH, demoFlow, PRINT_MARK } from "./demo-flow";
 import { startBroker, type EmbeddedBroker } from "./embedded-broker";
@@ -25,9 +27,14 @@ async function choosePort(): Promise<number> {
   return isFree ? USUAL_PORT : 0;
 }
 
-function describe(result: Position | { reason: string }): string {
-  if ("reason" in result) return `No position: ${result.reason}`;
-  return `Position ${result.lat?.toFixed(6)}, ${result.lon?.toFixed(6)} ±${result.accuracy} m at ${result.time}`;
+/** The flow is open to editing, so anything may reach the node that prints. */
+function describe(printed: string): string {
+  const result = parseJson(printed);
+  if (!isRecord(result)) return printed;
+  if (typeof result.reason === "string") return `No position: ${result.reason}`;
+  const { lat, lon, accuracy, time } = result as Partial<Position>;
+  if (typeof lat !== "number" || typeof lon !== "number") return printed;
+  return `Position ${lat.toFixed(6)}, ${lon.toFixed(6)} ±${accuracy} m at ${time}`;
 }
 
 /** The device and the service start together, and a request that came first would be lost. */
@@ -43,10 +50,11 @@ function holdRequestsUntilServed({ aedes }: EmbeddedBroker): void {
   };
 }
 
-async function main(source: string | undefined): Promise<void> {
-  const broker = await startBroker();
-  holdRequestsUntilServed(broker);
-  const userDir = mkdtempSync(join(tmpdir(), "node-red-gnss-"));
+async function runNodeRed(
+  source: string | undefined,
+  broker: EmbeddedBroker,
+  userDir: string,
+): Promise<void> {
   const nodeRed = new NodeRedProcess({
     userDir,
     port: await choosePort(),
@@ -58,18 +66,26 @@ async function main(source: string | undefined): Promise<void> {
     process.on(signal, () => void nodeRed.stop());
   nodeRed.lines.add((line) => {
     const mark = line.indexOf(PRINT_MARK);
-    if (mark >= 0) console.log(describe(JSON.parse(line.slice(mark + PRINT_MARK.length)) as Position));
+    if (mark >= 0) console.log(describe(line.slice(mark + PRINT_MARK.length)));
     else if (/\[(warn|error)\] \[/.test(line)) console.log(line);
   });
+  await nodeRed.started();
+  console.log(`Dashboard: ${nodeRed.url}${DASHBOARD_PATH}`);
+  console.log(`Editor: ${nodeRed.url} (changes and logged tracks last until you stop with Ctrl-C)`);
+  console.log(`Source: ${source ?? "the simulated receiver, on a drive"}`);
+  console.log(`Service: your own CloudLocate, solving on this machine, at mqtt://127.0.0.1:${broker.port}`);
+  await exited;
+}
+
+async function main(source: string | undefined): Promise<void> {
+  const userDir = mkdtempSync(join(tmpdir(), "node-red-gnss-"));
+  let broker: EmbeddedBroker | undefined;
   try {
-    await nodeRed.started();
-    console.log(`Dashboard: ${nodeRed.url}${DASHBOARD_PATH}`);
-    console.log(`Editor: ${nodeRed.url} (changes and logged tracks last until you stop with Ctrl-C)`);
-    console.log(`Source: ${source ?? "the simulated receiver, on a drive"}`);
-    console.log(`Service: your own CloudLocate, solving on this machine, at mqtt://127.0.0.1:${broker.port}`);
-    await exited;
+    broker = await startBroker();
+    holdRequestsUntilServed(broker);
+    await runNodeRed(source, broker, userDir);
   } finally {
-    await broker.close();
+    await broker?.close();
     rmSync(userDir, { recursive: true, force: true });
   }
 }

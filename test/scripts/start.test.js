@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { spawnSync } = require("node:child_process");
 const { readdirSync, readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { Decoder } = require("../../dist/src");
@@ -10,15 +11,15 @@ const { startProgram } = require("../support/programs");
 const { ptyReceiver } = require("../support/pty-receiver");
 const { pause, until } = require("../support/wait");
 
+const SCRIPT = join(__dirname, "../../dist/scripts/start.js");
 const ORIGINS = ["receiver", "cloudlocate", "snapshot"];
 
 /** Runs it until it has printed a position, and its dashboard shows one of each origin and a verdict. */
 async function untilPosition(pattern, ...args) {
-  const script = join(__dirname, "../../dist/scripts/start.js");
   const home = scratchDirectory();
   writeFileSync(join(home, "flows.json"), "[]");
   const env = { ...process.env, PORT: "0", HOME: home, TMPDIR: home };
-  const program = startProgram(process.execPath, [script, ...args], { cwd: home, env });
+  const program = startProgram(process.execPath, [SCRIPT, ...args], { cwd: home, env });
   let state;
   const isComplete = async () => {
     const address = /Dashboard: (\S+)\n.*Editor: http:\/\/127.0.0.1:\d+/s.exec(program.output)?.[1];
@@ -32,9 +33,24 @@ async function untilPosition(pattern, ...args) {
     throw new Error(`The dashboard has ${shown} after:\n${program.output}`, { cause });
   });
   assert.equal(state.receivers.length, 1);
+  if (args.length === 0) await printSomethingElse(program);
   await program.stop();
   assert.deepEqual(readdirSync(home), ["flows.json"], "it leaves no file behind");
   return state.receivers[0];
+}
+
+/** The editor is open to the user, who may wire anything to the node that prints. */
+async function printSomethingElse(program) {
+  const print = { id: "print", z: "tab", type: "function", name: "print", initialize: "node.log('no JSON')" };
+  await fetch(`${/Editor: (\S+)/.exec(program.output)[1]}/flows`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify([
+      { id: "tab", type: "tab" },
+      { ...print, func: "", x: 0, y: 0, wires: [] },
+    ]),
+  });
+  await until(() => /^no JSON$/m.test(program.output));
 }
 
 describe("npm start", function () {
@@ -47,6 +63,13 @@ describe("npm start", function () {
       const error = groundDistance(position, observerAt("drive", Date.parse(position.time)));
       assert.ok(error < 3, `${origin} is ${error} m off`);
     }
+  });
+
+  it("ends, and leaves nothing, when it cannot look at the source", () => {
+    const home = scratchDirectory();
+    const env = { ...process.env, PORT: "0", TMPDIR: home };
+    const { status } = spawnSync(process.execPath, [SCRIPT, "x".repeat(5000)], { env, timeout: 20_000 });
+    assert.deepEqual([status, readdirSync(home)], [1, []]);
   });
 
   it("takes a serial port", function () {
