@@ -255,6 +255,13 @@ describe("ephemerides from RINEX", () => {
     assert.equal(setsOf(fromRinex(text.replace(/.*\.108000000000D\+03.*\r?\n/, ""))).length, 14);
   });
 
+  it("reads files that were joined, whatever their versions", function () {
+    const parts = [VERSION_4_FILE, "rinex/cbw10010.21n.gz"].map((name) => capture(this, name));
+    parts.unshift(gzipSync(capture(this, "measx/city-walk.nav")));
+    const oneByOne = filled((store) => parts.forEach((part) => store.addRinex(part)));
+    assert.deepEqual(fromRinex(Buffer.concat(parts)).export(), oneByOne.export());
+  });
+
   it("never stores a wrong value from a file that is cut short", function () {
     const text = capture(this, "measx/city-walk.nav").toString();
     const whole = fromRinex(text);
@@ -271,6 +278,7 @@ describe("ephemerides from RINEX", () => {
       ["<html>Log in</html>", /<html>/],
       [null, /Expected/],
       [header("     3.04           OBSERVATION DATA"), /OBSERVATION/],
+      [` ${header("     3.04           N")}`, /columns/],
       [header("     5.00           N"), /version "5.00"/],
       [header("     3.04           N"), /END OF HEADER/],
       [Buffer.from([0x1f, 0x9d, 0x90]), /Unpack/],
@@ -332,6 +340,20 @@ describe("EphemerisStore", () => {
     assert.equal(setsOf(store).length, 48);
     for (const time of [TOE, TOE - 100 * WEEK]) assert.equal(store.select(0, 1, time).toe, time);
     assert.equal(store.newestTime, TOE);
+  });
+
+  it("keeps today's ionosphere when an export of months ago comes, as a broker retains them", () => {
+    const days = (last) =>
+      Array.from({ length: 64 }, (_, index) => ({
+        gnssId: 0,
+        sentAt: last - (63 - index) * 24 * HOUR,
+        alpha: [1e-8, 0, 0, 0],
+        beta: [1e5, 0, 0, 0],
+      }));
+    const store = new EphemerisStore();
+    for (const last of [TOE, TOE - 20 * WEEK]) store.import(exportOf([], days(last)));
+    assert.equal(store.export().ionosphere.length, 64);
+    for (const time of [TOE, TOE - 20 * WEEK]) assert.equal(store.ionosphere(time)?.sentAt, time);
   });
 
   it("goes through JSON unchanged", function () {

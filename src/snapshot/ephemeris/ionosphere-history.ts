@@ -1,8 +1,9 @@
-import { keepLast } from "../../common/statistics";
 import { GNSS_ID } from "../../protocol/systems";
 import { HOUR, WEEK, type IonosphereBroadcast } from "./broadcast";
 
 const CAPACITY = 64;
+/** Old files and old retained messages never push out this many of the latest models. */
+const PROTECTED_MODELS = 16;
 /** The coefficients follow the season and the sun's activity, so they age slowly. */
 const MAX_AGE = 2 * WEEK;
 const DAY = 24 * HOUR;
@@ -14,7 +15,7 @@ export class IonosphereHistory {
 
   add(model: IonosphereBroadcast): boolean {
     if (this.models.some((held) => isRepeat(model, held))) return false;
-    keepLast(this.models, model, CAPACITY);
+    if (this.models.push(model) > CAPACITY) this.evict();
     return true;
   }
 
@@ -28,6 +29,12 @@ export class IonosphereHistory {
       if (age <= MAX_AGE && cost <= bestCost) [best, bestCost] = [model, cost];
     }
     return best;
+  }
+
+  private evict(): void {
+    const latest = this.models.toSorted((a, b) => a.sentAt - b.sentAt).slice(-PROTECTED_MODELS);
+    const index = this.models.findIndex((model) => !latest.includes(model));
+    this.models.splice(index, 1);
   }
 }
 

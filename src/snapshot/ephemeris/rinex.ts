@@ -18,6 +18,7 @@ interface Header {
 }
 
 const LABEL_COLUMN = 60;
+const FIRST_LABEL = "RINEX VERSION / TYPE";
 /** RINEX 2 has a file type for each system. */
 const VERSION_2_TYPES: Partial<Record<string, string>> = {
   N: "G",
@@ -30,9 +31,22 @@ const VERSION_2_TYPES: Partial<Record<string, string>> = {
 };
 const VERSION_4_MESSAGES = new Set(["LNAV", "INAV", "FNAV", "D1", "D2"]);
 
-/** Reads a navigation file of RINEX 2, 3 or 4. */
+/** Reads a navigation file of RINEX 2, 3 or 4, or several that were joined end to end. */
 export function readRinex(input: Uint8Array | string): RinexContent {
-  const lines = rinexLines(input);
+  const files: string[][] = [[]];
+  for (const [index, line] of rinexLines(input).entries()) {
+    if (index > 0 && line.includes(FIRST_LABEL)) files.push([]);
+    files[files.length - 1].push(line);
+  }
+  const contents = files.map(readOne);
+  return {
+    ephemerides: contents.flatMap(({ ephemerides }) => ephemerides),
+    ionosphere: contents.flatMap(({ ionosphere }) => ionosphere),
+    records: contents.reduce((sum, { records }) => sum + records, 0),
+  };
+}
+
+function readOne(lines: string[]): RinexContent {
   const header = readHeader(lines);
   const content: RinexContent = { ephemerides: [], ionosphere: [], records: 0 };
   let wanted = 0;
@@ -70,9 +84,9 @@ export function readRinex(input: Uint8Array | string): RinexContent {
 
 function readHeader(lines: string[]): Header {
   const first = lines.at(0) ?? "";
-  if (!first.includes("RINEX VERSION / TYPE")) {
+  if (!first.includes(FIRST_LABEL)) {
     throw badRinex(
-      `This is no RINEX navigation file: it starts with ${quote(first.slice(0, 80).trim())}. Give a file whose first line ends in "RINEX VERSION / TYPE".`,
+      `This is no RINEX navigation file: it starts with ${quote(first.slice(0, 80).trim())}. Give a file whose first line ends in "${FIRST_LABEL}".`,
     );
   }
   const version = parseNumber(first.slice(0, 9));
@@ -82,6 +96,8 @@ function readHeader(lines: string[]): Header {
     );
   }
   const letter = VERSION_2_TYPES[first[20]];
+  if (!letter && !first.startsWith(FIRST_LABEL, LABEL_COLUMN))
+    throw badRinex("The columns of the RINEX file have moved. Use the file as it was published.");
   if (!letter) {
     throw badRinex(
       `This RINEX file holds ${quote(first.slice(20, 40).trim())}, not navigation data. Use the file whose name ends in N.rnx, .nav or n.`,
