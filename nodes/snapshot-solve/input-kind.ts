@@ -1,5 +1,6 @@
 import { jsonObjectOf } from "../../src/cloudlocate/device-request";
 import { isMeasurement, MAX_REQUEST_BYTES } from "../../src/cloudlocate/request";
+import { GnssError } from "../../src/common/errors";
 import { bytesOf, isRecord } from "../../src/common/values";
 import { splitFrames } from "../../src/protocol/framing/framer";
 import { looksLikeRinex } from "../../src/snapshot/service/file-reader";
@@ -19,11 +20,22 @@ export function classify(msg: Message): Input {
   if (action === "share") return { kind: "share" };
   if (msg.raw !== undefined || (isRecord(gnss) && (gnss.protocol || gnss.end))) return { kind: "stream" };
   const content = typeof payload === "string" ? payload : bytesOf(payload);
-  if (content && looksLikeRinex(content)) return { kind: "file", content };
+  if (content && looksLikeRinex(content)) {
+    refuseFirstPart(msg);
+    return { kind: "file", content };
+  }
   const json = jsonObjectOf(payload);
   if (json?.sharedEphemerides) return { kind: "shared", content: json.sharedEphemerides };
   if (json) return { kind: "request" };
   if (msg.filename !== undefined || isFileEndMark(msg)) return { kind: "stream" };
   const frames = splitFrames(streamBytesOf(msg)?.subarray(0, 2 * MAX_REQUEST_BYTES) ?? Buffer.alloc(0));
   return { kind: frames.every(({ name }) => isMeasurement(name)) ? "request" : "stream" };
+}
+
+/** The first chunk of a RINEX file would load without complaint, and the others would pass for noise. */
+function refuseFirstPart({ parts, payload }: Message): void {
+  if (!isRecord(parts) || parts.count === 1) return;
+  const isLine = parts.type === "string" && typeof payload === "string" && !payload.includes("\n");
+  if (parts.type === "buffer" || isLine)
+    throw new GnssError("BAD_RINEX", "The RINEX file comes in parts. Read it as a single Buffer.");
 }

@@ -54,6 +54,10 @@ export = defineNode("snapshot-solve", {
           context.report(error);
           showState();
         },
+        mended(error) {
+          if (lastError === error) lastError = undefined;
+          showState();
+        },
         warn: (warning) => context.warnSparingly("disk", warning),
       },
     );

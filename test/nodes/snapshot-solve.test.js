@@ -1,7 +1,8 @@
 const assert = require("node:assert/strict");
 const { copyFileSync, readdirSync, statSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
-const { gzipSync } = require("node:zlib");
+const { gunzipSync, gzipSync } = require("node:zlib");
+const fileNodes = require("@node-red/nodes/core/storage/10-file");
 const { encode } = require("../../dist/src");
 const { sceneAt } = require("../../dist/src/simulator/scene");
 const { scratchDirectory } = require("../support/clean-up");
@@ -132,6 +133,41 @@ describe("snapshot-solve", function () {
     copyFileSync(capturePath(this, NAV), join(path, "today.nav"));
     await assertSolves(flow);
     assert.equal(flow.errors.length, 1);
+  });
+
+  it("stops showing a missing path once it is there", async function () {
+    const path = join(scratchDirectory(), "today.nav");
+    const flow = await runFlow([solver({ path })]);
+    await flow.untilStatus("solve", /bad file/);
+    copyFileSync(capturePath(this, NAV), path);
+    await flow.untilStatus("solve", /usable$/, 5000);
+  });
+
+  it("says how to read a RINEX file that a file node has spoilt", async function () {
+    const filename = join(scratchDirectory(), "file");
+    const day = capture(this, "rinex/cbw10010.21n.gz");
+    const files = ["utf8", "stream", "lines", ""].map((format) => ({
+      id: format || "buffer",
+      type: "file in",
+      filename,
+      filenameType: "str",
+      format,
+      wires: [["solve"]],
+    }));
+    const flow = await runFlow([...files, solver()], { otherNodes: [fileNodes] });
+    for (const [id, content, remedy] of [
+      ["utf8", day, /as text.*single Buffer/],
+      ["stream", gunzipSync(day), /in parts.*single Buffer/],
+      ["lines", capture(this, NAV), /in parts.*single Buffer/],
+      ["buffer", Buffer.from("1f9d9020402000", "hex"), /Unpack it/],
+      ["buffer", Buffer.from("504b0304140000", "hex"), /Unpack it/],
+    ]) {
+      writeFileSync(filename, content);
+      flow.errors.length = 0;
+      flow.send(id, {});
+      assert.match((await flow.untilError("BAD_RINEX")).error.message, remedy);
+      await until(() => flow.completed.some(({ complete }) => complete.source.id === id));
+    }
   });
 
   it("keeps ephemerides over a restart, writes only changes, and survives a damaged file", async () => {

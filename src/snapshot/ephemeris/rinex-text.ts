@@ -23,6 +23,9 @@ export function rinexLines(input: unknown): string[] {
     throw badRinex(`Expected the bytes or the text of a RINEX navigation file, not ${quote(input)}.`);
   }
   if (input.length > MAX_BYTES) throw tooLarge();
+  if (typeof input === "string" && (input.startsWith("\x1f") || input.startsWith("PK\x03"))) {
+    throw badRinex("The file is packed, and was read as text. Read it as a single Buffer.");
+  }
   const text = typeof input === "string" ? input : decodeText(unpack(input));
   const lines = text.replace(/^\uFEFF/, "").split(/\r\n?|\n/, MAX_LINES + 1);
   if (lines.length > MAX_LINES) throw tooLarge();

@@ -9,10 +9,14 @@ const DEADLINE_MS = 60_000;
 /** An export of the store in JSON for each satellite, or why there is none. */
 export type FileReply = { parts: string[] } | { code: string; message: string };
 
-/** True for gzip, and for text that begins as RINEX does in any encoding. */
+/** The start of gzip, .Z and zip files, also after they were read as UTF-8. */
+// eslint-disable-next-line no-control-regex
+const PACKED = /^(\x1f[\x8b\ufffd]\x08|\x1f[\x9d\ufffd][\x90\ufffd]|PK\x03\x04)/;
+
+/** True for a packed file, and for text that begins as RINEX does in any encoding. */
 export function looksLikeRinex(content: Buffer | string): boolean {
   const head = typeof content === "string" ? content.slice(0, 400) : content.toString("latin1", 0, 400);
-  return head.startsWith("\x1f\x8b\x08") || /RINEX VERSION/i.test(head.replaceAll("\0", ""));
+  return PACKED.test(head) || /RINEX VERSION/i.test(head.replaceAll("\0", ""));
 }
 
 /** Reads a RINEX file or a receiver's log in a thread of its own, since a large one takes seconds. */

@@ -52,7 +52,6 @@ export class SavedStore {
   }
 
   private save(): Promise<void> {
-    this.pauseMs = LATER_SAVES_MS;
     return (this.work = this.work
       .then(() => this.write())
       .catch((error: unknown) =>
@@ -73,6 +72,7 @@ export class SavedStore {
   private async write(): Promise<void> {
     const { revision } = this.store;
     if (revision === this.savedRevision) return;
+    this.pauseMs = LATER_SAVES_MS;
     const lines: string[] = [];
     for (const name of satelliteMarks(this.store).keys()) {
       lines.push(JSON.stringify(exportSatellite(this.store, name)));

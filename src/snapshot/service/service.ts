@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { GnssError } from "../../common/errors";
 import { expandHome } from "../../common/paths";
+import { settleWithin } from "../../common/timing";
 import { Turns } from "../../common/turns";
 import type { Position } from "../../fix/position";
 import type { Frame } from "../../protocol/frame";
@@ -14,9 +14,11 @@ import { SavedStore } from "./saved-store";
 import { Sharing, type SharedEphemerides } from "./sharing";
 import { SolveQueue } from "./solve-queue";
 import { StreamTimes } from "./stream-times";
-import { WatchedPath } from "./watched-path";
+import { WatchedPath, type PathReader } from "./watched-path";
 
 const MAX_WAITING_FILES = 100;
+/** A network drive that hangs must not hold back the measurements for good. */
+const LOAD_DEADLINE_MS = 60_000;
 
 export interface ServiceOptions {
   waitMs: number;
@@ -27,11 +29,10 @@ export interface ServiceOptions {
   directory?: string;
 }
 
-export interface ServiceEvents {
+export interface ServiceEvents extends Omit<PathReader, "take"> {
   /** The ephemerides have changed, or the number of measurements that wait for them. */
   changed(): void;
   share(satellite: string, content: SharedEphemerides): void;
-  failed(error: GnssError): void;
   warn(text: string): void;
 }
 
@@ -58,7 +59,7 @@ export class SnapshotService {
       const file = join(directory, "ephemerides.jsonl.gz");
       this.saved = new SavedStore(this.store, file, (text) => events.warn(text));
     }
-    this.queue.holdFor(this.load(path && expandHome(path)));
+    this.queue.holdFor(settleWithin(this.load(path && expandHome(path)), LOAD_DEADLINE_MS));
   }
 
   get waiting(): number {
@@ -137,8 +138,12 @@ export class SnapshotService {
     await this.saved?.load();
     this.noteChange();
     if (!path) return;
-    const failed = (error: GnssError): void => this.events.failed(error);
-    await new WatchedPath(path, (content) => this.addFile(content), failed, this.stopping.signal).start();
+    const reader: PathReader = {
+      take: (content) => this.addFile(content),
+      failed: (error) => this.events.failed(error),
+      mended: (error) => this.events.mended(error),
+    };
+    await new WatchedPath(path, reader, this.stopping.signal).start();
   }
 
   private noteChange(): void {

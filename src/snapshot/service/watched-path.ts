@@ -7,23 +7,40 @@ import { checkFileSize } from "./file-reader";
 const POLL_MS = 2000;
 /** Of a folder that has grown for years, only the files changed last are read. */
 const MAX_FILES = 32;
+/** A log that keeps growing would be read without end, so a file rests this many times as long as it took. */
+const REST_FACTOR = 10;
 const UNFINISHED = /^\.|(\.(tmp|part|partial|crdownload)|~)$/i;
 
 interface FoundFile {
   path: string;
   size: number;
   mtimeMs: number;
+  /** It changes with the permissions too, so that a file that was forbidden is tried again. */
+  stamp: string;
+}
+
+interface Reading {
+  stamp: string;
+  restsUntil: number;
+  fault?: GnssError;
+}
+
+export interface PathReader {
+  take(content: Buffer): Promise<void>;
+  /** Once for a fault, however long it lasts. */
+  failed(error: GnssError): void;
+  /** An error that `failed` was given holds no longer. */
+  mended(error: GnssError): void;
 }
 
 /** Reads a file, or a folder's files, whenever they change. Polling also works on network drives. */
 export class WatchedPath {
-  private seen = new Set<string>();
-  private isMissing = false;
+  private readonly readings = new Map<string, Reading>();
+  private listingFault?: GnssError;
 
   constructor(
     private readonly path: string,
-    private readonly take: (content: Buffer) => Promise<void>,
-    private readonly failed: (error: GnssError) => void,
+    private readonly reader: PathReader,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -33,27 +50,29 @@ export class WatchedPath {
     void this.keepLooking();
   }
 
+  async look(): Promise<void> {
+    let files: FoundFile[];
+    try {
+      files = await this.list();
+    } catch (error) {
+      const message = `The ephemerides cannot be read: ${messageOf(error)}. Check the path; it is still watched.`;
+      this.listingFault = this.tell(this.listingFault, new GnssError("BAD_FILE", message));
+      return;
+    }
+    this.listingFault = this.tell(this.listingFault, undefined);
+    for (const [path, { fault }] of this.readings) {
+      if (files.some((file) => file.path === path)) continue;
+      this.readings.delete(path);
+      this.tell(fault, undefined);
+    }
+    for (const file of files) if (!this.signal.aborted) await this.readIfDue(file);
+  }
+
   private async keepLooking(): Promise<void> {
     while (!this.signal.aborted) {
       await sleep(POLL_MS, this.signal);
       await this.look();
     }
-  }
-
-  private async look(): Promise<void> {
-    let files: FoundFile[];
-    try {
-      files = await this.list();
-      this.isMissing = false;
-    } catch (error) {
-      const message = `The ephemerides cannot be read: ${messageOf(error)}. Check the path; it is still watched.`;
-      if (!this.isMissing && !this.signal.aborted) this.failed(new GnssError("BAD_FILE", message));
-      this.isMissing = true;
-      return;
-    }
-    const stamp = ({ path, size, mtimeMs }: FoundFile): string => `${size} ${mtimeMs} ${path}`;
-    for (const file of files) if (!this.seen.has(stamp(file)) && !this.signal.aborted) await this.read(file);
-    this.seen = new Set(files.map(stamp));
   }
 
   private async list(): Promise<FoundFile[]> {
@@ -62,18 +81,35 @@ export class WatchedPath {
     const files: FoundFile[] = [];
     for (const path of paths ?? [this.path]) {
       const found = await stat(path).catch(() => undefined);
-      if (found?.isFile() && found.size > 0) files.push({ path, size: found.size, mtimeMs: found.mtimeMs });
+      if (!found?.isFile() || found.size === 0) continue;
+      const { size, mtimeMs, ctimeMs } = found;
+      files.push({ path, size, mtimeMs, stamp: `${size} ${mtimeMs} ${ctimeMs}` });
     }
     return files.sort((a, b) => a.mtimeMs - b.mtimeMs).slice(-MAX_FILES);
   }
 
-  private async read({ path, size }: FoundFile): Promise<void> {
+  private async readIfDue({ path, size, stamp }: FoundFile): Promise<void> {
+    const last = this.readings.get(path);
+    const start = performance.now();
+    if (last && (last.stamp === stamp || start < last.restsUntil)) return;
+    let fault: GnssError | undefined;
     try {
       checkFileSize(size);
-      await this.take(await readFile(path, { signal: this.signal }));
+      await this.reader.take(await readFile(path, { signal: this.signal }));
     } catch (cause) {
       const { code, message } = asGnssError(cause, "BAD_FILE");
-      if (!this.signal.aborted) this.failed(new GnssError(code, `${path}: ${message}`));
+      fault = new GnssError(code, `${path}: ${message}`);
     }
+    const end = performance.now();
+    const restsUntil = end + REST_FACTOR * (end - start);
+    this.readings.set(path, { stamp, restsUntil, fault: this.tell(last?.fault, fault) });
+  }
+
+  /** Passes on a change from one fault to another or to none, and gives the one that the reader now knows. */
+  private tell(before: GnssError | undefined, now: GnssError | undefined): GnssError | undefined {
+    if (before?.code === now?.code || this.signal.aborted) return before;
+    if (before) this.reader.mended(before);
+    if (now) this.reader.failed(now);
+    return now;
   }
 }
