@@ -9,18 +9,22 @@ import { all, currentText, object, objectProblem, type Validator } from "./valid
 const LEAP_KEYS = ["date", "before", "after"];
 const DAY_MS = 86_400_000;
 
-function leapProblem({ date, before, after }: Members): string | undefined {
+/** The member at fault, and what is wrong with it. */
+function leapFault({ date, before, after }: Members): [key: string, problem: string] | undefined {
   if ([date, before, after].every((value) => asText(value) === "")) return undefined;
   const day = asText(date).slice(0, 10);
   const next = new Date(Date.parse(day) + DAY_MS);
   if (!/^\d{4}-\d\d-\d\d$/.test(day) || next.getUTCDate() !== 1)
-    return "The day must be the last of a month, as in 2016-12-31.";
+    return ["date", "The day must be the last of a month, as in 2016-12-31."];
   const counts = [Number(before), Number(after)];
-  if (!counts.every((count) => Number.isInteger(count) && count >= 30 && count <= 79))
-    return "TAI − UTC must be whole seconds from 30 to 79, before and after.";
-  return Math.abs(counts[0] - counts[1]) === 1 ? undefined : "Before and after must differ by one.";
+  const unfit = counts.findIndex((count) => !(Number.isInteger(count) && count >= 30 && count <= 79));
+  if (unfit >= 0) return [["before", "after"][unfit], "TAI − UTC must be whole seconds from 30 to 79."];
+  return Math.abs(counts[0] - counts[1]) === 1
+    ? undefined
+    : ["after", "Before and after must differ by one."];
 }
 
+const leapProblem = (leap: Members): string | undefined => leapFault(leap)?.[1];
 const tuningProblem = (tuning: Members): string | undefined => problemOf(() => readTuning(tuning));
 
 export const leapSecond = object(leapProblem);
@@ -52,7 +56,14 @@ export function clockForm(node: EditedNode): void {
     );
   };
   const leapBlock = $("#gnss-leap");
-  leapBlock.append(problemLine($(), () => objectProblem(readLeap(), leapProblem), leapBlock));
+  for (const [at, field] of leapFields.entries()) {
+    const problem = (): string | undefined => {
+      const leap = readLeap();
+      const [culprit = "date"] = leapFault(savedObject(leap) ?? {}) ?? [];
+      return culprit === LEAP_KEYS[at] ? objectProblem(leap, leapProblem) : undefined;
+    };
+    field.parent().after(problemLine(field, problem, leapBlock));
+  }
 
   const tuningField = $("#gnss-tuning").val(asText(node.tuning).replace(/^\{\}$/, ""));
   const typedTuning = (): string => String(tuningField.val()).trim();

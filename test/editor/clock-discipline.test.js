@@ -130,7 +130,15 @@ describe("editor: clock-discipline", function () {
         await page.fill(`#gnss-${id}`, text);
     };
     await fillObjects("2027-06-29", '{"kP": 0.5}');
-    await page.getByText("The day must be the last of a month").waitFor();
+    const leapComplaint = (key) =>
+      page.locator(`.form-row:has(#gnss-leap-${key}.input-error) + .gnss-problem`).textContent();
+    assert.match(await leapComplaint("date"), /^The day must be the last of a month/);
+    await page.fill("#gnss-leap-date", "2027-06-30");
+    await page.fill("#gnss-leap-before", "3");
+    assert.match(await leapComplaint("before"), /from 30 to 79/);
+    await page.fill("#gnss-leap-before", "38");
+    assert.match(await leapComplaint("after"), /differ by one/);
+    assert.equal(await page.locator("#gnss-leap .input-error").count(), 1);
     await page.getByText('has no limit called "kP"').waitFor();
     await editor.save();
     assert.equal(await page.evaluate(() => RED.nodes.node("clock").validationErrors.length), 3);
