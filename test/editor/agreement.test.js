@@ -44,6 +44,13 @@ function numbersFor(message) {
   return [...near, ...Array.from({ length: 21 }, (_, power) => 10 ** (power - 8))].map(String);
 }
 
+/** As WCAG defines it, from 0 for black to 1 for white. */
+function luminance(color) {
+  const linear = (part) => (part <= 0.04045 ? part / 12.92 : ((part + 0.055) / 1.055) ** 2.4);
+  const [red, green, blue] = color.match(/\w\w/g).map((hex) => linear(parseInt(hex, 16) / 255));
+  return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
+}
+
 const NONSENSE = ["abc", "1,5", "Infinity", "{", "[1]", "a b", "../x", "[zz]:2006", "host:80:", "/"];
 /** The node checks these further once it has read them. */
 const STRICTER = ["openlog.escape"];
@@ -104,6 +111,15 @@ describe("the dialogs", () => {
       for (const path of help.match(/docs\/[\w-]+\.md/g)) assert.ok(existsSync(join(ROOT, path)), path);
     });
   }
+
+  // The dark theme puts no shade behind an icon.
+  it("have colours on which both a white icon and a dark label show", () => {
+    for (const [type, { definition }] of Object.entries(dialogs)) {
+      if (definition.category === "config") continue;
+      const level = luminance(definition.color);
+      assert.ok(level > 0.35 && level < 0.55, `${type}: ${level}`);
+    }
+  });
 
   it("refuse what a node would find wrong only beside its other settings", () => {
     const refused = [
