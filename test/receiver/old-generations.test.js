@@ -91,6 +91,33 @@ describe("u-blox 6 and 7", () => {
     });
   }
 
+  it("survey and hold a position with CFG-TMODE, as a LEA-6T that has no CFG-TMODE2", async () => {
+    const rig = await connect("M6");
+    assert.match(reasonOf(await rig.apply({ surveyIn: true }), "surveyIn"), /has no survey-in/);
+
+    let held = Buffer.alloc(28);
+    const receive = rig.device.receive.bind(rig.device);
+    rig.device.receive = (frame, utc) => {
+      if (frame[2] !== 0x06 || frame[3] !== 0x1d) return receive(frame, utc);
+      const isPoll = frame.length === 8;
+      if (!isPoll) held = frame.subarray(6, -2);
+      return Buffer.concat([...(isPoll ? [ubx(0x06, 0x1d, held)] : []), ubx(0x05, 0x01, bytes("06 1D"))]);
+    };
+    const wordsAfter = async (wishes) => {
+      assert.deepEqual(Object.values(resultsOf(await rig.apply(wishes))), ["changed"]);
+      return [...new Int32Array(Uint8Array.from(held).buffer)];
+    };
+    assert.deepEqual(
+      await wordsAfter({ surveyIn: { duration: 600, accuracy: 2 } }),
+      [1, 0, 0, 0, 0, 600, 4e6],
+    );
+    const fixedPosition = { x: 3980581.21, y: -111.16, z: 4966824.52, accuracy: 100 };
+    assert.deepEqual(await wordsAfter({ fixedPosition }), [2, 398058121, -11116, 496682452, -1, 600, 4e6]);
+    const inDegrees = await rig.apply({ fixedPosition: { lat: 51, lon: 0, height: 90 } });
+    assert.match(reasonOf(inDegrees, "fixedPosition"), /only as x, y and z/);
+    assert.equal((await wordsAfter({ fixedPosition: false }))[0], 0);
+  });
+
   it("back up, restore and answer a poll for a sentence, as a u-blox 6", async () => {
     const { run, device } = await connect("M6");
     const file = await run("backup");

@@ -4,6 +4,7 @@ import type { Change, View } from "./view";
 
 const MODES = { off: 0, survey: 1, fixed: 2 };
 const LACK = "has no survey-in or fixed position, which take a timing or high-precision receiver";
+const FIRST_PROTOCOL_WITHOUT_TMODE = 14;
 const FIRST_PROTOCOL_WITH_TMODE3 = 20;
 
 interface TimeMode {
@@ -12,16 +13,21 @@ interface TimeMode {
   position?: FixedPosition;
 }
 
-async function hasTmode3(view: View): Promise<boolean> {
-  return (
-    view.protocolVersion >= FIRST_PROTOCOL_WITH_TMODE3 && (await view.message("CFG-TMODE3")) !== undefined
-  );
+/** Which of the older messages holds the mode. A LEA-5T, or a LEA-6T before firmware 7, has only the first. */
+async function modeMessage(view: View): Promise<"CFG-TMODE" | "CFG-TMODE2" | "CFG-TMODE3"> {
+  const { protocolVersion } = view;
+  if (protocolVersion >= FIRST_PROTOCOL_WITH_TMODE3 && (await view.message("CFG-TMODE3")))
+    return "CFG-TMODE3";
+  const isFirst = protocolVersion < FIRST_PROTOCOL_WITHOUT_TMODE && !(await view.message("CFG-TMODE2"));
+  return isFirst ? "CFG-TMODE" : "CFG-TMODE2";
 }
 
 async function readMode(view: View): Promise<number | undefined> {
   if (view.hasKeys) return view.key("CFG-TMODE-MODE");
-  if (await hasTmode3(view)) return (await view.message("CFG-TMODE3"))?.flags.mode;
-  return (await view.message("CFG-TMODE2"))?.timeMode;
+  const name = await modeMessage(view);
+  return name === "CFG-TMODE3"
+    ? (await view.message(name))?.flags.mode
+    : (await view.message(name))?.timeMode;
 }
 
 /** Each coordinate in cm or 1e-7 degrees, and what remains in hundredths of that. */
@@ -81,9 +87,23 @@ function byTmode2(view: View, { mode, survey, position }: TimeMode): Promise<Cha
   });
 }
 
+function byTmode(view: View, { mode, survey, position }: TimeMode): Promise<Change[]> {
+  const variance = (metres: number) => Math.min(wholeMm(metres) ** 2, 2 ** 32 - 1);
+  return view.edit("CFG-TMODE", [], LACK, (fields) => {
+    fields.timeMode = mode;
+    if (survey) [fields.svinMinDur, fields.svinVarLimit] = [survey.duration, variance(survey.accuracy)];
+    if (!position) return;
+    if ("lat" in position) throw view.refusal("takes a fixed position only as x, y and z");
+    [fields.fixedPosX, fields.fixedPosY, fields.fixedPosZ] = coordinates(position).rounded;
+    fields.fixedPosVar = variance(position.accuracy);
+  });
+}
+
+const SETTERS = { "CFG-TMODE": byTmode, "CFG-TMODE2": byTmode2, "CFG-TMODE3": byTmode3 };
+
 async function setMode(view: View, wanted: TimeMode): Promise<Change[]> {
   if (view.hasKeys) return byKeys(view, wanted);
-  return (await hasTmode3(view)) ? byTmode3(view, wanted) : byTmode2(view, wanted);
+  return SETTERS[await modeMessage(view)](view, wanted);
 }
 
 async function switchOff(view: View): Promise<Change[]> {
