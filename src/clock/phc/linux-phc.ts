@@ -13,11 +13,14 @@ const UNSUPPORTED: unknown[] = ["ENOTSUP", "ENOTTY", "EINVAL"];
 
 let declared: ReturnType<typeof declareCalls> | undefined;
 
-function declareAdjust({ koffi, libc }: Native) {
+/** The C library's clock_adjtime, and the layout that it takes. */
+export function declareAdjust({ koffi, libc }: Native) {
   const declare = (name: string) => libc.func(name, "int", ["int", "void *"]);
-  const isWide = koffi.sizeof("long") === 8;
+  if (koffi.sizeof("long") === 8) return { adjust: declare("clock_adjtime"), timex: new layouts.Timex(64) };
   try {
-    return { adjust: declare(isWide ? "clock_adjtime" : "__clock_adjtime64"), timex: new layouts.Timex(64) };
+    // Only glibc will do: musl's function of the same name widens the time but not the other fields.
+    libc.func("gnu_get_libc_version", "str", []);
+    return { adjust: declare("__clock_adjtime64"), timex: new layouts.Timex(64) };
   } catch {
     return { adjust: declare("clock_adjtime"), timex: new layouts.Timex(32) };
   }

@@ -3,7 +3,7 @@ const { execFileSync } = require("node:child_process");
 const { writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const layouts = require("../../../dist/src/clock/phc/layouts");
-const { openPhc } = require("../../../dist/src/clock/phc/linux-phc");
+const { declareAdjust, openPhc } = require("../../../dist/src/clock/phc/linux-phc");
 const { scratchDirectory } = require("../../support/clean-up");
 const { missing, needProgram } = require("../../support/needs");
 
@@ -30,6 +30,19 @@ describe("hardware clock layouts", () => {
       assert.equal(timex.readFrequency(expected(0, [frequency, -131072])), -2000);
     });
   }
+
+  it("gives each C library the timex that its function takes", () => {
+    for (const [library, long, symbols, name, size] of [
+      ["any of 64 bits", 8, [], "clock_adjtime", 208],
+      ["glibc 2.34", 4, ["gnu_get_libc_version", "__clock_adjtime64"], "__clock_adjtime64", 208],
+      ["glibc 2.31", 4, ["gnu_get_libc_version"], "clock_adjtime", 128],
+      ["musl 1.2", 4, ["__clock_adjtime64"], "clock_adjtime", 128],
+    ]) {
+      const func = (wanted) => (["clock_adjtime", ...symbols].includes(wanted) ? wanted : assert.fail());
+      const { adjust, timex } = declareAdjust({ koffi: { sizeof: () => long }, libc: { func } });
+      assert.deepEqual([adjust, timex.query().length], [name, size], library);
+    }
+  });
 
   it("makes each request as long as its ioctl number says", () => {
     const { IOCTL } = layouts;
