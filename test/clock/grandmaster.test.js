@@ -116,35 +116,43 @@ describe("PTP grandmaster", () => {
     await ptp4l.announces({ clockClass: 52, currentUtcOffsetValid: 0 });
   });
 
-  it("works for a user without privileges once the socket has their group", async function () {
-    if (process.getuid() !== 0) missing(this, "the right to become another user");
-    const ptp4l = await startPtp4l(this);
-    const temporary = scratchDirectory();
-    chownSync(temporary, NOBODY, NOBODY);
-    chmodSync(ptp4l.directory, 0o755);
-    const settings = {
-      ptp4lSocket: ptp4l.socket,
-      ...ADDRESS,
-      clockAccuracy: 150,
-      offsetScaledLogVariance: 1,
-    };
-    const script = `
-      const { Grandmaster } = require(${JSON.stringify(require.resolve("../../dist/src/clock/ptp4l/grandmaster"))});
-      require(${JSON.stringify(require.resolve("koffi"))});
-      process.setgroups([]), process.setgid(${NOBODY}), process.setuid(${NOBODY});
-      const grandmaster = new Grandmaster(${JSON.stringify(settings)});
-      const timer = setInterval(() => {
-        const outcome = grandmaster.problem()?.code ?? grandmaster.announced?.clockClass;
-        if (!outcome) return grandmaster.update({ state: "locked" });
-        console.log(String(outcome)), clearInterval(timer), grandmaster.close();
-      }, 10);`;
-    const outcome = () =>
-      execFileSync(process.execPath, ["-e", script], { encoding: "utf8", env: { TMPDIR: temporary } });
-    assert.equal(outcome(), "PTP4L_FORBIDDEN\n");
-    chownSync(ptp4l.socket, 0, NOBODY);
-    assert.equal(outcome(), "6\n");
-    assert.deepEqual(readdirSync(temporary), []);
-  });
+  for (const hidden of ["the temporary folder", "/dev/shm"]) {
+    it(`works for a user without privileges who has the socket's group, if ptp4l cannot see ${hidden}`, async function () {
+      if (process.getuid() !== 0) missing(this, "the right to become another user");
+      const temporary = scratchDirectory();
+      const ptp4l = await startPtp4l(this, { hidden: hidden === "/dev/shm" ? hidden : temporary });
+      chownSync(temporary, NOBODY, NOBODY);
+      chmodSync(ptp4l.directory, 0o755);
+      const settings = {
+        ptp4lSocket: ptp4l.socket,
+        ...ADDRESS,
+        clockAccuracy: 150,
+        offsetScaledLogVariance: 1,
+      };
+      const script = `
+        const { Grandmaster } = require(${JSON.stringify(require.resolve("../../dist/src/clock/ptp4l/grandmaster"))});
+        require(${JSON.stringify(require.resolve("koffi"))});
+        process.setgroups([]), process.setgid(${NOBODY}), process.setuid(${NOBODY});
+        const grandmaster = new Grandmaster(${JSON.stringify(settings)});
+        const timer = setInterval(() => {
+          const outcome = grandmaster.problem()?.code ?? grandmaster.announced?.clockClass;
+          const isPending = !outcome || (outcome === "PTP4L_NO_ANSWER" && process.uptime() < 10);
+          if (isPending) return grandmaster.update({ state: "locked" });
+          console.log(String(outcome)), clearInterval(timer), grandmaster.close();
+        }, 10);`;
+      const outcome = () =>
+        execFileSync(process.execPath, ["-e", script], { encoding: "utf8", env: { TMPDIR: temporary } });
+      const leftOver = () =>
+        [temporary, "/dev/shm"]
+          .flatMap((folder) => readdirSync(folder))
+          .filter((name) => name.startsWith("gnss-ptp"));
+      const before = leftOver();
+      assert.equal(outcome(), "PTP4L_FORBIDDEN\n");
+      chownSync(ptp4l.socket, 0, NOBODY);
+      assert.equal(outcome(), "6\n");
+      assert.deepEqual(leftOver(), before);
+    });
+  }
 
   it("names the domain when ptp4l is silent", async function () {
     const ptp4l = await startPtp4l(this, { domain: 3 });

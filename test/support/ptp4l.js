@@ -12,9 +12,10 @@ const MAKE_LINK =
 
 /**
  * A real, free-running ptp4l on a link in a network namespace of its own, for the length of the test.
- * `lines` are added to its [global] section. It has `socket`, `directory` and `output`.
+ * `lines` are added to its [global] section, and it sees an empty folder in place of `hidden`, as with systemd's
+ * PrivateTmp. It has `socket`, `directory` and `output`.
  */
-async function startPtp4l(test, { domain = 0, majorSdoId = 0, lines = [] } = {}) {
+async function startPtp4l(test, { domain = 0, majorSdoId = 0, lines = [], hidden } = {}) {
   const [ptp4l, pmc, ip, unshare] = ["ptp4l", "pmc", "ip", "unshare"].map((name) => needProgram(test, name));
   const namespace =
     [["--net"], ["--user", "--map-root-user", "--net"]].find(
@@ -57,9 +58,11 @@ async function startPtp4l(test, { domain = 0, majorSdoId = 0, lines = [] } = {})
         return Object.entries(wanted).every(([name, value]) => read[name] === value) && read;
       }),
     async start() {
-      const script = `${MAKE_LINK} && exec "$@"`;
+      const hide = hidden ? `mount -t tmpfs none '${hidden}' && ` : "";
+      const script = `${MAKE_LINK} && ${hide}exec "$@"`;
       program = startProgram(unshare, [
         ...namespace,
+        ...(hidden ? ["--mount"] : []),
         "sh",
         "-c",
         script,

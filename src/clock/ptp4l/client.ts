@@ -21,6 +21,8 @@ export type Outcome =
 export class Ptp4lClient {
   private socket?: UnixDatagram;
   private sequence = 0;
+  /** Where anyone may make a socket. ptp4l may see only one of them: systemd's PrivateTmp hides the second. */
+  private readonly sharedFolders = ["/dev/shm", tmpdir()];
 
   constructor(
     private readonly path: string,
@@ -44,8 +46,9 @@ export class Ptp4lClient {
         }
         if (performance.now() > deadline) break;
       }
-      // Our own file may have been tidied away.
+      // Our own file may have been tidied away, or be where ptp4l cannot see it.
       this.close();
+      this.sharedFolders.reverse();
       return this.silence();
     } catch (error) {
       return { problem: socketProblem(error, PTP4L, this.path) };
@@ -62,11 +65,15 @@ export class Ptp4lClient {
     const name = `gnss-ptp.${randomBytes(6).toString("hex")}`;
     const openIn = (folder: string): UnixDatagram =>
       new UnixDatagram("The output to ptp4l", { path: join(folder, name), mode: 0o666 });
-    try {
-      return openIn(dirname(this.path));
-    } catch {
-      return openIn(tmpdir());
+    let failure: unknown;
+    for (const folder of [dirname(this.path), ...this.sharedFolders]) {
+      try {
+        return openIn(folder);
+      } catch (error) {
+        failure = error;
+      }
     }
+    throw failure;
   }
 
   private refusal(errorId: number): Outcome {
@@ -80,7 +87,7 @@ export class Ptp4lClient {
     const { ptpDomain, majorSdoId } = this.address;
     const text =
       `ptp4l does not answer on ${this.path}. Check that its domainNumber is ${ptpDomain} and its transportSpecific ` +
-      `${majorSdoId}. If Node-RED may not write to that socket's folder, both must see the same ${tmpdir()}.`;
+      `${majorSdoId}. If Node-RED may not write to that socket's folder, both must see the same /dev/shm or ${tmpdir()}.`;
     return { problem: { code: "PTP4L_NO_ANSWER", label: "ptp4l: no answer", text } };
   }
 }
