@@ -174,7 +174,7 @@ describe("chronyc: reports beside the program chronyc", () => {
     for (const report of ["serverstats", "selectdata", "clients"])
       await assert.rejects(overUdp.report(report), {
         code: "NOT_AUTHORISED",
-        message: /Set "socket".*opencommands/,
+        message: /Set "socket".*"opencommands activity .* sources sourcestats tracking \w+"/,
       });
   });
 

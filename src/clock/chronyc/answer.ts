@@ -13,6 +13,11 @@ const STATUS = {
   badLength: 19,
 };
 
+/** An `opencommands` line replaces this list, so one that named only the missing report would close the others. */
+const OPEN_BY_DEFAULT = "activity manual rtcdata smoothing sourcename sources sourcestats tracking".split(
+  " ",
+);
+
 /** What a reply says, or the error that explains why chronyd would not say it. */
 export function readAnswer<T>(query: Query<T>, reply: Reply): T {
   if (reply.version !== PROTOCOL_VERSION)
@@ -31,7 +36,7 @@ export function badReply(what: string): GnssError {
 function unsupported({ name }: Query<unknown>, why: string): GnssError {
   return new GnssError(
     "UNSUPPORTED",
-    `This chronyd cannot do "${name}" for this node: ${why}. The node knows chrony 3.2 to 4.8; selectdata needs 4.0.`,
+    `This chronyd cannot do "${name}" for this node: ${why}. The node knows chrony 3.2 to 4.9; selectdata needs 4.0.`,
   );
 }
 
@@ -40,11 +45,12 @@ function refusal(query: Query<unknown>, status: number): GnssError {
   switch (status) {
     case STATUS.unauthorised: {
       const isReport = query.replyBytes > 0;
+      const opened = [...new Set([...OPEN_BY_DEFAULT, name])].join(" ");
       return new GnssError(
         "NOT_AUTHORISED",
         `Not authorised: chronyd takes "${name}" only through its Unix socket, not over UDP. Set "socket" to its ` +
           "path, usually /run/chrony/chronyd.sock, and let Node-RED's user write to it and to its folder." +
-          (isReport ? ` From chrony 4.7 you can add ${name} to "opencommands" in chrony.conf instead.` : ""),
+          (isReport ? ` From chrony 4.7 you can put "opencommands ${opened}" in chrony.conf instead.` : ""),
       );
     }
     case STATUS.noAccess:

@@ -14,7 +14,8 @@ const CHRONYD: Daemon = {
   access: (path) =>
     `Not authorised: Node-RED's user must be able to write to ${path} and to its folder. Add the user to ` +
     `chronyd's group (_chrony or chrony), and have "chmod g+rwx ${dirname(path)} ${path}" run after each start ` +
-    'of chronyd. Or leave "socket" empty: tracking, sources, sourcestats, activity and health work over UDP.',
+    'of chronyd; docs/chronyc.md has the lines for systemd. Or leave "socket" empty: tracking, sources, ' +
+    "sourcestats, activity and health work over UDP.",
 };
 
 /** The codes that these faults have over UDP too. */
