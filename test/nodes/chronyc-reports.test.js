@@ -56,7 +56,7 @@ const COLUMNS = {
       s.nkeDrops,
       s.ntpAuthHits,
     ],
-    ...[s.ntpInterleavedHits, s.ntpTimestamps, s.ntpSpanSeconds],
+    ...[s.ntpInterleavedHits, s.ntpTimestamps, s.ntpSpanSeconds].flatMap((count) => count ?? []),
     ...["Daemon", "Kernel", "Hardware"].flatMap((by) =>
       ["Rx", "Tx"].flatMap((way) => s[`ntp${by}${way}Timestamps`] ?? []),
     ),

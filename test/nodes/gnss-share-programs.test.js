@@ -80,7 +80,7 @@ describe("gnss-share with other programs", function () {
       await run(/UBX-NAV-POSLLH:/, "-p", "NAV-POSLLH");
       await run(/UBX-NAV-PVT:/, "-z", "CFG-MSGOUT-UBX_NAV_PVT_UART1,1");
       // No receiver has this key, so a refusal of CFG-VALSET comes amid the flow's own.
-      await run(/NAK to Class x06 \(CFG\) ID x8a/, "-c", "0x06,0x8a,0,1,0,0,0xfe,0x0f,0xfe,0x20,1");
+      await run(/NAK to .*x06.*x8a/, "-c", "0x06,0x8a,0,1,0,0,0xfe,0x0f,0xfe,0x20,1");
     })().finally(() => (isRunning = false));
     const results = [];
     for (let rate = 1; isRunning; rate ^= 1)

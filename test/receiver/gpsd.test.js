@@ -12,7 +12,7 @@ const { capture } = require("../support/needs");
 const { onTab, printer, startNodeRed } = require("../support/node-red");
 const { Pty } = require("../support/pty");
 const { ptyReceiver } = require("../support/pty-receiver");
-const { freePort, tcpServer, until } = require("../support/wait");
+const { tcpServer, until } = require("../support/wait");
 
 const urlOf = ({ port }) => `tcp://127.0.0.1:${port}`;
 const opening = ({ port }, path) =>
@@ -78,7 +78,7 @@ describe("through a real gpsd", function () {
         printer("print", 'msg.payload.toString("hex")'),
       ]),
     });
-    await until(() => /activated GPS/.test(gpsd.output));
+    await until(() => /"activated":/.test(gpsd.output));
     await pty.write(recording);
     const frames = splitFrames(recording);
     assert.deepEqual(new Set(frames.map(({ protocol }) => protocol)), new Set(["ubx", "nmea"]));
@@ -106,12 +106,11 @@ describe("through a real gpsd", function () {
   it("with -b, nothing reaches the receiver", async function () {
     const device = await talker(nmea("GPTXT,01,01,02,a"));
     const { receiver } = await through(await startGpsd(this, urlOf(device), { flags: ["-b"] }));
-    const { result } = await receiver.commands.send({
-      frame: encode("MON-VER"),
-      expect: "answer",
-      timeoutMs: 300,
-    });
-    assert.notEqual(result, "answered");
+    const outcome = await receiver.commands
+      .send({ frame: encode("MON-VER"), expect: "answer", timeoutMs: 300 })
+      .catch((error) => ({ result: error.code }));
+    // gpsd 3.22 drops the command without a word; later releases refuse it.
+    assert.match(outcome.result, /^(timeout|READ_ONLY)$/);
     assert.equal(device.received().length, 0);
   });
 
@@ -128,8 +127,10 @@ describe("through a real gpsd", function () {
   });
 
   it("tells a device that gpsd cannot open from none at all", async function () {
-    const gpsd = await startGpsd(this, urlOf({ port: await freePort() }));
-    await assert.rejects(opening(gpsd), { code: "GPSD_NO_DEVICE", message: /cannot open tcp:/ });
+    const pty = new Pty(this);
+    const gpsd = await startGpsd(this, pty.path);
+    pty.unplug();
+    await assert.rejects(opening(gpsd), { code: "GPSD_NO_DEVICE", message: /cannot open \// });
     await assert.rejects(opening(await startGpsd(this, [])), {
       code: "GPSD_NO_DEVICE",
       message: /has no receiver/,

@@ -39,6 +39,9 @@ async function startChronyd(test, lines = []) {
   const [chronyd, chronyc] = ["chronyd", "chronyc"].map((name) => needProgram(test, name));
   const directory = scratchDirectory();
   const file = join(directory, "chrony.conf");
+  // From 4.8, chronyc may drop root's rights, and then cannot enter our directory.
+  const usage = spawnSync(chronyc, ["--help"], { encoding: "utf8" });
+  const asUs = /-u USER/.test(usage.stdout + usage.stderr) ? ["-u", userInfo().username] : [];
   let program;
   const daemon = {
     directory,
@@ -50,7 +53,14 @@ async function startChronyd(test, lines = []) {
     },
     /** The rows of `chronyc -c -n`, each a list of texts. */
     async chronyc(...command) {
-      const { stdout } = await promisify(execFile)(chronyc, ["-c", "-n", "-h", daemon.socket, ...command]);
+      const { stdout } = await promisify(execFile)(chronyc, [
+        ...asUs,
+        "-c",
+        "-n",
+        "-h",
+        daemon.socket,
+        ...command,
+      ]);
       return stdout.split("\n").flatMap((row) => (row ? [row.split(",")] : []));
     },
     /** Waits until a source is selected, and gives true time minus the system clock, in seconds. */
