@@ -12,6 +12,10 @@ const TEXTS = {
   "sentiboard-config": { port: "uart1", portNames: "ic=ic1" },
 };
 
+/** Each shows fields of its own in ubx-config. */
+const ANTENNA_POSITIONS = ["survey", "geodetic", "ecef"];
+const NOT_SETTINGS = { credentials: undefined, x: undefined, y: undefined };
+
 const isProperty = (id) => id.startsWith("node-");
 const propertyOf = (id) => id.split("-").at(-1);
 
@@ -64,7 +68,8 @@ async function saveUnchanged(sweep, type) {
 async function changeAndReopen(sweep, type, ids) {
   const { editor, surroundings, expectSame } = sweep;
   const { page } = editor;
-  const textFor = (property) => surroundings.pathFor(type, property) ?? TEXTS[type]?.[property];
+  const textFor = (property) =>
+    property === "name" ? `my ${type}` : (surroundings.pathFor(type, property) ?? TEXTS[type]?.[property]);
   const given = Object.fromEntries(ids.filter(isProperty).map((id) => [id, textFor(propertyOf(id))]));
   await page.evaluate(change, { nodeId: (await saved(sweep, type)).id, ids, given });
   const typed = await page.evaluate(shownValues);
@@ -87,6 +92,8 @@ async function changeProperties(sweep, type) {
   const choices = await page.evaluate(variants);
   const choosers = choices.flatMap(Object.keys);
   const changed = new Set();
+  // Other fields edit these.
+  const hidden = await page.$$eval(".gnss-form input[type=hidden]", (fields) => fields.map(({ id }) => id));
   for (const choice of [{}, ...choices, {}]) {
     await editor.fill(choice);
     for (;;) {
@@ -101,12 +108,12 @@ async function changeProperties(sweep, type) {
   }
   await editor.save();
   const after = await saved(sweep, type);
-  const met = [...changed].map(propertyOf).concat(choosers);
+  const met = [...changed, ...hidden].map(propertyOf).concat(choosers);
   const rest = Object.keys(before).filter((name) => !met.includes(name) && name in after);
   const plain = rest.filter(
     (name) => typeof after[name] !== "object" && !/^(id|type|credentials|[xyz])$/.test(name),
   );
-  if (plain.length > 0) console.log(`      ${type} has no field for ${plain.join(", ")}`);
+  expectSame(`${type}, without a field`, plain, []);
 }
 
 /** The fields that make up an object. What they get need not be valid, but must be kept. */
@@ -117,12 +124,81 @@ async function changeOtherFields(sweep, type) {
   await editor.open(type);
   await editor.page.evaluate(unfold);
   const changed = [];
-  for (let ids; (ids = (await otherIds()).filter((id) => !changed.includes(id))).length > 0;) {
-    await changeAndReopen(sweep, type, ids);
-    changed.push(...ids);
+  for (const choice of ["other-fields", ...(type === "ubx-config" ? ANTENNA_POSITIONS : [])]) {
+    if (ANTENNA_POSITIONS.includes(choice)) await editor.page.selectOption("#gnss-wish-position", choice);
+    for (let ids; (ids = (await otherIds()).filter((id) => !changed.includes(id))).length > 0;) {
+      await changeAndReopen(sweep, type, ids);
+      changed.push(...ids);
+    }
+    if (changed.length > 0) await sweep.photograph(`${type}-${choice}`);
   }
-  if (changed.length > 0) await sweep.photograph(`${type}-other-fields`);
   await editor.save();
 }
 
-module.exports = { dragIn, addConfig, saveUnchanged, changeProperties, changeOtherFields };
+/** The lists whose rows have no fixed field: how to add to each, and what must then be saved. */
+const LISTS = {
+  "ubx-decode": [(tray) => tray.locator("[value=NAV-PVT]").check(), { names: ["NAV-PVT"] }],
+  "sentiboard-in": [
+    (tray) => tray.getByLabel("Send UART 2").check(),
+    { ports: `${TEXTS["sentiboard-in"].ports}, uart2` },
+  ],
+  "ubx-config": [
+    async (tray) => {
+      await tray.getByText("add message").click();
+      await tray.getByLabel("Message", { exact: true }).fill("GSV");
+      await tray.getByLabel("Rate", { exact: true }).fill("5");
+      await tray.getByLabel("Search keys").fill("CFG-RATE-MEAS");
+      await tray.locator("#gnss-keys .gnss-choices button").first().click();
+      await tray.getByLabel("CFG-RATE-MEAS", { exact: true }).fill("200");
+    },
+    { messages: { GSV: 5 }, keys: { "CFG-RATE-MEAS": 200 } },
+  ],
+};
+
+async function changeLists(sweep) {
+  const { editor } = sweep;
+  for (const [type, [add, added]] of Object.entries(LISTS)) {
+    const before = await saved(sweep, type);
+    await editor.open(type);
+    await add(editor.tray);
+    await editor.save();
+    await editor.open(type);
+    await sweep.photograph(`${type}-lists`);
+    await editor.save();
+    sweep.expectSame(`${type}, lists`, await saved(sweep, type), { ...before, ...added });
+  }
+}
+
+/** An example leaves properties out. Done may fill in their defaults, and write a number as text, but no more. */
+async function saveExampleUnchanged({ editor, expectSame }, name, types) {
+  const { page } = editor;
+  const asTexts = (node) =>
+    Object.fromEntries(
+      Object.entries(node).map(([key, value]) => [key, typeof value === "number" ? `${value}` : value]),
+    );
+  for (const before of (await editor.flow()).filter(({ type }) => types.includes(type))) {
+    const defaults = await page.evaluate((id) => {
+      const node = RED.nodes.node(id);
+      if (node._def.category === "config") RED.editor.editConfig("", node.type, id);
+      else RED.editor.edit(node);
+      return Object.entries(node._def.defaults).map(([key, { value }]) => [key, value]);
+    }, before.id);
+    await editor.opened(".gnss-form");
+    await editor.save();
+    const after = (await editor.flow()).find(({ id }) => id === before.id);
+    const [found, expected] = [after, before].map((node) =>
+      asTexts({ ...Object.fromEntries(defaults), ...JSON.parse(JSON.stringify(node)), ...NOT_SETTINGS }),
+    );
+    expectSame(`${name}, ${before.type} saved unchanged`, found, expected);
+  }
+}
+
+module.exports = {
+  dragIn,
+  addConfig,
+  saveUnchanged,
+  changeProperties,
+  changeOtherFields,
+  changeLists,
+  saveExampleUnchanged,
+};

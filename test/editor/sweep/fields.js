@@ -19,8 +19,10 @@ function variants() {
   });
 }
 
-/** The values of the fields that are shown, by id. */
+/** The values of the fields that are shown, by id. Ticks are given one; "none" would only clear the rest. */
 function shownValues() {
+  for (const box of $(".gnss-ticks input:not([id], [value=none])"))
+    box.id = `${box.closest(".gnss-ticks").id}-${box.value}`;
   const fields = $(".gnss-form :is(input, select, textarea)[id]")
     .toArray()
     .filter((field) => field.checkVisibility() && !field.readOnly && !field.id.startsWith("gnss-sample-"));

@@ -1,6 +1,6 @@
 /* global RED, $ */
 
-/** Runs in the editor's page: the nodes that cover one another, and the wires that run under a node. */
+/** Runs in the editor's page: nodes that cover one another or are out of sight, and wires that run under a node. */
 function collisions() {
   const nodes = RED.nodes.filterNodes({ z: RED.workspaces.active() });
   const nameOf = ({ name, type }) => name || type;
@@ -12,6 +12,10 @@ function collisions() {
       .filter((other) => covers(node, other))
       .map((other) => `${nameOf(node)} covers ${nameOf(other)}`),
   );
+  // What Node-RED 5's sidebars leave of the sweep's window, less a debug node's button and the scroll bar.
+  const visibleWidth = 940;
+  for (const node of nodes)
+    if (node.x + node.w / 2 > visibleWidth) found.push(`${nameOf(node)} is too far to the right`);
   for (const wire of $(".red-ui-flow-link-line")) {
     const { source, target } = wire.__data__;
     const points = Array.from({ length: wire.getTotalLength() / 5 }, (_, at) =>

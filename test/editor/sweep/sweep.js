@@ -47,9 +47,17 @@ async function startSweep(test) {
   const { page } = editor;
   page.setDefaultTimeout(120_000);
   page.on("pageerror", ({ stack }) => console.log(`      page error: ${stack}`));
+  // A click can miss an example while their list slides open.
+  await page.evaluate(() => void ($.fx.off = true));
   const major = parseInt(await page.evaluate(() => RED.settings.version));
   const themes = major >= 5 ? ["light", "dark"] : ["light"];
   const findings = [];
+  // What a Catch node takes is not logged. Each example gives it to a debug node called "errors" or the like.
+  const caught = [];
+  await page.exposeFunction("noteCaught", (text) => void caught.push(text));
+  await page.evaluate(() =>
+    RED.comms.subscribe("debug", (_, { name, msg }) => /^error/.test(name) && globalThis.noteCaught(msg)),
+  );
 
   /** As Node-RED 5's own setting does. */
   const showTheme = (theme) =>
@@ -82,7 +90,20 @@ async function startSweep(test) {
     if (height > VIEWPORT.height) await page.setViewportSize(VIEWPORT);
   }
 
-  /** Nothing is deployed before its addresses and paths are the sweep's own. */
+  async function deployAsItIs() {
+    const logged = nodeRed.log.length;
+    await page.evaluate(() => {
+      RED.actions.invoke("core:clear-debug-messages");
+      RED.nodes.dirty(true);
+      RED.actions.invoke("core:deploy-flows", true);
+    });
+    await until(
+      () => nodeRed.log.slice(logged).some((line) => /Started flows|missing types/.test(line)),
+      60_000,
+    );
+  }
+
+  /** Nothing is deployed before its addresses and paths are the sweep's own. Returns the errors and warnings. */
   async function deploy(name) {
     for (const node of await editor.flow()) {
       await page.evaluate(
@@ -97,29 +118,28 @@ async function startSweep(test) {
     const invalid = await editor.invalidTypes();
     expectSame(`${name}, invalid`, invalid, []);
     const logged = nodeRed.log.length;
-    await page.evaluate(() => {
-      RED.nodes.dirty(true);
-      RED.actions.invoke("core:deploy-flows", true);
-    });
-    await until(
-      () => nodeRed.log.slice(logged).some((line) => /Started flows|missing types/.test(line)),
-      60_000,
-    );
+    await deployAsItIs();
     await pause(RUN_MS);
+    // Blue is for work under way, which may yet fail.
+    await page.waitForFunction(
+      (types) =>
+        types.every((type) => RED.nodes.filterNodes({ type }).every(({ status }) => status?.fill !== "blue")),
+      TYPES,
+    );
     await photograph(name);
-    return nodeRed.log.slice(logged).filter((line) => /\[(warn|error)\]|missing types/.test(line));
+    const lines = nodeRed.log.slice(logged).filter((line) => /\[(warn|error)\]|missing types/.test(line));
+    return [...lines, ...caught.splice(0)];
   }
 
-  const clear = () =>
-    page.evaluate(() => {
+  /** Stops the flows too, so that what they say is not laid to the next example. */
+  async function clear() {
+    await page.evaluate(() => {
       RED.nodes.clear();
       RED.workspaces.add();
     });
+    await deployAsItIs();
+  }
   return { editor, surroundings, findings, expectSame, photograph, deploy, clear };
-}
-
-function report(name, lines) {
-  for (const line of lines) console.log(`      ${name} logged: ${line.replace(/^.*? - /, "")}`);
 }
 
 async function sweepDialogs(sweep) {
@@ -136,7 +156,9 @@ async function sweepDialogs(sweep) {
   await sweep.editor.open("clock-discipline");
   await sweep.editor.fill({ ppsDevice: "" });
   await sweep.editor.save();
-  report("every node", await sweep.deploy("deployed"));
+  // Some complain, since their paths lead nowhere.
+  for (const line of await sweep.deploy("deployed")) console.log(`      ${line.replace(/^.*? - /, "")}`);
+  await dialogs.changeLists(sweep);
   for (const type of TYPES) await dialogs.changeOtherFields(sweep, type);
 }
 
@@ -145,8 +167,9 @@ async function sweepExample(sweep, name) {
   await sweep.editor.importExample(name);
   const unknown = await sweep.editor.page.evaluate(() => RED.nodes.filterNodes({ type: "unknown" }).length);
   if (unknown > 0) console.log(`      ${name} is not deployed: it needs nodes that are not installed`);
-  else report(name, await sweep.deploy(`example ${name}`));
+  else sweep.expectSame(`${name}, errors`, await sweep.deploy(`example ${name}`), []);
   sweep.expectSame(`${name}, layout`, await sweep.editor.page.evaluate(collisions), []);
+  await dialogs.saveExampleUnchanged(sweep, name, TYPES);
 }
 
 describe("the editor, swept", function () {
