@@ -22,7 +22,7 @@ function obey(board: Board, command: Command, name: unknown): void {
   if (receiver) return receiver.obey(command);
   throw new GnssError(
     "BAD_INPUT",
-    `msg.receiver is ${quote(name)}. Give a name that the dashboard shows, or leave it out to reset all.`,
+    `msg.source is ${quote(name)}. Give a name that the dashboard shows, or leave it out to reset all.`,
   );
 }
 
@@ -77,7 +77,7 @@ export = defineNode("gnss-dashboard", {
     });
     return (msg) => {
       const command = oneOf(msg.action, COMMANDS);
-      if (command) return obey(board, command, msg.receiver);
+      if (command) return obey(board, command, msg.source);
       if (!intake.takeMessage(msg)) return input.take(msg);
     };
   },

@@ -37,11 +37,11 @@ export function defineNode<S extends Schema>(
     } catch (cause) {
       const error = asGnssError(cause);
       context.status.show(errorStatus(error));
-      // Status nodes hear nothing until their whole flow has been built.
-      context.onStart(() => context.status.repeat());
       context.node.error(error.message);
       handle = () => Promise.reject(error);
     }
+    // Status nodes hear nothing until their whole flow has been built.
+    context.onStart(context.status.repeater());
     if (handle) listenForInput(context, handle);
   });
 }

@@ -84,10 +84,14 @@ export class StatusLine {
     this.node.status({ ...status });
   }
 
-  /** Sends the present status again. */
-  repeat(): void {
-    this.shown = undefined;
-    if (this.wanted) this.show(this.wanted);
+  /** Returns a function that sends the present status again, unless another has been sent by then. */
+  repeater(): () => void {
+    const { shown } = this;
+    return () => {
+      if (this.shown !== shown || !this.wanted) return;
+      this.shown = undefined;
+      this.show(this.wanted);
+    };
   }
 
   close(): void {

@@ -94,7 +94,7 @@ describe("gnss-dashboard", () => {
       [{ payload: { origin: "receiver", lat: null, lon: null } }, /payload.lat is null/],
       [{ topic: "clock", payload: 5 }, /Wire clock-discipline/],
       [{ topic: "chrony/sources", payload: {} }, /Wire chronyc/],
-      [{ action: "reset-trip", receiver: "nobody" }, /"nobody"/],
+      [{ action: "reset-trip", source: "nobody" }, /"nobody"/],
     ])
       assert.match((await flow.ask("dash", msg)).error.message, pattern);
     for (const payload of [undefined, null, 7, "hello", { other: 1 }, { iTOW: 1, lat: 0, lon: 0 }])

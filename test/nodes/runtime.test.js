@@ -40,6 +40,15 @@ describe("nodes in Node-RED's runtime", () => {
     await flow.untilStatus("fix", /bad setting/);
   });
 
+  it("tell Status nodes, once, what they showed while the flow was being built", async () => {
+    const flow = await runFlow([
+      { id: "fix", type: "gnss-fix" },
+      { id: "log", type: "track-log", directory: scratchDirectory() },
+    ]);
+    await until(() => flow.status("fix") && flow.status("log"));
+    assert.deepEqual([flow.statuses.fix.length, flow.statuses.log.length], [1, 1]);
+  });
+
   it("thin by where the receiver was, whatever the next node makes of the position", async () => {
     const flow = await runFlow([{ id: "fix", type: "gnss-fix", distance: 100, wires: [["out"]] }]);
     await flow.ask("fix", { payload: Buffer.concat([gga(0), gga(1)]) });
