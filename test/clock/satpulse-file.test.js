@@ -272,6 +272,10 @@ describe("satpulse.toml", () => {
         assert.deepEqual(clockSettingsFrom(readConfigFile(saved(form))).settings, { phcInterface: "eth0" });
     });
 
+    it("counts empty tables towards its limit of keys", () => {
+      assert.throws(() => flowFrom("[[http]]\n".repeat(2000)), { code: "BAD_FILE", message: /over 1000/ });
+    });
+
     it("tells what is wrong with the path", function () {
       const folder = scratchDirectory();
       assert.throws(() => readConfigFile(join(folder, "none")), { code: "FILE_MISSING" });

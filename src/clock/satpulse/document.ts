@@ -111,9 +111,13 @@ export class Document {
     }
   }
 
-  private read(value: unknown, place: Place): void {
+  private checkSize(): void {
     if (this.entries.length + this.remarks.length + this.tables.length > MAX_ENTRIES)
       throw new GnssError("BAD_FILE", `The file has over ${MAX_ENTRIES} keys. Choose a satpulse.toml.`);
+  }
+
+  private read(value: unknown, place: Place): void {
+    this.checkSize();
     const kind = KEYS.get(place.name);
     if (kind) this.readValue(value, kind, place);
     else if (LISTS.includes(place.name)) this.readList(value, place);
@@ -140,6 +144,7 @@ export class Document {
   private readList(value: unknown, { name, key }: Place): void {
     const tables = isList(value) ? value : [value];
     tables.forEach((table, index) => {
+      this.checkSize();
       if (!isTable(table)) throw badKey(key, `a table, written [[${name}]]`);
       const item = `${key}[${index + 1}]`;
       if (Object.keys(table).length === 0)

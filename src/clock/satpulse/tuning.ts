@@ -22,7 +22,7 @@ const BAD_SHARE = {
   instead: 'Bad pulses raise the estimated error, and holdover lasts until that passes "holdoverLimit".',
 };
 
-/** The keys of SatPulse's `[sync.reset]`, `[sync.converge]` and `[sync.track]`. */
+/** The keys of SatPulse's `[sync.reset]`, `[sync.converge]` and `[sync.track]` that concern the servo. */
 export const SATPULSE_TUNING: Record<"reset" | "converge" | "track", Record<string, TuningTranslation>> = {
   reset: {
     pulseWindow: { sets: "pulseWindow" },
@@ -60,7 +60,6 @@ export const SATPULSE_TUNING: Record<"reset" | "converge" | "track", Record<stri
     avgFreqTimeConstant: {
       instead: "Holdover keeps the servo's own frequency, whose averaging follows the measured noise.",
     },
-    ignoreSawtoothCorrection: { instead: 'The node\'s "sawtooth" setting turns the correction on or off.' },
     pulseCorrectionTimeout: { sets: "correctionTimeout" },
     persistThreshold: { sets: "persistThreshold" },
   },

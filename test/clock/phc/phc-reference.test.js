@@ -108,14 +108,14 @@ describe("servo tuning", () => {
     assert.throws(() => readTuning({ kp: 3 }), /"kp" is 3/);
   });
 
-  it("answers for each of SatPulse's keys", () => {
+  it("answers for each of SatPulse's keys for the servo", () => {
     const keys = {
       reset: `pulseWindow stepThreshold pulseVariation expectedDelay delayConfidenceWindow delayVariation
         pulseWidthDetectLimit driftRateLimit`,
       converge: "kp ki medianWindow offsetLimit stableWindow badSampleLimit stepCompensate",
       track: `kp ki madThreshold madWindow madMultiple madMinSamples outlierThreshold pulseWidthTolerance
         alignTolerance badSampleRunLimit outlierRatioLimit badSampleWindow badSampleRatioLimit
-        avgFreqTimeConstant ignoreSawtoothCorrection pulseCorrectionTimeout persistThreshold`,
+        avgFreqTimeConstant pulseCorrectionTimeout persistThreshold`,
     };
     for (const [table, names] of Object.entries(keys)) {
       assert.deepEqual(Object.keys(SATPULSE_TUNING[table]), names.split(/\s+/));
