@@ -18,6 +18,8 @@ async function openEditor(test, nodeRed, options) {
   await page.goto(nodeRed.url);
   await page.waitForSelector('.red-ui-palette-node[data-palette-type="gnss-in"]', { state: "attached" });
   await page.waitForSelector("#red-ui-loading-progress", { state: "hidden" });
+  // A click can miss an example while their list slides open.
+  await page.evaluate(() => void ($.fx.off = true));
   const trays = page.locator(".red-ui-tray");
   // A dialog takes the focus when it is ready. Text typed before that could land in the wrong field.
   const opened = (selector) =>

@@ -47,8 +47,6 @@ async function startSweep(test) {
   const { page } = editor;
   page.setDefaultTimeout(120_000);
   page.on("pageerror", ({ stack }) => console.log(`      page error: ${stack}`));
-  // A click can miss an example while their list slides open.
-  await page.evaluate(() => void ($.fx.off = true));
   const major = parseInt(await page.evaluate(() => RED.settings.version));
   const themes = major >= 5 ? ["light", "dark"] : ["light"];
   const findings = [];
