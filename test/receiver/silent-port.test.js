@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { Receiver } = require("../../dist/src/receiver/receiver");
 const { serialTransport } = require("../../dist/src/receiver/transports/serial");
+const { dataTransport } = require("../../dist/src/sentiboard/data/transport");
 const { afterTest } = require("../support/clean-up");
 const { ACK } = require("../support/frames");
 const { useVirtualTime } = require("../support/virtual-time");
@@ -50,6 +51,11 @@ describe("a serial port that stays silent", () => {
     // The pause between attempts is in real time, so no further reopening is earned meanwhile.
     await until(() => rig.opens === 12);
     assert.equal(rig.closes, 11);
+  });
+
+  it("is spared in the same way when it is a SentiBoard's", () => {
+    const leaks = (path) => Boolean(dataTransport(path).leaksWhenOpened);
+    assert.deepEqual([leaks("/dev/ttyACM1"), leaks("tcp://board:4000")], [true, false]);
   });
 
   it("does not hold back links that are free to open", async () => {

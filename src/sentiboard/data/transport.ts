@@ -29,6 +29,7 @@ export function dataTransport(given: string): Transport {
       return chosen.kind;
     },
     label: path,
+    leaksWhenOpened: port.leaksWhenOpened,
     async open(sink, options) {
       chosen = (await isRecording(path)) ? fileTransport(path) : port;
       return chosen.open(sink, options);
