@@ -1,7 +1,6 @@
 // npm run soak -- [--epochs 604800] [--redeploys 200] [--legs 10] [--plant]
-const assert = require("node:assert/strict");
 const { parseArgs } = require("node:util");
-const { runCleanUps } = require("../support/clean-up");
+const { runCommand } = require("./command");
 const { soak } = require("./soak");
 const { ALLOWED_RISE, faultsOf, levels } = require("./verdict");
 
@@ -39,24 +38,10 @@ function show({ phases, balance, events, errors, timedOut, isChronydFed }) {
   console.log("events:", events, "\nerrors that reached the Catch node:", errors);
 }
 
-async function main() {
-  const test = { skip: () => assert.fail("The soak cannot run without it.") };
+runCommand(async (test) => {
   const progress = (phase, epochs, sample) =>
     console.log(`${Math.round(process.uptime())} s, ${phase}, ${epochs} epochs: ${JSON.stringify(sample)}`);
   const result = await soak(test, { ...readOptions(), progress });
   show(result);
-  const faults = faultsOf(result);
-  console.log(faults.length > 0 ? faults.map((fault) => `FAILED: ${fault}`).join("\n") : "passed");
-  if (faults.length > 0) process.exitCode = 1;
-}
-
-const cleanUp = () => runCleanUps.call({ currentTest: {} });
-for (const signal of ["SIGINT", "SIGTERM"])
-  process.once(signal, () => cleanUp().finally(() => process.exit(1)));
-
-main()
-  .catch((error) => {
-    console.error(error.message);
-    process.exitCode = 1;
-  })
-  .finally(cleanUp);
+  return faultsOf(result);
+});

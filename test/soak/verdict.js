@@ -10,9 +10,9 @@ function levels(samples, figure) {
 }
 
 /** What is wrong with a run, in words. */
-function faultsOf({ phases, balance, wrongAnswers, idle, log }) {
+function faultsOf({ phases, balance, wrongAnswers, idle, log }, allowedRise = ALLOWED_RISE) {
   const rises = Object.entries(phases).flatMap(([phase, samples]) =>
-    Object.entries(ALLOWED_RISE).flatMap(([figure, allowed]) => {
+    Object.entries(allowedRise).flatMap(([figure, allowed]) => {
       const [early, late] = levels(samples, figure);
       return late - early <= allowed ? [] : [`${figure} rose from ${early} to ${late} during ${phase}`];
     }),
