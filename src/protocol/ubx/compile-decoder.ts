@@ -1,5 +1,6 @@
 import { REST, type BitsField, type Count, type Element, type Fields, type NumberType } from "./schema";
 import { divisorOf, fixedSize, fixedSizeOf } from "./sizes";
+import { SourceWriter } from "./source-writer";
 
 /** How far a decoder read, so that its caller can tell an exact fit from a longer payload. */
 export interface Progress {
@@ -38,11 +39,9 @@ export function compileDecoder(fields: Fields): LayoutDecoder {
 }
 
 /** In the code written here `b` is the frame, `end` the end of its payload, and positions are `base + offset`. */
-class DecoderWriter {
+class DecoderWriter extends SourceWriter {
   readonly customs: unknown[] = [];
   private constructors: string[] = [];
-  private lines: string[] = [];
-  private variables = 0;
 
   payload(fields: Fields): string {
     const size = fixedSizeOf(fields);
@@ -168,16 +167,6 @@ class DecoderWriter {
       `${constructor}.prototype = Object.prototype;`,
     );
     return `new ${constructor}(${values.map(([, value]) => value).join(", ")})`;
-  }
-
-  private bind(expression: string): string {
-    const name = this.variable();
-    this.lines.push(`const ${name} = ${expression};`);
-    return name;
-  }
-
-  private variable(): string {
-    return `v${this.variables++}`;
   }
 }
 

@@ -1,6 +1,7 @@
 import { view, writeDecimal, writeNumber, writtenText } from "./json-bytes";
 import type { BitRange, Field, Fields } from "./schema";
 import { divisorOf } from "./sizes";
+import { SourceWriter } from "./source-writer";
 
 /** Gives the text that JSON.stringify would, for fields just as the layout's decoder made them. */
 export type JsonWriter = (fields: Record<string, unknown>) => string;
@@ -48,11 +49,9 @@ function isNumeric(field: Field): boolean {
 }
 
 /** In the code written here `v` is the decoded fields and `p` the position in the scratch buffer. */
-class JsonSource {
-  private readonly lines: string[] = [];
+class JsonSource extends SourceWriter {
   /** Constant text that is yet to be stored, kept back so that neighbouring pieces share their words. */
   private pending = "";
-  private variables = 0;
 
   of(fields: Fields): string {
     this.struct(fields, "v");
@@ -131,16 +130,6 @@ class JsonSource {
   private emit(code: string): void {
     this.lines.push(stores(this.pending), code);
     this.pending = "";
-  }
-
-  private bind(expression: string): string {
-    const name = this.variable();
-    this.lines.push(`const ${name} = ${expression};`);
-    return name;
-  }
-
-  private variable(): string {
-    return `v${this.variables++}`;
   }
 }
 
