@@ -1,3 +1,4 @@
+/* global RED */
 const assert = require("node:assert/strict");
 const { PACKAGE } = require("../../dist/scripts/project");
 const { openEditor } = require("../support/editor");
