@@ -135,7 +135,7 @@ export class NodeContext {
       }
     };
     this.status.close();
-    await attempt(() => this.stopping.emit());
+    void attempt(() => this.stopping.emit());
     // Node-RED still delivers the messages that are under way, and they must not find the node half closed.
     await nextTurn();
     this.takesInput = false;
