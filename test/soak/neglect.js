@@ -10,7 +10,7 @@ const { ALLOWED_RISE, faultsOf } = require("./verdict");
 
 const HASTE = 100;
 const HOURS = 12;
-/** One serial port that is reopened at each silence takes 1,300 kB. */
+/** With one serial port reopened at each silence, the heap rises by 1,300 kB. */
 const ALLOWED_HEAP_KB = 800;
 
 async function neglectedFlow(test) {
