@@ -1,5 +1,7 @@
 import { formatConfig, keepsEscape, parseConfig, ROTATE, type Config } from "../config-file";
 import { SimulatedCard, type SimulatedDirectory, type SimulatedFile } from "./card";
+import type { CommandTarget } from "./command-target";
+import { runCommand } from "./commands";
 import { Terminal } from "./terminal";
 
 export const FIRMWARES = ["3.3", "4.0", "4.1", "4.2", "4.3"] as const;
@@ -22,7 +24,7 @@ export interface SimulatorOptions {
 }
 
 /** An OpenLog as a state machine that is given its time. */
-export class SimulatedOpenLog {
+export class SimulatedOpenLog implements CommandTarget {
   readonly firmware: string;
   readonly card: SimulatedCard;
   config: Config;
@@ -33,7 +35,7 @@ export class SimulatedOpenLog {
   /** The rate in use; that in `config` applies from the next start. */
   baud: number;
   output: (bytes: Buffer, baud: number) => void = () => undefined;
-  private terminal = new Terminal(this);
+  private terminal = new Terminal(this, runCommand);
   private isRunning = false;
   private buffer: number[] = [];
   private log?: { file: SimulatedFile; committed: number; escapes: number; syncedAt: number; isOwn: boolean };
@@ -57,7 +59,11 @@ export class SimulatedOpenLog {
 
   powerOn(): void {
     [this.isRunning, this.buffer, this.log] = [true, [], undefined];
-    [this.terminal, this.directory, this.baud] = [new Terminal(this), this.card.root, this.config.baud];
+    [this.terminal, this.directory, this.baud] = [
+      new Terminal(this, runCommand),
+      this.card.root,
+      this.config.baud,
+    ];
     this.say("1");
     if (this.options.hasCard === false) return this.halt("Error card.init");
     this.say("2");

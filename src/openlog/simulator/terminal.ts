@@ -1,5 +1,4 @@
-import { runCommand } from "./commands";
-import type { SimulatedOpenLog } from "./device";
+import type { CommandTarget } from "./command-target";
 
 const LINE_BYTES = 29;
 
@@ -12,7 +11,11 @@ export class Terminal {
   private takeLine?: (line: string) => void;
   private takeKey?: (key: string) => void;
 
-  constructor(readonly unit: SimulatedOpenLog) {}
+  /** `runCommand` gives whether it succeeded, or nothing if no prompt follows yet. */
+  constructor(
+    readonly unit: CommandTarget,
+    private readonly runCommand: (terminal: Terminal, words: string[]) => boolean | undefined,
+  ) {}
 
   prompt(isOk: boolean): void {
     this.unit.say(`${this.hasEndMarks ? "\x1a" : ""}${isOk ? "" : "!"}>`);
@@ -51,7 +54,7 @@ export class Terminal {
     const { line, takeLine } = this;
     [this.line, this.takeLine, this.lineLimit] = ["", undefined, LINE_BYTES];
     if (takeLine) return takeLine(line);
-    const isOk = line === "" || runCommand(this, line.split(" ").slice(0, 5));
+    const isOk = line === "" || this.runCommand(this, line.split(" ").slice(0, 5));
     if (isOk !== undefined) this.prompt(isOk);
   }
 }
