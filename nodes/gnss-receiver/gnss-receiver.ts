@@ -1,5 +1,5 @@
 import { createReceiver, RECEIVER_SETTINGS } from "../../src/receiver/sources";
-import { listSerialPorts } from "../../src/receiver/transports/serial-ports";
+import { listSerialPorts } from "../../src/receiver/serial-ports";
 import { RECEIVER } from "../shared/config-nodes";
 import { defineConfigNode } from "../shared/define-node";
 

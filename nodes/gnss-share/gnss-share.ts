@@ -1,5 +1,5 @@
 import { text } from "../../src/common/settings";
-import type { LinkState } from "../../src/receiver/link-state";
+import type { LinkState } from "../../src/link/link-state";
 import { SHARE_SETTINGS } from "../../src/receiver/share/settings";
 import { Share } from "../../src/receiver/share/share";
 import { RECEIVER } from "../shared/config-nodes";

@@ -1,7 +1,7 @@
 import { integer, seconds, text, withDefault, type Reader } from "../../src/common/settings";
 import { isList } from "../../src/common/values";
 import { GnssError } from "../../src/common/errors";
-import type { LinkState } from "../../src/receiver/link-state";
+import type { LinkState } from "../../src/link/link-state";
 import type { DataUser } from "../../src/sentiboard/data/link";
 import { PortMessages } from "../../src/sentiboard/data/port-messages";
 import { portIdOf, splitPortList, topicOf } from "../../src/sentiboard/ports";

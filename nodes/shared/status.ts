@@ -1,7 +1,7 @@
 import type { Node, NodeStatus } from "node-red";
 import type { GnssError } from "../../src/common/errors";
 import { Alarm } from "../../src/common/timing";
-import type { LinkState } from "../../src/receiver/link-state";
+import type { LinkState } from "../../src/link/link-state";
 
 export type Status = Required<Pick<NodeStatus, "fill" | "shape" | "text">>;
 

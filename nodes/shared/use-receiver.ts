@@ -1,4 +1,4 @@
-import type { LinkState } from "../../src/receiver/link-state";
+import type { LinkState } from "../../src/link/link-state";
 import type { Receiver, ReceiverUser } from "../../src/receiver/receiver";
 import type { NodeContext } from "./context";
 import { linkStatus } from "./status";

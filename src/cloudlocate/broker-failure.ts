@@ -1,5 +1,5 @@
 import { codeOf, GnssError, messageOf } from "../common/errors";
-import { explainConnectFailure } from "../receiver/transports/tcp";
+import { explainConnectFailure } from "../link/tcp";
 import type { Account } from "./account";
 
 /** MQTT 3.1.1's reasons for refusing a connection. */

@@ -6,7 +6,7 @@ import { writeDurably } from "../common/durable-file";
 import { GnssError, messageOf } from "../common/errors";
 import { readSettings, type Settings } from "../common/settings";
 import { isRecord } from "../common/values";
-import { serialTransport } from "../receiver/transports/serial";
+import { serialTransport } from "../link/serial";
 import { checkEscape } from "./configure";
 import { readWritablePath } from "./names";
 import { OpenLog, type OpenLogOptions } from "./openlog";

@@ -1,6 +1,6 @@
 import { asGnssError, GnssError } from "../common/errors";
 import { Backoff, settleWithin } from "../common/timing";
-import type { Transport } from "../receiver/transports/transport";
+import type { Transport } from "../link/transport";
 import { Backlog, type Held, type Job } from "./backlog";
 import { Card } from "./card";
 import { LogFile } from "./log-file";

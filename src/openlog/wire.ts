@@ -1,7 +1,7 @@
 import { GnssError } from "../common/errors";
 import { Listeners } from "../common/listeners";
-import { Connection, linkDown } from "../receiver/connection";
-import type { Link, Transport } from "../receiver/transports/transport";
+import { Connection, linkDown } from "../link/connection";
+import type { Link, Transport } from "../link/transport";
 
 /** What both ends must agree on. */
 export interface Line {

@@ -1,7 +1,7 @@
 import type { GnssError } from "../common/errors";
 import type { Frame } from "../protocol/frame";
-import type { ConnectionOwner } from "./connection";
-import type { LinkState } from "./link-state";
+import type { ConnectionOwner } from "../link/connection";
+import type { LinkState } from "../link/link-state";
 
 /** Turns the bytes of a connection into frames and states: one kind for devices, one for recordings. */
 export interface Feed extends ConnectionOwner {

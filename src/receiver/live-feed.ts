@@ -3,7 +3,7 @@ import type { TaggedFrame } from "../protocol/framing/framer";
 import { LiveFramer } from "../protocol/framing/live-framer";
 import type { Feed, FeedOutput } from "./feed";
 import { LinkWatch } from "./link-watch";
-import type { Link } from "./transports/transport";
+import type { Link } from "../link/transport";
 
 const CHECK_MS = 100;
 

@@ -2,7 +2,7 @@ import { Listeners } from "../common/listeners";
 import { Turns } from "../common/turns";
 import { Framer } from "../protocol/framing/framer";
 import { drawsReply, type CommandQueue } from "./commands";
-import { MAX_WAITING_WRITES, WriteBudget } from "./write-budget";
+import { MAX_WAITING_WRITES, WriteBudget } from "../link/write-budget";
 
 /** How long a command waits for the rest of a frame that was passed on in pieces. */
 const PIECE_WAIT_MS = 300;

@@ -4,8 +4,8 @@ import type { Frame } from "../protocol/frame";
 import { Framer } from "../protocol/framing/framer";
 import { RecordingClock } from "../protocol/recording-clock";
 import type { Feed, FeedOutput } from "./feed";
-import { ReplayPace } from "./replay-pace";
-import { GapWatch } from "./transports/file";
+import { ReplayPace } from "../link/replay-pace";
+import { GapWatch } from "../link/file";
 
 export interface ReplayOptions {
   label: string;

@@ -16,12 +16,12 @@ import { MODEL_NAMES } from "../simulator/models";
 import { MOTIONS } from "../simulator/motion";
 import { simulatorTransport } from "../simulator/transport";
 import { Receiver } from "./receiver";
-import { fileTransport } from "./transports/file";
+import { fileTransport } from "../link/file";
 import { GPSD_PORT, gpsdTransport } from "./transports/gpsd";
 import { I2C_ADDRESS, I2C_BUS, i2cTransport } from "./transports/i2c";
-import { serialTransport } from "./transports/serial";
-import { tcpTransport } from "./transports/tcp";
-import type { Transport } from "./transports/transport";
+import { serialTransport } from "../link/serial";
+import { tcpTransport } from "../link/tcp";
+import type { Transport } from "../link/transport";
 
 const baud = withDefault("auto" as const, (value, name): number | "auto" =>
   typeof value === "string" && value.trim().toLowerCase() === "auto"

@@ -1,6 +1,6 @@
 import { GnssError } from "../common/errors";
 import { Alarm, hostTime } from "../common/timing";
-import { guardSink, type Transport } from "../receiver/transports/transport";
+import { guardSink, type Transport } from "../link/transport";
 import { canSimulate } from "./engine";
 import type { ModelName } from "./models";
 import type { Motion } from "./motion";

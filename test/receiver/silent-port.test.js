@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { Receiver } = require("../../dist/src/receiver/receiver");
-const { serialTransport } = require("../../dist/src/receiver/transports/serial");
+const { serialTransport } = require("../../dist/src/link/serial");
 const { dataTransport } = require("../../dist/src/sentiboard/data/transport");
 const { afterTest } = require("../support/clean-up");
 const { ACK } = require("../support/frames");

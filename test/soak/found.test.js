@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { rmSync, symlinkSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
-const { serialTransport } = require("../../dist/src/receiver/transports/serial");
+const { serialTransport } = require("../../dist/src/link/serial");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
 const { filesIn, indicesIn, range, ride } = require("../support/tracks");

@@ -1,6 +1,6 @@
 const { identify } = require("../../dist/src/receiver/config/identify");
 const { Receiver } = require("../../dist/src/receiver/receiver");
-const { serialTransport } = require("../../dist/src/receiver/transports/serial");
+const { serialTransport } = require("../../dist/src/link/serial");
 const { afterTest } = require("./clean-up");
 const { ptyReceiver } = require("./pty-receiver");
 

@@ -1,5 +1,5 @@
 import { Alarm, hostTime } from "../../common/timing";
-import { guardSink, type Transport } from "../../receiver/transports/transport";
+import { guardSink, type Transport } from "../../link/transport";
 import type { SimulatedOpenLog } from "./device";
 
 const TICK_MS = 10;

@@ -1,8 +1,8 @@
 import { GnssError } from "../../common/errors";
 import { Listeners } from "../../common/listeners";
 import { GpsdStream, type GpsdRecord } from "./gpsd-stream";
-import { tcpTransport } from "./tcp";
-import type { Link, LinkSink } from "./transport";
+import { tcpTransport } from "../../link/tcp";
+import type { Link, LinkSink } from "../../link/transport";
 
 /** gpsd answers nobody while it opens a serial port, which takes it a second or more. */
 const REPLY_MS = 4000;

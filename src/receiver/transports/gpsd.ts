@@ -2,7 +2,7 @@ import { codeOf, GnssError } from "../../common/errors";
 import { isList, isRecord } from "../../common/values";
 import { GpsdSession } from "./gpsd-session";
 import type { GpsdRecord } from "./gpsd-stream";
-import { guardSink, type Link, type LinkSink, type Transport } from "./transport";
+import { guardSink, type Link, type LinkSink, type Transport } from "../../link/transport";
 
 export const GPSD_PORT = 2947;
 /** gpsd 3.22 refuses 257 bytes in one request, and of 256 it drops the last without a word. */

@@ -4,7 +4,7 @@ import { Turns } from "../../common/turns";
 import { hex } from "../../common/values";
 import { openI2c, type I2cDevice, type OpenI2c } from "./i2c-bus";
 import { RegisterReader, WritePieces } from "./i2c-registers";
-import { guardSink, type Link, type LinkSink, type Transport } from "./transport";
+import { guardSink, type Link, type LinkSink, type Transport } from "../../link/transport";
 
 export const I2C_BUS = "/dev/i2c-1";
 export const I2C_ADDRESS = 0x42;

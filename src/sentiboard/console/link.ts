@@ -1,9 +1,9 @@
 import type { GnssError } from "../../common/errors";
 import { Listeners } from "../../common/listeners";
 import { Turns } from "../../common/turns";
-import { Connection, linkDown } from "../../receiver/connection";
-import { SharedPort, type PortUser } from "../../receiver/shared-port";
-import type { Transport } from "../../receiver/transports/transport";
+import { Connection, linkDown } from "../../link/connection";
+import { SharedPort, type PortUser } from "../../link/shared-port";
+import type { Transport } from "../../link/transport";
 
 const MAX_WAITING_JOBS = 50;
 

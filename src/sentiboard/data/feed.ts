@@ -1,5 +1,5 @@
 import type { GnssError } from "../../common/errors";
-import type { LinkState } from "../../receiver/link-state";
+import type { LinkState } from "../../link/link-state";
 import type { ParsedEnvelope } from "./parser";
 
 /** Turns the bytes of one open link into frames and states: one kind for boards, one for recordings. */

@@ -1,8 +1,8 @@
 import type { GnssError } from "../../common/errors";
-import { Connection } from "../../receiver/connection";
-import type { LinkState } from "../../receiver/link-state";
-import { SharedPort, type PortUser } from "../../receiver/shared-port";
-import type { Transport } from "../../receiver/transports/transport";
+import { Connection } from "../../link/connection";
+import type { LinkState } from "../../link/link-state";
+import { SharedPort, type PortUser } from "../../link/shared-port";
+import type { Transport } from "../../link/transport";
 import { BoardClock, type BoardClockOptions, type ClockState, type Stamps } from "../clock/board-clock";
 import { CONNECTED, type Feed, type FeedOutput } from "./feed";
 import { LiveFeed } from "./live-feed";

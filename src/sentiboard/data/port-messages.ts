@@ -1,6 +1,6 @@
 import { Alarm, hostTime } from "../../common/timing";
 import type { StreamInfo } from "../../protocol/stream-info";
-import type { Transport } from "../../receiver/transports/transport";
+import type { Transport } from "../../link/transport";
 import type { Stamps } from "../clock/board-clock";
 import { topicOf } from "../ports";
 import { Batcher, type BatchLimits } from "./batcher";

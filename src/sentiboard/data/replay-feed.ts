@@ -1,7 +1,7 @@
 import { GnssError } from "../../common/errors";
 import { hostTime, sleep } from "../../common/timing";
-import { ReplayPace } from "../../receiver/replay-pace";
-import { GapWatch } from "../../receiver/transports/file";
+import { ReplayPace } from "../../link/replay-pace";
+import { GapWatch } from "../../link/file";
 import { TICKS_PER_SECOND } from "../clock/counter";
 import type { Feed, FeedOutput } from "./feed";
 import type { EnvelopeParser, ParsedEnvelope } from "./parser";

@@ -2,10 +2,10 @@ import { stat } from "node:fs/promises";
 import { extname } from "node:path";
 import { expandHome } from "../../common/paths";
 import { badSetting } from "../../common/settings";
-import { fileTransport } from "../../receiver/transports/file";
-import { serialTransport } from "../../receiver/transports/serial";
-import { tcpTransport } from "../../receiver/transports/tcp";
-import type { Transport } from "../../receiver/transports/transport";
+import { fileTransport } from "../../link/file";
+import { serialTransport } from "../../link/serial";
+import { tcpTransport } from "../../link/tcp";
+import type { Transport } from "../../link/transport";
 
 const isTcp = (path: string): boolean => /^tcp:/i.test(path);
 

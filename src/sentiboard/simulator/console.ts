@@ -1,5 +1,5 @@
 import { hostTime } from "../../common/timing";
-import { guardSink, type Transport } from "../../receiver/transports/transport";
+import { guardSink, type Transport } from "../../link/transport";
 import { ConsoleMenus } from "./console-menus";
 
 const MAX_LINE = 2000;

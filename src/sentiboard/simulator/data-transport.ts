@@ -1,5 +1,5 @@
 import { hostTime } from "../../common/timing";
-import { guardSink, type Transport } from "../../receiver/transports/transport";
+import { guardSink, type Transport } from "../../link/transport";
 import { SimulatedBoard, type SimulatedBoardOptions } from "./data-board";
 
 const TICK_MS = 20;

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { Socket } from "node:net";
-import { codeOf, GnssError, messageOf } from "../../common/errors";
-import { hostTime, withDeadline } from "../../common/timing";
+import { codeOf, GnssError, messageOf } from "../common/errors";
+import { hostTime, withDeadline } from "../common/timing";
 import { guardSink, type Link, type LinkSink, type Transport } from "./transport";
 
 const CONNECT_TIMEOUT_MS = 10_000;

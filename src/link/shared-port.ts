@@ -1,6 +1,6 @@
 import type { Connection } from "./connection";
 import type { LinkState } from "./link-state";
-import type { Transport } from "./transports/transport";
+import type { Transport } from "./transport";
 
 export interface PortUser {
   state?(state: LinkState): void;

@@ -1,4 +1,4 @@
-import type { GnssError } from "../../common/errors";
+import type { GnssError } from "../common/errors";
 
 /** Where a link delivers. Neither function is called once `Link.close` has been. */
 export interface LinkSink {

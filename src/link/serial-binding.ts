@@ -1,4 +1,4 @@
-import { GnssError, messageOf } from "../../common/errors";
+import { GnssError, messageOf } from "../common/errors";
 
 /** The part of serialport's binding that we use. Unlike its stream, it never parks a write for a later open. */
 export interface SerialBinding {

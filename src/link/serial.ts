@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
-import { GnssError, messageOf } from "../../common/errors";
-import { hostTime } from "../../common/timing";
+import { GnssError, messageOf } from "../common/errors";
+import { hostTime } from "../common/timing";
 import {
   changeRate,
   loadSerialBinding,

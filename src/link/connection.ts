@@ -1,8 +1,8 @@
 import { asGnssError, GnssError, messageOf } from "../common/errors";
 import { Backoff, settleWithin, sleep, withDeadline } from "../common/timing";
 import { Turns } from "../common/turns";
-import { readOnly } from "./transports/file";
-import type { Link, LinkSink, Transport } from "./transports/transport";
+import { readOnly } from "./file";
+import type { Link, LinkSink, Transport } from "./transport";
 import { MAX_WAITING_WRITES, WriteBudget } from "./write-budget";
 
 const OPEN_DEADLINE_MS = 15_000;

@@ -1,8 +1,8 @@
 import { open, stat, type FileHandle } from "node:fs/promises";
 import { pipeline, type Readable } from "node:stream";
 import { constants, createGunzip } from "node:zlib";
-import { codeOf, GnssError, messageOf } from "../../common/errors";
-import { hostTime } from "../../common/timing";
+import { codeOf, GnssError, messageOf } from "../common/errors";
+import { hostTime } from "../common/timing";
 import { guardSink, type Link, type LinkSink, type Transport } from "./transport";
 
 const CHUNK_BYTES = 16384;

@@ -1,7 +1,7 @@
 import { readdir, realpath } from "node:fs/promises";
 import { join } from "node:path";
-import { withDeadline } from "../../common/timing";
-import { loadSerialBinding, type SerialBinding } from "./serial-binding";
+import { withDeadline } from "../common/timing";
+import { loadSerialBinding, type SerialBinding } from "../link/serial-binding";
 
 const UBLOX_VENDOR_ID = "1546";
 /** Names for the Raspberry Pi's header UART and for the SentiBoard, which the system's list leaves out. */
