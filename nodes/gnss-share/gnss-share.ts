@@ -1,7 +1,7 @@
 import { text } from "../../src/common/settings";
 import type { LinkState } from "../../src/link/link-state";
-import { SHARE_SETTINGS } from "../../src/receiver/share/settings";
-import { Share } from "../../src/receiver/share/share";
+import { SHARE_SETTINGS } from "../../src/share/settings";
+import { Share } from "../../src/share/share";
 import { RECEIVER } from "../shared/config-nodes";
 import { defineNode } from "../shared/define-node";
 import { errorStatus, good, linkStatus, waiting, type Status } from "../shared/status";

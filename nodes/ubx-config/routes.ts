@@ -5,7 +5,7 @@ import { isRecord } from "../../src/common/values";
 import { UBX_MESSAGES } from "../../src/protocol/ubx/catalogue";
 import { allKeys } from "../../src/protocol/ubx/keys/keys";
 import { outputMessageNames } from "../../src/protocol/ubx/output-messages";
-import { identifyReceiver } from "../../src/receiver/config/configurator";
+import { identifyReceiver } from "../../src/configure/configurator";
 import type { Receiver } from "../../src/receiver/receiver";
 import type { AdminRoute } from "../shared/admin-routes";
 import { findConfig, RECEIVER } from "../shared/config-nodes";

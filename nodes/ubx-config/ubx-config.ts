@@ -1,16 +1,11 @@
 import { asGnssError, GnssError } from "../../src/common/errors";
 import { choice, flag, record, text } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
-import {
-  ACTIONS,
-  PartlyDone,
-  send as sendAction,
-  type ActionRequest,
-} from "../../src/receiver/config/actions";
-import type { ApplyReport } from "../../src/receiver/config/apply";
-import { Configurator } from "../../src/receiver/config/configurator";
-import { StandingWishes } from "../../src/receiver/config/standing-wishes";
-import { mergeWishes, readWishes, type Wishes } from "../../src/receiver/config/wishes";
+import { ACTIONS, PartlyDone, send as sendAction, type ActionRequest } from "../../src/configure/actions";
+import type { ApplyReport } from "../../src/configure/apply";
+import { Configurator } from "../../src/configure/configurator";
+import { StandingWishes } from "../../src/configure/standing-wishes";
+import { mergeWishes, readWishes, type Wishes } from "../../src/configure/wishes";
 import { RECEIVER } from "../shared/config-nodes";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";

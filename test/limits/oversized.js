@@ -65,10 +65,9 @@ const GROUPS = {
   },
   messages: {
     "UBX payload": () => load("protocol/ubx/frame").buildUbx(2, 0x15, Buffer.alloc(8193)),
-    "u-center file": () =>
-      load("receiver/config/actions/ucenter-file").readUcenterFile("\n".repeat(32 * MIB)),
+    "u-center file": () => load("configure/actions/ucenter-file").readUcenterFile("\n".repeat(32 * MIB)),
     "u-center lines": () =>
-      load("receiver/config/actions/ucenter-file").readUcenterFile("CFG-RATE - 06 08 00 00\n".repeat(1001)),
+      load("configure/actions/ucenter-file").readUcenterFile("CFG-RATE - 06 08 00 00\n".repeat(1001)),
     "satpulse.toml": () => load("clock/satpulse").flowFrom("#".repeat(32 * MIB)),
     "CloudLocate request": () =>
       load("cloudlocate/request").requestBody(Buffer.alloc(32 * MIB, measx()), false),

@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { encode } = require("../../dist/src");
-const { ACTIONS } = require("../../dist/src/receiver/config/actions");
-const { Configurator } = require("../../dist/src/receiver/config/configurator");
+const { ACTIONS } = require("../../dist/src/configure/actions");
+const { Configurator } = require("../../dist/src/configure/configurator");
 const { directReceiver } = require("../support/direct-receiver");
 const { ubx } = require("../support/frames");
 const { useVirtualTime } = require("../support/virtual-time");

@@ -1,4 +1,4 @@
-const { identify } = require("../../dist/src/receiver/config/identify");
+const { identify } = require("../../dist/src/configure/identify");
 const { Receiver } = require("../../dist/src/receiver/receiver");
 const { serialTransport } = require("../../dist/src/link/serial");
 const { afterTest } = require("./clean-up");

@@ -1,9 +1,6 @@
 const { gunzipSync, gzipSync } = require("node:zlib");
 const { EphemerisStore } = require("../../../dist/src");
-const {
-  readUcenterFile,
-  writeUcenterFile,
-} = require("../../../dist/src/receiver/config/actions/ucenter-file");
+const { readUcenterFile, writeUcenterFile } = require("../../../dist/src/configure/actions/ucenter-file");
 const { satelliteState } = require("../../../dist/src/snapshot/orbit");
 const { capture } = require("../../support/needs");
 const { expect, unlessRefused } = require("../checks");

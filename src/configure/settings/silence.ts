@@ -1,0 +1,86 @@
+// A port without UBX output still obeys, but gives no ACK and no answer. This is the way in and out.
+import { encodeUbx } from "../../protocol/ubx/encode";
+import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
+import { transitMs, VERSION_POLL } from "../../receiver/commands";
+import type { Identity } from "../identify";
+import type { CommandPort } from "../target";
+import { outcomeOf } from "../verdicts";
+import { protocolKey, setProtocols, undoOf } from "./ports";
+import type { Change, View } from "./view";
+
+const QUIET_MS = 400;
+/** About what a receiver may have queued ahead of an answer. */
+const BACKLOG_BYTES = 600;
+const MODE_8N1 = 0x08c0;
+
+/** For each receiver that we silenced, the command that brings UBX back and changes nothing else. */
+const waysBack = new WeakMap<CommandPort["options"], Buffer>();
+
+export function wasSilenced({ options }: CommandPort): boolean {
+  return waysBack.has(options);
+}
+
+export async function speaksUbx(receiver: CommandPort, retries = 1): Promise<boolean> {
+  const timeoutMs = QUIET_MS + transitMs(BACKLOG_BYTES, receiver.baud ?? 9600);
+  const { result } = await outcomeOf(
+    receiver,
+    { frame: VERSION_POLL, expect: "answer", retries, timeoutMs },
+    "the version poll",
+  );
+  if (result === "answered") waysBack.delete(receiver.options);
+  return result === "answered";
+}
+
+/** Sends a change that ends UBX output on our port. Silence is the only proof that it took. */
+export async function silence(view: View, change: Change): Promise<boolean> {
+  const { receiver } = view.target;
+  const wayBack = await undoOf(view, change, (after) => setProtocols(after, view.port, "out", { UBX: true }));
+  const { result } = await outcomeOf(
+    receiver,
+    {
+      frame: change.frame,
+      expect: "ack",
+      timeoutMs: QUIET_MS,
+    },
+    "the change of protocols",
+  );
+  if (result === "refused" || (await speaksUbx(receiver))) return false;
+  if (wayBack) waysBack.set(receiver.options, wayBack);
+  return true;
+}
+
+/**
+ * Switches UBX output on for a receiver that answers nothing, and resolves whether it answers now.
+ * Without an identity it tries USB and UART1 in both generations' ways. The older way cannot read first,
+ * so unless we silenced the port ourselves, it also sets that port's other protocols to their defaults.
+ */
+export async function restoreUbxOutput(receiver: CommandPort, identity?: Identity): Promise<boolean> {
+  const wayBack = waysBack.get(receiver.options);
+  for (const frame of [...(wayBack ? [wayBack] : []), ...guesses(receiver, identity)]) {
+    await outcomeOf(receiver, { frame, expect: "none" }, "the change of protocols");
+    if (await speaksUbx(receiver, identity || wayBack ? 1 : 0)) return true;
+  }
+  return false;
+}
+
+function guesses({ baud }: CommandPort, identity?: Identity): Buffer[] {
+  // USB comes first, since a wrong guess at UART1 would set its baud rate.
+  const ports: Port[] = identity?.port ? [identity.port] : ["USB", "UART1"];
+  const byKey = ports.map((port) =>
+    encodeUbx("CFG-VALSET", { layers: { ram: true }, cfgData: { [protocolKey(port, "out", "UBX")]: true } }),
+  );
+  const isRtcm3 = (identity?.protocolVersion ?? 0) >= 20;
+  const masks = {
+    inProtoMask: { inUbx: true, inNmea: true, inRtcm: !isRtcm3, inRtcm3: isRtcm3 },
+    outProtoMask: { outUbx: true, outNmea: true },
+  };
+  const byMessage = ports.flatMap((port) => {
+    const portID = PORTS.indexOf(port);
+    if (port === "USB") return [encodeUbx("CFG-PRT", { portID, ...masks })];
+    if (port === "I2C") return [encodeUbx("CFG-PRT", { portID, mode: { slaveAddr: 0x42 }, ...masks })];
+    if (port === "SPI" || baud === undefined) return [];
+    return [encodeUbx("CFG-PRT", { portID, mode: MODE_8N1, baudRate: baud, ...masks })];
+  });
+  if (!identity) return [...byKey, ...byMessage];
+  return identity.configuration === "keys" ? byKey : byMessage;
+}

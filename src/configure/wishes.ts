@@ -1,0 +1,135 @@
+import { GnssError } from "../common/errors";
+import { known } from "../common/values";
+import type { System } from "../protocol/systems";
+import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
+import { readFields } from "./settings/object-readers";
+import type { DynamicModel, PowerMode, Protocol, TimeGrid } from "./settings/vocabulary";
+import { WISH_READERS } from "./settings/wish-readers";
+
+export { DYNAMIC_MODELS, POWER_MODES, PROTOCOLS, TIME_GRIDS } from "./settings/vocabulary";
+
+/** What the user wants of the receiver, whatever its generation. What is left out stays as it is. */
+export interface Wishes {
+  /** By message name, on the port in use: once every so many epochs, or 0 for off. */
+  messages?: Record<string, number>;
+  /** Solutions a second, in Hz. */
+  rate?: number;
+  /** Of the UART in use; of UART1 when we are on USB, I2C or SPI. */
+  baud?: number;
+  /** Also read from "nmea" or "binary" alone. */
+  protocols?: Protocols;
+  /** The systems to use; the others are switched off. SBAS in the list is read as `sbas: true`. */
+  constellations?: System[];
+  sbas?: boolean;
+  dynamicModel?: DynamicModel;
+  /** Degrees above the horizon. */
+  elevationMask?: number;
+  powerMode?: PowerMode;
+  /** False is off. An object switches the pulse on, and `true` is read as `{}`. */
+  timePulse?: TimePulse | false;
+  /** Of the antenna cable, in ns. Also read from `{ length (m), velocityFactor (0.66), delay (ns) }`. */
+  cableDelay?: number;
+  /** False ends a survey and lets the receiver move. `true` is read as 2000 s and 20 m. */
+  surveyIn?: SurveyIn | false;
+  /** False lets the receiver move. */
+  fixedPosition?: FixedPosition | false;
+  /** Also read from "MSM4", "MSM7", "off" or a boolean alone. */
+  rtcm?: Rtcm;
+}
+
+/** Each list is complete: a protocol that it lacks is switched off. "none" is read as an empty list. */
+export interface PortProtocols {
+  in?: Protocol[];
+  out?: Protocol[];
+}
+
+/** `in`, `out` and `mode` are for the port in use. */
+export interface Protocols extends PortProtocols, Partial<Record<Port, PortProtocols>> {
+  /** NMEA or UBX output in place of the other, with the usual messages if none that holds a position is on. */
+  mode?: "nmea" | "binary";
+}
+
+export interface TimePulse {
+  /** Hz. */
+  frequency?: number;
+  /** Seconds. */
+  width?: number;
+  /** The edge that marks the time. */
+  polarity?: "rising" | "falling";
+  /** No pulses until the receiver has GNSS time. */
+  onlyWhenLocked?: boolean;
+  /** The time scale that the pulses are aligned to. */
+  grid?: TimeGrid;
+}
+
+export interface SurveyIn {
+  /** At least this many seconds. */
+  duration: number;
+  /** And until the position is known to this many metres. */
+  accuracy: number;
+  /** Starts again although a survey with these limits is running or finished. `mergeWishes` does not keep it. */
+  restart?: boolean;
+}
+
+/** Degrees and metres above the ellipsoid, or ECEF metres. `accuracy` is in metres (20). */
+export type FixedPosition = (
+  { lat: number; lon: number; height: number } | { x: number; y: number; z: number }
+) & { accuracy: number };
+
+export interface Rtcm {
+  /** A base station's messages for the enabled systems, on the port in use. */
+  output?: "MSM4" | "MSM7" | "off";
+  /** 0 to 4095. */
+  stationId?: number;
+}
+
+export const WISH_NAMES = Object.keys(WISH_READERS) as (keyof Wishes)[];
+
+/** Blank values, and objects that hold only blank values, are left out. Its result can be read again. */
+export function readWishes(source: Record<string, unknown>): Wishes {
+  const wishes: Wishes = readFields(WISH_READERS, source, "");
+  if (wishes.surveyIn && wishes.fixedPosition) throw conflict('"surveyIn" and "fixedPosition"');
+  if (wishes.protocols?.mode && wishes.protocols.out) throw conflict('"protocols.mode" and "protocols.out"');
+  if (!wishes.constellations?.includes("SBAS")) return wishes;
+  if (wishes.sbas === false) throw conflict('SBAS in "constellations" and "sbas": false');
+  return { ...wishes, sbas: true, constellations: wishes.constellations.filter((name) => name !== "SBAS") };
+}
+
+function conflict(what: string): GnssError {
+  return new GnssError("BAD_SETTING", `${what} exclude each other. Give one of them.`);
+}
+
+/** What stands after `newer` has been wished on top of `older`. */
+export function mergeWishes(older: Wishes, newer: Wishes): Wishes {
+  const merged = { ...older, ...known(newer) };
+  if (older.messages && newer.messages) merged.messages = { ...older.messages, ...newer.messages };
+  if (older.timePulse && newer.timePulse) merged.timePulse = { ...older.timePulse, ...newer.timePulse };
+  if (older.rtcm && newer.rtcm) merged.rtcm = { ...older.rtcm, ...newer.rtcm };
+  if (older.protocols && newer.protocols) merged.protocols = mergeProtocols(older.protocols, newer.protocols);
+  // Both say what the one time mode is.
+  if (newer.surveyIn !== undefined && newer.fixedPosition === undefined) delete merged.fixedPosition;
+  if (newer.fixedPosition !== undefined && newer.surveyIn === undefined) delete merged.surveyIn;
+  if (merged.surveyIn) merged.surveyIn = known({ ...merged.surveyIn, restart: undefined });
+  return withSideEffects(merged, newer);
+}
+
+/** What `newer` changed in passing must stand too, or applying the whole again would contradict itself. */
+function withSideEffects(merged: Wishes, newer: Wishes): Wishes {
+  const result = { ...merged };
+  const out = merged.protocols?.out;
+  if ((newer.rtcm?.output ?? "off") !== "off" && out && !newer.protocols?.out && !out.includes("RTCM3"))
+    result.protocols = { ...merged.protocols, out: [...out, "RTCM3"] };
+  if (newer.constellations?.includes("GPS") === false && newer.sbas === undefined) delete result.sbas;
+  const pulse = merged.timePulse;
+  if (pulse && (pulse.width ?? 0) * (pulse.frequency ?? 0) >= 1)
+    result.timePulse = known({ ...pulse, width: undefined });
+  return result;
+}
+
+function mergeProtocols(older: Protocols, newer: Protocols): Protocols {
+  const merged = { ...older, ...newer };
+  if (newer.mode) delete merged.out;
+  if (newer.out) delete merged.mode;
+  for (const port of PORTS) if (older[port] && newer[port]) merged[port] = { ...older[port], ...newer[port] };
+  return merged;
+}

@@ -1,0 +1,38 @@
+const assert = require("node:assert/strict");
+const { Configurator } = require("../../dist/src/configure/configurator");
+const { StandingWishes } = require("../../dist/src/configure/standing-wishes");
+const { readWishes } = require("../../dist/src/configure/wishes");
+const { resultsOf } = require("../support/apply-rig");
+const { afterTest } = require("../support/clean-up");
+const { directReceiver } = require("../support/direct-receiver");
+
+const STEPS = {
+  "RTCM after a list of protocols without it": [{ protocols: { out: ["UBX"] } }, { rtcm: "MSM4" }],
+  "a system other than GPS after SBAS": [{ sbas: true }, { constellations: ["Galileo"] }],
+  "a frequency too high for the earlier width": [
+    { timePulse: { width: 0.2 } },
+    { timePulse: { frequency: 20 } },
+  ],
+  "a port of which one direction was refused": [{ protocols: { UART1: { in: ["NMEA"], out: ["UBX"] } } }],
+};
+
+describe("standing wishes bring a receiver back to where it was:", () => {
+  for (const [title, steps] of Object.entries(STEPS)) {
+    it(title, async () => {
+      const { receiver, device } = directReceiver("F9");
+      const standing = new StandingWishes(
+        receiver,
+        new Configurator(receiver),
+        { wishes: {}, keys: {} },
+        { warn() {} },
+      );
+      afterTest(() => standing.close());
+      for (const wishes of steps) await standing.apply(readWishes(wishes), false);
+      const configured = device.behaviour();
+      device.powerCycle();
+      const report = await standing.apply(undefined, false);
+      assert.ok(!Object.values(resultsOf(report)).includes("refused"), JSON.stringify(report));
+      assert.deepEqual(device.behaviour(), configured);
+    });
+  }
+});
