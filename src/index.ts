@@ -5,7 +5,7 @@ export type { Message } from "./protocol/frame";
 export type { UbxFields, UbxInputFields, UbxName } from "./protocol/ubx/catalogue";
 export type { NmeaFields, NmeaName } from "./protocol/nmea/sentences";
 export type { Position } from "./fix/position";
-export { EphemerisStore } from "./snapshot/ephemeris/store";
+export { EphemerisStore } from "./orbits/store";
 export { solveSnapshot } from "./snapshot/solve";
 export type { SnapshotOptions, SnapshotResult } from "./snapshot/result";
 export { FixAssembler, type FixOptions } from "./fix/assembler";

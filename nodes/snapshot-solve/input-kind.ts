@@ -3,7 +3,7 @@ import { isMeasurement, MAX_REQUEST_BYTES } from "../../src/cloudlocate/request"
 import { GnssError } from "../../src/common/errors";
 import { bytesOf, isRecord } from "../../src/common/values";
 import { splitFrames } from "../../src/protocol/framing/framer";
-import { looksLikeRinex } from "../../src/snapshot/service/file-reader";
+import { looksLikeRinex } from "../../src/locator/file-reader";
 import type { Message } from "../shared/context";
 import { isFileEndMark, streamBytesOf } from "../shared/frame-input";
 

@@ -5,7 +5,7 @@ import { badSetting, choice, integer, seconds, text } from "../../src/common/set
 import { bytesOf, plural } from "../../src/common/values";
 import type { Position } from "../../src/fix/position";
 import { parseUtc } from "../../src/protocol/gps-time";
-import { SnapshotService } from "../../src/snapshot/service/service";
+import { SnapshotService } from "../../src/locator/service";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";

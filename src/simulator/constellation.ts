@@ -2,8 +2,8 @@ import { RecentMap } from "../common/recent-map";
 import { modulo, wrapped } from "../common/values";
 import { RADIANS } from "../fix/geodesy";
 import { GNSS_ID } from "../protocol/systems";
-import type { Ephemeris, Klobuchar } from "../snapshot/ephemeris/ephemeris";
-import { EARTH_ROTATION } from "../snapshot/orbit";
+import type { Ephemeris, Klobuchar } from "../orbits/ephemeris";
+import { EARTH_ROTATION } from "../orbits/orbit";
 import { quantised, WEEK_SECONDS } from "./lnav-fields";
 import { scatter } from "./scatter";
 

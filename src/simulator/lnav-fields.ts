@@ -1,4 +1,4 @@
-import type { Ephemeris } from "../snapshot/ephemeris/ephemeris";
+import type { Ephemeris } from "../orbits/ephemeris";
 import type { Field } from "./bit-fields";
 
 export const WEEK_SECONDS = 604_800;

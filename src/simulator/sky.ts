@@ -1,8 +1,8 @@
 import { modulo, wrapped } from "../common/values";
 import { dot, localAxes, RADIANS, toEcef, type Ecef, type Geodetic } from "../fix/geodesy";
-import { ionosphereDelay, troposphereDelay } from "../snapshot/atmosphere";
-import type { Ephemeris } from "../snapshot/ephemeris/ephemeris";
-import { EARTH_ROTATION, LIGHT_SPEED, satelliteState } from "../snapshot/orbit";
+import { ionosphereDelay, troposphereDelay } from "../orbits/atmosphere";
+import type { Ephemeris } from "../orbits/ephemeris";
+import { EARTH_ROTATION, LIGHT_SPEED, satelliteState } from "../orbits/orbit";
 import { ephemerisAt, IONOSPHERE, SV_IDS } from "./constellation";
 import { scatter } from "./scatter";
 

@@ -2,7 +2,7 @@ import { median } from "../common/statistics";
 import { dot, localAxes, toEcef, toGeodetic, type Ecef } from "../fix/geodesy";
 import { Fit, type Equation } from "./least-squares";
 import type { Observation } from "./observations";
-import type { SatelliteState } from "./orbit";
+import type { SatelliteState } from "../orbits/orbit";
 import { sightOf, type Sight } from "./sight";
 
 const MAX_STEP = 2_000_000;

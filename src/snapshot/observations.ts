@@ -1,7 +1,7 @@
 import { bestSignals, type Measx, type Signal } from "../measx/measurement";
 import { GNSS_ID } from "../protocol/systems";
-import type { Ephemeris, EphemerisSource } from "./ephemeris/ephemeris";
-import { LIGHT_SPEED } from "./orbit";
+import type { Ephemeris, EphemerisSource } from "../orbits/ephemeris";
+import { LIGHT_SPEED } from "../orbits/orbit";
 
 /** The distance that light covers in a millisecond: the period of a code phase. */
 export const CODE_PERIOD = LIGHT_SPEED / 1000;

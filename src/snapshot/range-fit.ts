@@ -2,7 +2,7 @@ import { wrapped } from "../common/values";
 import type { Ecef } from "../fix/geodesy";
 import { Fit } from "./least-squares";
 import { CODE_PERIOD, type Observation } from "./observations";
-import type { SatelliteState } from "./orbit";
+import type { SatelliteState } from "../orbits/orbit";
 import { rangeEquations, statesAt, UNKNOWN, type Epoch, type RangeEquation } from "./range-model";
 
 /** Covers what a straight-line model gets wrong from 100 km and a minute away. */

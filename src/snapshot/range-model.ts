@@ -1,11 +1,11 @@
 import { wrapped } from "../common/values";
 import { dot, localAxes, toGeodetic, type Ecef } from "../fix/geodesy";
 import { GNSS_ID } from "../protocol/systems";
-import { ionosphereDelay, troposphereDelay } from "./atmosphere";
-import type { Klobuchar } from "./ephemeris/ephemeris";
+import { ionosphereDelay, troposphereDelay } from "../orbits/atmosphere";
+import type { Klobuchar } from "../orbits/ephemeris";
 import type { Equation } from "./least-squares";
 import { CODE_PERIOD, type Observation } from "./observations";
-import { satelliteState, type SatelliteState } from "./orbit";
+import { satelliteState, type SatelliteState } from "../orbits/orbit";
 import { sightOf, TYPICAL_TRAVEL, type Sight } from "./sight";
 
 /**

@@ -1,5 +1,5 @@
 import type { Ecef } from "../fix/geodesy";
-import { EARTH_ROTATION, LIGHT_SPEED, type SatelliteState } from "./orbit";
+import { EARTH_ROTATION, LIGHT_SPEED, type SatelliteState } from "../orbits/orbit";
 
 /** States are computed for this long before reception, and `sightOf` makes up the difference. */
 export const TYPICAL_TRAVEL = 0.08;

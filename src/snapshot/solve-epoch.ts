@@ -1,6 +1,6 @@
 import { localAxes, toGeodetic, type Ecef } from "../fix/geodesy";
 import { dopplerPosition, dopplerVelocity } from "./doppler";
-import type { SatelliteState } from "./orbit";
+import type { SatelliteState } from "../orbits/orbit";
 import { qualityOf } from "./quality";
 import { fitRanges, unknownCount, type RangeFit } from "./range-fit";
 import { positionIn, statesAt, UNKNOWN, type Epoch } from "./range-model";

@@ -4,7 +4,7 @@ import type { Position } from "../fix/position";
 import type { Measx } from "../measx/measurement";
 import { gpsToUtc, parseUtc, utcToGps, WEEK_MS } from "../protocol/gps-time";
 import { combine } from "./combine";
-import type { EphemerisSource } from "./ephemeris/ephemeris";
+import type { EphemerisSource } from "../orbits/ephemeris";
 import { readEpochs, type MeasxFrames } from "./measx-input";
 import { observationsOf, usableSignals } from "./observations";
 import { unknownCount } from "./range-fit";

@@ -4,7 +4,7 @@ const { EphemerisStore, encode } = require("../../dist/src");
 const { bytesOf } = require("../../dist/src/common/values");
 const { MeasurementTime } = require("../../dist/src/measx/measurement-time");
 const { parseCard } = require("../../dist/src/openlog/replies");
-const { locate } = require("../../dist/src/snapshot/service/locate");
+const { locate } = require("../../dist/src/locator/locate");
 const { positionsIn } = require("../support/fixes");
 const { nmea, splitFrames } = require("../support/frames");
 

@@ -45,7 +45,7 @@ function replayBoard(dataPath) {
 
 const addRinex = (content) => new (load("index").EphemerisStore)().addRinex(content);
 const readInThread = (content) =>
-  load("snapshot/service/file-reader").readEphemerisFile(content, new AbortController().signal);
+  load("locator/file-reader").readEphemerisFile(content, new AbortController().signal);
 
 const GROUPS = {
   recordings: {

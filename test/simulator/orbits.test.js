@@ -11,7 +11,7 @@ const { ephemerisAt, IONOSPHERE, SV_IDS } = require("../../dist/src/simulator/co
 const { withParity } = require("../../dist/src/simulator/lnav-words");
 const { sceneAt } = require("../../dist/src/simulator/scene");
 const { ephemerisSubframes, ionosphereSubframe } = require("../../dist/src/simulator/subframes");
-const { satelliteState } = require("../../dist/src/snapshot/orbit");
+const { satelliteState } = require("../../dist/src/orbits/orbit");
 const { capture, needProgram } = require("../support/needs");
 
 const WEEK = 604_800;

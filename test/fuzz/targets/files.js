@@ -1,7 +1,7 @@
 const { gunzipSync, gzipSync } = require("node:zlib");
 const { EphemerisStore } = require("../../../dist/src");
 const { readUcenterFile, writeUcenterFile } = require("../../../dist/src/configure/actions/ucenter-file");
-const { satelliteState } = require("../../../dist/src/snapshot/orbit");
+const { satelliteState } = require("../../../dist/src/orbits/orbit");
 const { capture } = require("../../support/needs");
 const { expect, unlessRefused } = require("../checks");
 const { PROTOCOLS, capturedFrames, runsByName } = require("../frames");

@@ -1,5 +1,5 @@
 /** Each function takes the words of an RXM-SFRBX and gives the data bits, if they are that signal's and sound. */
-import { crc24q } from "../../protocol/framing/checksums";
+import { crc24q } from "../protocol/framing/checksums";
 import { bitsOf, readUnsigned, type Bits } from "./bit-layout";
 
 const LNAV_PREAMBLE = 0x8b;

@@ -1,5 +1,5 @@
-import { GnssError, quote } from "../../common/errors";
-import { isList, isRecord } from "../../common/values";
+import { GnssError, quote } from "../common/errors";
+import { isList, isRecord } from "../common/values";
 import {
   isPlausible,
   isPlausibleIonosphere,

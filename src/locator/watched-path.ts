@@ -1,7 +1,7 @@
 import { readdir, readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { asGnssError, GnssError, messageOf } from "../../common/errors";
-import { sleep } from "../../common/timing";
+import { asGnssError, GnssError, messageOf } from "../common/errors";
+import { sleep } from "../common/timing";
 import { checkFileSize } from "./file-reader";
 
 const POLL_MS = 2000;

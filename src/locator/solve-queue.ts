@@ -1,7 +1,7 @@
-import { asGnssError, GnssError } from "../../common/errors";
-import { Alarm } from "../../common/timing";
-import type { Position } from "../../fix/position";
-import type { SnapshotResult } from "../result";
+import { asGnssError, GnssError } from "../common/errors";
+import { Alarm } from "../common/timing";
+import type { Position } from "../fix/position";
+import type { SnapshotResult } from "../snapshot/result";
 
 /** How long it works before other flows get their turn. */
 const SLICE_MS = 5;

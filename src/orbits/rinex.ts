@@ -1,6 +1,6 @@
-import { quote } from "../../common/errors";
-import { lowerMedian } from "../../common/statistics";
-import { GNSS_ID } from "../../protocol/systems";
+import { quote } from "../common/errors";
+import { lowerMedian } from "../common/statistics";
+import { GNSS_ID } from "../protocol/systems";
 import { HOUR, type Broadcast, type Findings, type IonosphereBroadcast } from "./broadcast";
 import { parseNumber, readEphemerisRecord, readIonosphereRecord, SYSTEM_LETTERS } from "./rinex-record";
 import { badRinex, rinexLines } from "./rinex-text";

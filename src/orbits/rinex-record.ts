@@ -1,5 +1,5 @@
-import { GPS_EPOCH_MS } from "../../protocol/gps-time";
-import { GNSS_ID } from "../../protocol/systems";
+import { GPS_EPOCH_MS } from "../protocol/gps-time";
+import { GNSS_ID } from "../protocol/systems";
 import {
   BEIDOU_BEHIND_GPS,
   HOUR,

@@ -1,14 +1,14 @@
-import { bareCompactName, measurementFrames } from "../../cloudlocate/request";
-import { GnssError } from "../../common/errors";
-import { known, roundTo } from "../../common/values";
-import { isPlace } from "../../fix/geodesy";
-import type { Position } from "../../fix/position";
-import type { Frame } from "../../protocol/frame";
-import { calendarToUtc, parseUtc } from "../../protocol/gps-time";
-import { readUbx } from "../../protocol/ubx/decode";
-import type { EphemerisStore } from "../ephemeris/store";
-import type { SnapshotResult } from "../result";
-import { solveSnapshot } from "../solve";
+import { bareCompactName, measurementFrames } from "../cloudlocate/request";
+import { GnssError } from "../common/errors";
+import { known, roundTo } from "../common/values";
+import { isPlace } from "../fix/geodesy";
+import type { Position } from "../fix/position";
+import type { Frame } from "../protocol/frame";
+import { calendarToUtc, parseUtc } from "../protocol/gps-time";
+import { readUbx } from "../protocol/ubx/decode";
+import type { EphemerisStore } from "../orbits/store";
+import type { SnapshotResult } from "../snapshot/result";
+import { solveSnapshot } from "../snapshot/solve";
 
 export interface Measurement {
   body: Buffer;

@@ -1,9 +1,9 @@
-import { RecentMap } from "../../common/recent-map";
-import { modulo, wrapped } from "../../common/values";
-import { utcToGps } from "../../protocol/gps-time";
-import { GNSS_ID } from "../../protocol/systems";
-import type { UbxFields } from "../../protocol/ubx/catalogue";
-import { isGeostationary } from "../orbit";
+import { RecentMap } from "../common/recent-map";
+import { modulo, wrapped } from "../common/values";
+import { utcToGps } from "../protocol/gps-time";
+import { GNSS_ID } from "../protocol/systems";
+import type { UbxFields } from "../protocol/ubx/catalogue";
+import { isGeostationary } from "./orbit";
 import { readFields, readSigned, readUnsigned, type BitLayout, type Bits } from "./bit-layout";
 import {
   ALPHA_SCALES,

@@ -1,5 +1,5 @@
-import type { Ephemeris } from "../ephemeris/ephemeris";
-import type { EphemerisStore } from "../ephemeris/store";
+import type { Ephemeris } from "../orbits/ephemeris";
+import type { EphemerisStore } from "../orbits/store";
 
 const LETTERS = "GSECIJR";
 

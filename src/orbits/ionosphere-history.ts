@@ -1,4 +1,4 @@
-import { GNSS_ID } from "../../protocol/systems";
+import { GNSS_ID } from "../protocol/systems";
 import { HOUR, WEEK, type IonosphereBroadcast } from "./broadcast";
 
 const CAPACITY = 64;

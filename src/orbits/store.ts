@@ -1,6 +1,6 @@
-import type { Frame } from "../../protocol/frame";
-import { eachFrame } from "../../protocol/framing/framer";
-import { readUbx } from "../../protocol/ubx/decode";
+import type { Frame } from "../protocol/frame";
+import { eachFrame } from "../protocol/framing/framer";
+import { readUbx } from "../protocol/ubx/decode";
 import { isPlausible, isPlausibleIonosphere, LIMITS, type Broadcast, type Findings } from "./broadcast";
 import type { Ephemeris, EphemerisSource, Klobuchar } from "./ephemeris";
 import { readExport, writeExport, type EphemerisExport } from "./exchange";

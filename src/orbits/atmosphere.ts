@@ -1,6 +1,6 @@
 import { modulo } from "../common/values";
 import type { Geodetic } from "../fix/geodesy";
-import type { Klobuchar } from "./ephemeris/ephemeris";
+import type { Klobuchar } from "./ephemeris";
 import { LIGHT_SPEED } from "./orbit";
 
 /** Coefficients are broadcast only every 12.5 minutes. Until then, an ionosphere of middling strength. */

@@ -1,9 +1,9 @@
-import { RecentMap } from "../../common/recent-map";
-import { MeasurementTime } from "../../measx/measurement-time";
-import type { Frame } from "../../protocol/frame";
-import { RecordingClock } from "../../protocol/recording-clock";
-import { isRecording, MAX_SOURCES, type StreamInfo } from "../../protocol/stream-info";
-import { readUbx } from "../../protocol/ubx/decode";
+import { RecentMap } from "../common/recent-map";
+import { MeasurementTime } from "../measx/measurement-time";
+import type { Frame } from "../protocol/frame";
+import { RecordingClock } from "../protocol/recording-clock";
+import { isRecording, MAX_SOURCES, type StreamInfo } from "../protocol/stream-info";
+import { readUbx } from "../protocol/ubx/decode";
 
 const newStream = () => ({ time: new MeasurementTime(), clock: new RecordingClock(), hasEnded: false });
 

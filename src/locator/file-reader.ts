@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import { GnssError, messageOf } from "../../common/errors";
-import { withDeadline } from "../../common/timing";
+import { GnssError, messageOf } from "../common/errors";
+import { withDeadline } from "../common/timing";
 
 const MAX_FILE_BYTES = 256 << 20;
 const DEADLINE_MS = 60_000;

@@ -1,6 +1,6 @@
 import { GNSS_ID } from "../protocol/systems";
-import { BEIDOU_BEHIND_GPS, WEEK } from "./ephemeris/broadcast";
-import type { Ephemeris } from "./ephemeris/ephemeris";
+import { BEIDOU_BEHIND_GPS, WEEK } from "./broadcast";
+import type { Ephemeris } from "./ephemeris";
 
 export const LIGHT_SPEED = 299_792_458;
 export const EARTH_ROTATION = 7.2921151467e-5;

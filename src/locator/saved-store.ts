@@ -4,11 +4,11 @@ import { dirname } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
-import { writeDurably } from "../../common/durable-file";
-import { codeOf, messageOf } from "../../common/errors";
-import { setAside } from "../../common/set-aside";
-import { Alarm } from "../../common/timing";
-import type { EphemerisStore } from "../ephemeris/store";
+import { writeDurably } from "../common/durable-file";
+import { codeOf, messageOf } from "../common/errors";
+import { setAside } from "../common/set-aside";
+import { Alarm } from "../common/timing";
+import type { EphemerisStore } from "../orbits/store";
 import { exportSatellite, satelliteMarks } from "./satellites";
 
 const FIRST_SAVE_MS = 60_000;

@@ -1,5 +1,5 @@
-import { wrapped } from "../../common/values";
-import { GNSS_ID } from "../../protocol/systems";
+import { wrapped } from "../common/values";
+import { GNSS_ID } from "../protocol/systems";
 import type { Ephemeris, Klobuchar } from "./ephemeris";
 
 export const HOUR = 3600;

@@ -1,5 +1,5 @@
-import { Alarm } from "../../common/timing";
-import type { EphemerisStore } from "../ephemeris/store";
+import { Alarm } from "../common/timing";
+import type { EphemerisStore } from "../orbits/store";
 import { exportSatellite, satelliteMarks } from "./satellites";
 
 const GATHER_MS = 500;

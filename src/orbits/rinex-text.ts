@@ -1,6 +1,6 @@
 import { gunzipSync } from "node:zlib";
-import { codeOf, GnssError, messageOf, quote } from "../../common/errors";
-import { decodeText } from "../../common/text";
+import { codeOf, GnssError, messageOf, quote } from "../common/errors";
+import { decodeText } from "../common/text";
 
 /** A day of all systems and signals in RINEX 4 is about 12 MB. */
 const MAX_MEGABYTES = 64;

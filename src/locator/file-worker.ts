@@ -1,9 +1,9 @@
 // The thread that file-reader.ts starts.
 import { parentPort, workerData } from "node:worker_threads";
-import { asGnssError, GnssError } from "../../common/errors";
-import { bytesOf } from "../../common/values";
-import { eachFrame } from "../../protocol/framing/framer";
-import { EphemerisStore } from "../ephemeris/store";
+import { asGnssError, GnssError } from "../common/errors";
+import { bytesOf } from "../common/values";
+import { eachFrame } from "../protocol/framing/framer";
+import { EphemerisStore } from "../orbits/store";
 import { looksLikeRinex, type FileReply } from "./file-reader";
 import { exportSatellite, satelliteMarks } from "./satellites";
 

@@ -6,8 +6,8 @@ const { join } = require("node:path");
 const { gunzipSync, gzipSync } = require("node:zlib");
 const fc = require("fast-check");
 const { Decoder, encode, EphemerisStore } = require("../../dist/src");
-const { D1, D2 } = require("../../dist/src/snapshot/ephemeris/layouts");
-const { satelliteState } = require("../../dist/src/snapshot/orbit");
+const { D1, D2 } = require("../../dist/src/orbits/layouts");
+const { satelliteState } = require("../../dist/src/orbits/orbit");
 const { capture, needProgram } = require("../support/needs");
 
 const HOUR = 3600;
