@@ -1,5 +1,5 @@
 // The validators of those nodes whose dialogs need no other script.
-import { CHRONYC_SETTINGS } from "../src/clock/chronyc/settings";
+import { CHRONYC_SETTINGS } from "../src/chronyc/settings";
 import { fileTemplate } from "../src/track/file-name";
 import { all, check, currentText, isWhole, needed, readBy, rule, topic } from "./validators";
 

@@ -1,6 +1,6 @@
-import { Chronyd, type Result } from "../../src/clock/chronyc/chronyd";
-import { ACTIONS, CHRONYC_SETTINGS, REPORTS, type Action } from "../../src/clock/chronyc/settings";
-import { inTelegrafNames } from "../../src/clock/chronyc/telegraf";
+import { Chronyd, type Result } from "../../src/chronyc/chronyd";
+import { ACTIONS, CHRONYC_SETTINGS, REPORTS, type Action } from "../../src/chronyc/settings";
+import { inTelegrafNames } from "../../src/chronyc/telegraf";
 import { asGnssError } from "../../src/common/errors";
 import { choice } from "../../src/common/settings";
 import { Alarm } from "../../src/common/timing";

@@ -1,6 +1,6 @@
-import type { Result } from "../../src/clock/chronyc/chronyd";
-import { followedSource, isLive } from "../../src/clock/chronyc/liveness";
-import type { Tracking } from "../../src/clock/chronyc/records";
+import type { Result } from "../../src/chronyc/chronyd";
+import { followedSource, isLive } from "../../src/chronyc/liveness";
+import type { Tracking } from "../../src/chronyc/records";
 import { duration } from "../../src/clock/wording";
 import { plural } from "../../src/common/values";
 import { bad, doubtful, good, type Status } from "../shared/status";

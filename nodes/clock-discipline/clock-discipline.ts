@@ -1,5 +1,5 @@
 import { ClockDiscipline, type ClockReport } from "../../src/clock/discipline";
-import { clockSettingsFrom, flowFrom, readConfigFile } from "../../src/clock/satpulse";
+import { clockSettingsFrom, flowFrom, readConfigFile } from "../../src/satpulse";
 import { CLOCK_SETTINGS, type ClockSettings } from "../../src/clock/settings";
 import { duration } from "../../src/clock/wording";
 import { GnssError, quote } from "../../src/common/errors";

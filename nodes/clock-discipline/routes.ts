@@ -1,4 +1,4 @@
-import { flowFrom, readConfigFile } from "../../src/clock/satpulse";
+import { flowFrom, readConfigFile } from "../../src/satpulse";
 import { GnssError } from "../../src/common/errors";
 import { text } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";

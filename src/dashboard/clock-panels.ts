@@ -1,5 +1,5 @@
 // The reports of clock-discipline and chronyc, the latter in its own names or in Telegraf's.
-import { LEAPS, MODES, STATES } from "../clock/chronyc/records";
+import { LEAPS, MODES, STATES } from "../chronyc/records";
 import { GnssError, quote } from "../common/errors";
 import { isList, isRecord, known, oneOf } from "../common/values";
 import { finite, numbers, records, shortText } from "./loose";

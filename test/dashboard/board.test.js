@@ -177,7 +177,7 @@ describe("dashboard: panels", () => {
   });
 
   it("shows chrony's reports alike in its own names and in Telegraf's", () => {
-    const { inTelegrafNames } = require("../../dist/src/clock/chronyc/telegraf");
+    const { inTelegrafNames } = require("../../dist/src/chronyc/telegraf");
     const source = {
       name: "GPS",
       mode: "refclock",

@@ -68,7 +68,7 @@ const GROUPS = {
     "u-center file": () => load("configure/actions/ucenter-file").readUcenterFile("\n".repeat(32 * MIB)),
     "u-center lines": () =>
       load("configure/actions/ucenter-file").readUcenterFile("CFG-RATE - 06 08 00 00\n".repeat(1001)),
-    "satpulse.toml": () => load("clock/satpulse").flowFrom("#".repeat(32 * MIB)),
+    "satpulse.toml": () => load("satpulse").flowFrom("#".repeat(32 * MIB)),
     "CloudLocate request": () =>
       load("cloudlocate/request").requestBody(Buffer.alloc(32 * MIB, measx()), false),
     "device's request": () => {

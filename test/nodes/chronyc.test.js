@@ -176,7 +176,7 @@ describe("chronyc: connections", () => {
     if (userInfo().uid !== 0) this.skip();
     const daemon = await startChronyd(this);
     const script = `
-      const { Chronyd } = require(${JSON.stringify(require.resolve("../../dist/src/clock/chronyc/chronyd"))});
+      const { Chronyd } = require(${JSON.stringify(require.resolve("../../dist/src/chronyc/chronyd"))});
       require(${JSON.stringify(require.resolve("../../dist/src/common/native"))}).loadNative("a test");
       process.setgroups([]), process.setgid(65534), process.setuid(65534);
       new Chronyd({ socket: process.argv[1], timeout: 10 }).report("serverstats")

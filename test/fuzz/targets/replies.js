@@ -1,11 +1,11 @@
 const { createSocket } = require("node:dgram");
 const { once } = require("node:events");
-const { readAnswer } = require("../../../dist/src/clock/chronyc/answer");
+const { readAnswer } = require("../../../dist/src/chronyc/answer");
 const queries = {
-  ...require("../../../dist/src/clock/chronyc/clients"),
-  ...require("../../../dist/src/clock/chronyc/queries"),
+  ...require("../../../dist/src/chronyc/clients"),
+  ...require("../../../dist/src/chronyc/queries"),
 };
-const { encodeRequest, int32s, parseReply } = require("../../../dist/src/clock/chronyc/wire");
+const { encodeRequest, int32s, parseReply } = require("../../../dist/src/chronyc/wire");
 const { parseConfig } = require("../../../dist/src/openlog/config-file");
 const { parseCard, parseListing, parseVersion, ReplyReader } = require("../../../dist/src/openlog/replies");
 const { feedRefclock, refclockLine, replyTo } = require("../../support/chronyc");

@@ -1,5 +1,5 @@
 import type * as Toml from "smol-toml" with { "resolution-mode": "import" };
-import { GnssError } from "../../common/errors";
+import { GnssError } from "../common/errors";
 import { MAX_BYTES, tooLarge } from "./file";
 
 /** What word processors and web pages put in place of what TOML wants. */

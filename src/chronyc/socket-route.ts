@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { dirname, join } from "node:path";
-import { codeOf, GnssError } from "../../common/errors";
-import { socketProblem, type Daemon } from "../socket-problem";
-import { UnixDatagram } from "../unix-datagram";
+import { codeOf, GnssError } from "../common/errors";
+import { socketProblem, type Daemon } from "../clock/socket-problem";
+import { UnixDatagram } from "../clock/unix-datagram";
 import type { Link, LinkEvents, Route } from "./route";
 
 const LISTEN_MS = 1000;

@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
-import { codeOf, GnssError, messageOf } from "../../common/errors";
-import { expandHome } from "../../common/paths";
-import { decodeText } from "../../common/text";
+import { codeOf, GnssError, messageOf } from "../common/errors";
+import { expandHome } from "../common/paths";
+import { decodeText } from "../common/text";
 
 /** SatPulse's own example has 6 kB. */
 export const MAX_BYTES = 256 * 1024;

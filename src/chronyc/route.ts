@@ -1,4 +1,4 @@
-import type { GnssError } from "../../common/errors";
+import type { GnssError } from "../common/errors";
 
 export interface LinkEvents {
   received(packet: Buffer): void;

@@ -1,5 +1,5 @@
-import { messageOf } from "../../common/errors";
-import { TUNING, type Tuning } from "../phc/tuning";
+import { messageOf } from "../common/errors";
+import { TUNING, type Tuning } from "../clock/phc/tuning";
 import type { Document } from "./document";
 
 /** The limit of ours that takes the key's value unchanged, or what happens instead. */

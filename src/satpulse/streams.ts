@@ -1,7 +1,7 @@
 import { isIPv6 } from "node:net";
-import type { Protocol } from "../../protocol/frame";
-import { parseAddress } from "../../share/address";
-import { SHARE_SETTINGS } from "../../share/settings";
+import type { Protocol } from "../protocol/frame";
+import { parseAddress } from "../share/address";
+import { SHARE_SETTINGS } from "../share/settings";
 import { NO_COUNTERPART } from "./advice";
 import { badKey, type Document } from "./document";
 import type { FlowNode, Properties, Sheet } from "./sheet";

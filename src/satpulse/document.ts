@@ -1,5 +1,5 @@
-import { GnssError, quote } from "../../common/errors";
-import { isList, isRecord } from "../../common/values";
+import { GnssError, quote } from "../common/errors";
+import { isList, isRecord } from "../common/values";
 import { KEYS, KINDS, LISTS, RENAMED, suggestion, TABLE_NAMES, type Kind, type Values } from "./keys";
 import { parseToml } from "./toml";
 

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { integer } from "../../common/settings";
+import { integer } from "../common/settings";
 import type { Document } from "./document";
 import { script, type FlowNode, type Properties, type Sheet } from "./sheet";
 

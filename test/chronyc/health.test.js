@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
-const { statusOf } = require("../../../dist/nodes/chronyc/status");
-const { judgeHealth } = require("../../../dist/src/clock/chronyc/health");
+const { statusOf } = require("../../dist/nodes/chronyc/status");
+const { judgeHealth } = require("../../dist/src/chronyc/health");
 
 const live = { poll: 2, reach: 255, sampleAge: 3, offset: 0 };
 const serial = (more) => ({ ...live, name: "GPS", mode: "refclock", error: 0.1, jitter: 0.01, ...more });

@@ -1,5 +1,5 @@
 // The measurements, tags and fields of Telegraf's chrony input, so that its dashboards go on working.
-import { known } from "../../common/values";
+import { known } from "../common/values";
 import type { Result } from "./chronyd";
 import type { Source, SourceStats, Tracking } from "./records";
 

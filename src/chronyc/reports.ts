@@ -1,5 +1,5 @@
 // The reports on sources, which take a request for each.
-import { codeOf } from "../../common/errors";
+import { codeOf } from "../common/errors";
 import { encodeAddress } from "./address";
 import { badReply } from "./answer";
 import { SOURCE_COUNT, SOURCE_NAME, type Query } from "./queries";

@@ -1,8 +1,8 @@
 import { createSocket } from "node:dgram";
 import type { LookupAddress } from "node:dns";
 import { lookup } from "node:dns/promises";
-import { codeOf, GnssError, messageOf, quote } from "../../common/errors";
-import { Listeners } from "../../common/listeners";
+import { codeOf, GnssError, messageOf, quote } from "../common/errors";
+import { Listeners } from "../common/listeners";
 import type { Route } from "./route";
 import { closedError } from "./session";
 

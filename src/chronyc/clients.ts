@@ -1,6 +1,6 @@
 // The list of clients, which chronyd gives a page at a time.
-import { codeOf, GnssError } from "../../common/errors";
-import { known } from "../../common/values";
+import { codeOf, GnssError } from "../common/errors";
+import { known } from "../common/values";
 import { readAddress } from "./address";
 import { badReply } from "./answer";
 import { query, type Query } from "./queries";

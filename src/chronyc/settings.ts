@@ -1,4 +1,4 @@
-import { GnssError, quote } from "../../common/errors";
+import { GnssError, quote } from "../common/errors";
 import {
   badSetting,
   choice,
@@ -10,8 +10,8 @@ import {
   type Reader,
   type Schema,
   type Settings,
-} from "../../common/settings";
-import { didYouMean } from "../../common/spelling";
+} from "../common/settings";
+import { didYouMean } from "../common/spelling";
 
 export const REPORTS = [
   "tracking",

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
-import { GnssError } from "../../common/errors";
-import { Listeners } from "../../common/listeners";
+import { GnssError } from "../common/errors";
+import { Listeners } from "../common/listeners";
 import { readAnswer } from "./answer";
 import type { Link, Route } from "./route";
 import type { Query } from "./queries";

@@ -1,5 +1,5 @@
-import { known } from "../../common/values";
-import { duration } from "../wording";
+import { known } from "../common/values";
+import { duration } from "../clock/wording";
 import { disagreementOf } from "./disagreement";
 import { followedSource } from "./liveness";
 import { SELECTION, SOURCE, SOURCE_STATS, TRACKING } from "./queries";

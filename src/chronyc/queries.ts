@@ -1,5 +1,5 @@
 // Each request that we make, with the layouts of its replies. Offsets count from the end of the header.
-import { hex, known } from "../../common/values";
+import { hex, known } from "../common/values";
 import { isUnresolved, readAddress } from "./address";
 import { LEAPS, MODES, SELECT_OPTIONS, STATES } from "./records";
 import type * as Records from "./records";

@@ -1,6 +1,6 @@
 /** The keys of satpulse.toml, with the kind of value that each holds. */
-import { didYouMean } from "../../common/spelling";
-import { isList } from "../../common/values";
+import { didYouMean } from "../common/spelling";
+import { isList } from "../common/values";
 
 export interface Values {
   text: string;

@@ -1,4 +1,4 @@
-import { GnssError } from "../../common/errors";
+import { GnssError } from "../common/errors";
 import type { Query } from "./queries";
 import { PROTOCOL_VERSION, type Reply } from "./wire";
 

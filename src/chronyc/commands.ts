@@ -1,5 +1,5 @@
-import { badSetting, integer, seconds, text } from "../../common/settings";
-import { known } from "../../common/values";
+import { badSetting, integer, seconds, text } from "../common/settings";
+import { known } from "../common/values";
 import { ALL_SOURCES, encodeSubnet } from "./address";
 import { noSuchSource } from "./answer";
 import { ALLOW_STEPS, BURST, OFFLINE, ONLINE, SOURCE, STEP_NOW, type Query } from "./queries";

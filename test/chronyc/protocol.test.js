@@ -1,18 +1,18 @@
 const assert = require("node:assert/strict");
 const dns = require("node:dns/promises");
 const fc = require("fast-check");
-const { encodeAddress, readAddress } = require("../../../dist/src/clock/chronyc/address");
-const { readAnswer } = require("../../../dist/src/clock/chronyc/answer");
-const { Chronyd } = require("../../../dist/src/clock/chronyc/chronyd");
+const { encodeAddress, readAddress } = require("../../dist/src/chronyc/address");
+const { readAnswer } = require("../../dist/src/chronyc/answer");
+const { Chronyd } = require("../../dist/src/chronyc/chronyd");
 const queries = {
-  ...require("../../../dist/src/clock/chronyc/clients"),
-  ...require("../../../dist/src/clock/chronyc/queries"),
+  ...require("../../dist/src/chronyc/clients"),
+  ...require("../../dist/src/chronyc/queries"),
 };
-const { floatWord, int32s, parseReply, readFloat } = require("../../../dist/src/clock/chronyc/wire");
-const { GnssError } = require("../../../dist/src/common/errors");
-const { replyTo, udpServer } = require("../../support/chronyc");
-const { afterTest } = require("../../support/clean-up");
-const { until } = require("../../support/wait");
+const { floatWord, int32s, parseReply, readFloat } = require("../../dist/src/chronyc/wire");
+const { GnssError } = require("../../dist/src/common/errors");
+const { replyTo, udpServer } = require("../support/chronyc");
+const { afterTest } = require("../support/clean-up");
+const { until } = require("../support/wait");
 
 const SEEDED = { seed: 323, numRuns: 2000 };
 const commandOf = (request) => request.readUInt16BE(4);

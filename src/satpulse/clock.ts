@@ -1,5 +1,5 @@
-import { known } from "../../common/values";
-import { CLOCK_SETTINGS } from "../settings";
+import { known } from "../common/values";
+import { CLOCK_SETTINGS } from "../clock/settings";
 import { badKey, type Document } from "./document";
 import { KEYS, type Kind } from "./keys";
 import { takeTuning } from "./tuning";
