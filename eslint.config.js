@@ -31,7 +31,7 @@ module.exports = defineConfig(
   },
   {
     // The page shows names that come from users and devices.
-    files: ["dashboard/**/*.ts"],
+    files: ["nodes/gnss-dashboard/page/**/*.ts"],
     rules: {
       "no-restricted-properties": [
         "error",

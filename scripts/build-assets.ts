@@ -8,8 +8,8 @@ import { ROOT } from "./project";
 buildSync({
   absWorkingDir: ROOT,
   entryPoints: [
-    { in: "editor/index.ts", out: "editor" },
-    { in: "editor/editor.css", out: "editor" },
+    { in: "nodes/editor.ts", out: "editor" },
+    { in: "nodes/shared/editor/editor.css", out: "editor" },
   ],
   outdir: "resources",
   bundle: true,
@@ -25,8 +25,8 @@ const leafletNotice = `/*! Includes Leaflet, https://leafletjs.com\n\n${leafletL
 buildSync({
   absWorkingDir: ROOT,
   entryPoints: [
-    { in: "dashboard/main.ts", out: "app" },
-    { in: "dashboard/styles/index.css", out: "app" },
+    { in: "nodes/gnss-dashboard/page/main.ts", out: "app" },
+    { in: "nodes/gnss-dashboard/page/styles/index.css", out: "app" },
   ],
   outdir: "dist/dashboard",
   bundle: true,
@@ -36,6 +36,6 @@ buildSync({
   // Leaflet's style sheet names images for controls that the page does not use.
   loader: { ".png": "empty" },
 });
-copyFileSync(join(ROOT, "dashboard/index.html"), join(ROOT, "dist/dashboard/index.html"));
+copyFileSync(join(ROOT, "nodes/gnss-dashboard/page/index.html"), join(ROOT, "dist/dashboard/index.html"));
 
 buildPalette();

@@ -1,0 +1,93 @@
+import type { Command } from "../../../src/dashboard/wire";
+import { showComputerCards } from "./computer-cards";
+import { connect, type LinkState, sendCommand } from "./connection";
+import { byId } from "./dom";
+import { showHeader, showLink } from "./header";
+import { TrackMap } from "./map";
+import { leadOf, Model } from "./model";
+import { showMotion } from "./motion-cards";
+import { recall, remember } from "./preferences";
+import { showReceiverCards } from "./receiver-cards";
+import { showSignals } from "./signal-bars";
+import { showSky } from "./sky-plot";
+import { startThemeSwitch } from "./theme";
+import { isUnitsName, UNITS } from "./units";
+
+const PROBLEM_SHOWN_MS = 8000;
+
+const model = new Model();
+const map = new TrackMap(choose);
+const unitInputs = document.querySelectorAll<HTMLInputElement>("input[name=units]");
+let chosenName = recall("receiver");
+let chosenUnits = recall("units");
+let link: LinkState = "connecting";
+let problem = "";
+let isRenderDue = false;
+let ageTimer: number | undefined;
+
+function chosenReceiver() {
+  const all = [...model.receivers.values()];
+  return all.find(({ name }) => name === chosenName) ?? all.find(leadOf) ?? all.at(0);
+}
+
+function render(): void {
+  isRenderDue = false;
+  // Readings grow stale without an event. A hidden page gets no frames, which ends this loop too.
+  clearTimeout(ageTimer);
+  ageTimer = window.setTimeout(requestRender, 1000);
+
+  const receiver = chosenReceiver();
+  const lead = receiver && leadOf(receiver);
+  const unitsName = isUnitsName(chosenUnits) ? chosenUnits : (model.settings?.units ?? "kmh");
+  const units = UNITS[unitsName];
+  for (const input of unitInputs) input.checked = input.value === unitsName;
+  showLink(link, problem);
+  showHeader(model, receiver, choose);
+  // Charts measure their cards, so they come after the cards that share their rows.
+  showSky(lead?.value.satellites ?? []);
+  showSignals(lead?.value.satellites ?? []);
+  showMotion(model, receiver, units);
+  showReceiverCards(model, receiver, units);
+  showComputerCards(model);
+  if (lead) map.show(model, receiver, units);
+  const { clock, chronySources, chronyTracking } = model.panels;
+  byId("empty").hidden = !model.settings || !!(receiver ?? clock ?? chronySources ?? chronyTracking);
+}
+
+function requestRender(): void {
+  if (!isRenderDue) requestAnimationFrame(render);
+  isRenderDue = true;
+}
+
+function choose(name: string): void {
+  remember("receiver", (chosenName = name));
+  requestRender();
+}
+
+function command(name: Command): void {
+  sendCommand(name, chosenReceiver()?.name ?? "", model.token).catch((error: Error) => {
+    problem = `The reset failed. ${error.message}`;
+    setTimeout(() => (problem = ""), PROBLEM_SHOWN_MS);
+    requestRender();
+  });
+}
+
+for (const input of unitInputs) {
+  input.addEventListener("change", () => {
+    remember("units", (chosenUnits = input.value));
+    requestRender();
+  });
+}
+byId("reset-top-speed").addEventListener("click", () => command("reset-top-speed"));
+byId("reset-trip").addEventListener("click", () => (byId("confirm") as HTMLDialogElement).showModal());
+byId("confirm-reset").addEventListener("click", () => command("reset-trip"));
+addEventListener("resize", requestRender);
+startThemeSwitch(byId("theme"));
+connect(
+  (event) => model.apply(event),
+  (state) => {
+    link = state;
+    model.isCutOff = state !== "live";
+    requestRender();
+  },
+);

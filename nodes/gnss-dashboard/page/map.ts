@@ -1,0 +1,153 @@
+import { latLngBounds, map as createMap, tileLayer } from "leaflet";
+import type { LatLngTuple, Marker, TileLayer } from "leaflet";
+import type { PageSettings, ReceiverState } from "../../../src/dashboard/wire";
+import { byId, html, redraw, setText } from "./dom";
+import { drawGrid, drawScale } from "./map-grid";
+import { OriginLayer, originIcon, otherMarker } from "./map-layers";
+import { leadOf, type Model, ORIGIN_NAMES, ORIGINS } from "./model";
+import { nearestTurn } from "./segments";
+import { UNITS, type Units } from "./units";
+
+type View = "follow" | "whole" | "free";
+
+const STREET_ZOOM = 16;
+const CLOSEST_FIT = 18;
+/** The share of the map, on each side, that the position may not enter while it is followed. */
+const EDGE = 0.3;
+const AT_ONCE = { animate: false };
+
+export class TrackMap {
+  private readonly map = createMap(byId("map"), {
+    center: [20, 0],
+    zoom: 2,
+    minZoom: 1,
+    maxZoom: 22,
+    zoomSnap: 0.25,
+    zoomControl: false,
+    attributionControl: false,
+    // The grid is redrawn, not scaled, so it could not keep up with an animation.
+    zoomAnimation: false,
+  });
+  private readonly layers = new Map(
+    ORIGIN_NAMES.map((origin) => [origin, new OriginLayer(this.map, origin)]),
+  );
+  private readonly others = new Map<string, Marker>();
+  private tiles?: { url: string; layer: TileLayer };
+  private view: View = "follow";
+  private units: Units = UNITS.kmh;
+  private here?: LatLngTuple;
+  private shownName?: string;
+  private isSteering = false;
+
+  constructor(private readonly onChoose: (name: string) => void) {
+    const free = () => this.setView("free");
+    this.map.on("move zoom resize", () => this.drawBackdrop());
+    this.map.on("dragstart", free);
+    this.map.on("keydown", ({ originalEvent }) => originalEvent.key.startsWith("Arrow") && free());
+    this.map.on("zoomstart", () => this.view === "whole" && !this.isSteering && free());
+    byId("zoom-in").addEventListener("click", () => this.map.zoomIn());
+    byId("zoom-out").addEventListener("click", () => this.map.zoomOut());
+    byId("follow").addEventListener("click", () => this.setView(this.view === "follow" ? "free" : "follow"));
+    byId("whole").addEventListener("click", () => this.setView(this.view === "whole" ? "free" : "whole"));
+    new ResizeObserver(() => {
+      this.map.invalidateSize(AT_ONCE);
+      this.steer();
+    }).observe(byId("map"));
+  }
+
+  show(model: Model, receiver: ReceiverState, units: Units): void {
+    this.units = units;
+    this.showTiles(model.settings?.tiles);
+    const nearLon = this.here?.[1] ?? leadOf(receiver)?.value.lon ?? 0;
+    for (const [origin, layer] of this.layers) {
+      const reading = receiver[origin];
+      layer.show(
+        receiver[`${origin}Trail`]?.items ?? [],
+        reading?.value,
+        !reading || model.isStale(reading),
+        nearLon,
+      );
+    }
+    const present = ORIGIN_NAMES.filter((origin) => this.layers.get(origin)?.end);
+    const lead = present.find((origin) => receiver[origin] === leadOf(receiver)) ?? present[0];
+    this.here = this.layers.get(lead)?.end;
+    byId("map-waiting").hidden = this.here !== undefined;
+    const legend = present.join() === "receiver" ? [] : present;
+    redraw(byId("map-legend"), legend, () =>
+      legend.map((origin) => html("li", {}, originIcon(origin), ORIGINS[origin])),
+    );
+    this.showOthers(
+      [...model.receivers.values()].filter((other) => other !== receiver),
+      nearLon,
+    );
+    if (this.here && receiver.name !== this.shownName) {
+      this.shownName = receiver.name;
+      this.map.invalidateSize(AT_ONCE).setView(this.here, STREET_ZOOM, AT_ONCE);
+      if (this.view === "free") this.setView("follow");
+    }
+    this.steer();
+    this.drawBackdrop();
+  }
+
+  private showTiles(tiles: PageSettings["tiles"]): void {
+    setText(byId("attribution"), tiles?.attribution ?? "");
+    if (tiles?.url === this.tiles?.url) return;
+    this.tiles?.layer.remove();
+    // Public tile servers ask for a referrer. This one names the site but not the page.
+    const options = { maxZoom: 22, maxNativeZoom: 19, referrerPolicy: "origin" } as const;
+    this.tiles = tiles && { url: tiles.url, layer: tileLayer(tiles.url, options).addTo(this.map) };
+  }
+
+  private showOthers(receivers: ReceiverState[], nearLon: number): void {
+    const gone = new Set(this.others.keys());
+    for (const { name, receiverTrail, cloudlocateTrail, snapshotTrail } of receivers) {
+      const last =
+        receiverTrail?.items.at(-1) ?? cloudlocateTrail?.items.at(-1) ?? snapshotTrail?.items.at(-1);
+      if (!last) continue;
+      const place: LatLngTuple = [last[0], nearestTurn(last[1], nearLon)];
+      const marker =
+        this.others.get(name) ?? otherMarker(name, place, () => this.onChoose(name)).addTo(this.map);
+      this.others.set(name, marker.setLatLng(place));
+      gone.delete(name);
+    }
+    for (const name of gone) {
+      this.others.get(name)?.remove();
+      this.others.delete(name);
+    }
+  }
+
+  private setView(view: View): void {
+    this.view = view;
+    byId("follow").setAttribute("aria-pressed", String(view === "follow"));
+    byId("whole").setAttribute("aria-pressed", String(view === "whole"));
+    if (view === "follow" && this.here)
+      this.map.setView(this.here, Math.max(this.map.getZoom(), STREET_ZOOM), AT_ONCE);
+    this.steer();
+  }
+
+  /** Moves the map only when it must, which keeps it calm and spares the tile server. */
+  private steer(): void {
+    const { map, here } = this;
+    if (!here || map.getSize().x === 0) return;
+    this.isSteering = true;
+    if (this.view === "follow") {
+      map.panInside(here, { padding: map.getSize().multiplyBy(EDGE).round(), ...AT_ONCE });
+    } else if (this.view === "whole") {
+      const bounds = latLngBounds([here]);
+      for (const { points } of this.layers.values())
+        for (const [lat, lon] of points) bounds.extend([lat, lon]);
+      map.fitBounds(bounds, {
+        paddingTopLeft: [40, 40],
+        paddingBottomRight: [64, 64],
+        maxZoom: CLOSEST_FIT,
+        ...AT_ONCE,
+      });
+    }
+    this.isSteering = false;
+  }
+
+  private drawBackdrop(): void {
+    drawGrid(byId("map-grid"), this.map);
+    drawScale(byId("map-scale"), this.map, this.units);
+  }
+}
