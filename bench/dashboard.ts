@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Node, NodeAPI, NodeDef } from "node-red";
 import { NodeRedProcess } from "../scripts/node-red-process";
-import type { Snapshot } from "../src/dashboard/wire";
+import type { Snapshot } from "../src/dashboard/page-protocol";
 import { drive } from "./drive";
 import { compare, percentile } from "./measure";
 

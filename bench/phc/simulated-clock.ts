@@ -1,7 +1,7 @@
 import type { Comparison } from "../../src/clock/phc/device";
 import { SECOND_NS } from "../../src/clock/reference";
 import type { PulseCorrection, TimeMark } from "../../src/clock/reference";
-import { scatter } from "../../src/simulator/scatter";
+import { scatter } from "../../src/simulator/noise";
 
 /** Any of these may be changed while the simulation runs. Times are in seconds unless named otherwise. */
 export const CONDITIONS = {

@@ -1,7 +1,7 @@
 import type { Result } from "../../src/chronyc/chronyd";
 import { followedSource, isLive } from "../../src/chronyc/liveness";
 import type { Tracking } from "../../src/chronyc/records";
-import { duration } from "../../src/clock/wording";
+import { duration } from "../../src/clock/format";
 import { plural } from "../../src/common/values";
 import { bad, doubtful, good, type Status } from "../shared/status";
 

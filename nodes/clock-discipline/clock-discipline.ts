@@ -1,7 +1,7 @@
 import { ClockDiscipline, type ClockReport } from "../../src/clock/discipline";
 import { clockSettingsFrom, flowFrom, readConfigFile } from "../../src/satpulse";
 import { CLOCK_SETTINGS, type ClockSettings } from "../../src/clock/settings";
-import { duration } from "../../src/clock/wording";
+import { duration } from "../../src/clock/format";
 import { GnssError, quote } from "../../src/common/errors";
 import { readSettings } from "../../src/common/settings";
 import { decodeText } from "../../src/common/text";

@@ -1,10 +1,10 @@
 import { GnssError, quote } from "../../src/common/errors";
 import { oneOf, plural } from "../../src/common/values";
-import { Board, MAX_RECEIVERS } from "../../src/dashboard/board";
-import { Intake, receiverName } from "../../src/dashboard/intake";
+import { Board, MAX_RECEIVERS } from "../../src/dashboard/dashboard-model";
+import { Intake, receiverName } from "../../src/dashboard/input-router";
 import { DASHBOARD_SETTINGS } from "../../src/dashboard/settings";
-import { COMMANDS, Site } from "../../src/dashboard/site";
-import type { Command } from "../../src/dashboard/wire";
+import { COMMANDS, Site } from "../../src/dashboard/page-server";
+import type { Command } from "../../src/dashboard/page-protocol";
 import type { NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";

@@ -11,7 +11,7 @@ import {
 import type { Board } from "../../src/sentiboard/board";
 import type { ConsoleLink } from "../../src/sentiboard/console/link";
 import { Unfinished, type Result } from "../../src/sentiboard/config/result";
-import { UnaskedOutput } from "../../src/sentiboard/console/unasked";
+import { UnaskedOutput } from "../../src/sentiboard/console/unsolicited-output";
 import { SENTIBOARD } from "../shared/config-nodes";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { GnssError, quote, stoppedBefore } from "../../src/common/errors";
 import { RecentMap } from "../../src/common/recent-map";
 import { hostTime } from "../../src/common/timing";
-import { Turns } from "../../src/common/turns";
+import { Turns } from "../../src/common/task-queue";
 import { bytesOf, isRecord } from "../../src/common/values";
 import type { Frame } from "../../src/protocol/frame";
 import type { TaggedFrame } from "../../src/protocol/framing/framer";

@@ -9,7 +9,7 @@ import { FORMAT_NAMES, FORMATS } from "../../src/track/formats";
 import { isRaw } from "../../src/track/formats/format";
 import { TrackLogger, type LoggerOptions } from "../../src/track/logger";
 import { readLoggable } from "../../src/track/point";
-import { joinShelf } from "../../src/track/shelf";
+import { joinShelf } from "../../src/track/registry";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput, isFileEndMark, sourceInfoOf, streamBytesOf } from "../shared/frame-input";

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { codeOf, GnssError } from "../common/errors";
 import { integer } from "../common/settings";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import { listClients } from "./clients";
 import { runCommand } from "./commands";
 import { gatherEvidence, judgeHealth, type Health } from "./health";

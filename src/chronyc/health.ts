@@ -1,5 +1,5 @@
 import { known } from "../common/values";
-import { duration } from "../clock/wording";
+import { duration } from "../clock/format";
 import { disagreementOf } from "./disagreement";
 import { followedSource } from "./liveness";
 import { SELECTION, SOURCE, SOURCE_STATS, TRACKING } from "./queries";

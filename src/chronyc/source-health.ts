@@ -1,5 +1,5 @@
 import { known, roundTo } from "../common/values";
-import { duration, signed } from "../clock/wording";
+import { duration, signed } from "../clock/format";
 import type { Disagreement } from "./disagreement";
 import { isLive } from "./liveness";
 import type { Selection, Source } from "./records";

@@ -1,7 +1,7 @@
 import { codeOf, GnssError, messageOf } from "../common/errors";
 import { number, seconds, type Settings } from "../common/settings";
 import { Alarm, sleep } from "../common/timing";
-import { duration } from "../clock/wording";
+import { duration } from "../clock/format";
 import { UNREACHABLE } from "./route";
 import { followedSource } from "./liveness";
 import { SOURCE, TRACKING } from "./queries";

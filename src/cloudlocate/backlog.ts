@@ -1,5 +1,5 @@
 import { GnssError, messageOf } from "../common/errors";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import { DiskQueue, serialise, type QueuedMeasurement } from "./disk-queue";
 
 const MAX_ENTRY_BYTES = 262_144;

@@ -1,5 +1,5 @@
 import { Listeners } from "../common/listeners";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import type { Account } from "./account";
 import { readAnswer, type Answer } from "./answer";
 import { BrokerLink } from "./broker-link";

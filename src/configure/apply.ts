@@ -1,18 +1,18 @@
 import { GnssError } from "../common/errors";
 import { known } from "../common/values";
 import { settingsFor } from "./settings";
-import { overload, unheard } from "./settings/capacity";
+import { overload, unheard } from "./settings/link-capacity";
 import { ownOutput } from "./settings/link-settings";
 import { setProtocols } from "./settings/ports";
 import type { Setting } from "./settings/setting";
-import { restoreUbxOutput, speaksUbx, wasSilenced } from "./settings/silence";
-import { withStandIns } from "./settings/stand-ins";
+import { restoreUbxOutput, speaksUbx, wasSilenced } from "./settings/ubx-output";
+import { withStandIns } from "./settings/substitute-messages";
 import { perform, rehearse, type StepResult } from "./settings/steps";
 import { galileoCaveat } from "./settings/systems";
-import { View } from "./settings/view";
+import { View } from "./settings/current-settings";
 import type { Target } from "./target";
-import { noVerdict } from "./verdicts";
-import { WISH_NAMES, type Wishes } from "./wishes";
+import { noVerdict } from "./command-outcome";
+import { WISH_NAMES, type Wishes } from "./desired-settings";
 
 export interface SettingReport {
   /** The wish, or a part of it such as `messages.GGA`, `protocols.out` or `rtcm.output`. */

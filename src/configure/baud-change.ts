@@ -2,7 +2,7 @@ import { messageOf } from "../common/errors";
 import { sleep } from "../common/timing";
 import { transitMs, VERSION_POLL } from "../receiver/commands";
 import type { Target } from "./target";
-import { noVerdict, outcomeOf, verdictOf } from "./verdicts";
+import { noVerdict, outcomeOf, verdictOf } from "./command-outcome";
 
 /** The receiver needs a moment to set its UART up again. */
 const SETTLE_MS = 100;

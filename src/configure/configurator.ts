@@ -1,9 +1,9 @@
 import { stoppedBefore } from "../common/errors";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import type { Receiver } from "../receiver/receiver";
 import type { Identity } from "./identify";
 import { notConfigurable, recognise, type NmeaOnly } from "./recognise";
-import { restoreUbxOutput } from "./settings/silence";
+import { restoreUbxOutput } from "./settings/ubx-output";
 import type { CommandPort, Target } from "./target";
 
 /** Long enough for a search through every baud rate. */

@@ -6,7 +6,7 @@ import { encodeUbx } from "../protocol/ubx/encode";
 import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
 import { VERSION_POLL } from "../receiver/commands";
 import type { CommandPort } from "./target";
-import { noVerdict, verdictOf } from "./verdicts";
+import { noVerdict, verdictOf } from "./command-outcome";
 
 export interface Identity {
   ublox: true;

@@ -6,7 +6,7 @@ import { splitKeyValues } from "../protocol/ubx/keys/key-values";
 import { findKey, formatKeyId } from "../protocol/ubx/keys/keys";
 import { transitMs } from "../receiver/commands";
 import type { Target } from "./target";
-import { noVerdict, verdictOf } from "./verdicts";
+import { noVerdict, verdictOf } from "./command-outcome";
 
 export type Layer = "ram" | "bbr" | "flash";
 export type ReadableLayer = Layer | "default";

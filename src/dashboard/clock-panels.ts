@@ -2,8 +2,8 @@
 import { LEAPS, MODES, STATES } from "../chronyc/records";
 import { GnssError, quote } from "../common/errors";
 import { isList, isRecord, known, oneOf } from "../common/values";
-import { finite, numbers, records, shortText } from "./loose";
-import type { ChronySource, ChronyTracking, ClockPanel } from "./wire";
+import { finite, numbers, records, shortText } from "./payload-readers";
+import type { ChronySource, ChronyTracking, ClockPanel } from "./page-protocol";
 
 const MAX_PROBLEMS = 10;
 const MAX_CHRONY_SOURCES = 64;

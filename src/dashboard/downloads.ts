@@ -2,9 +2,9 @@ import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { isDeepStrictEqual } from "node:util";
 import { GnssError } from "../common/errors";
-import { listTracks, openTrack, type OpenedTrack } from "../track/shelf";
+import { listTracks, openTrack, type OpenedTrack } from "../track/registry";
 import type { Revised } from "./revisions";
-import type { TrackEntry } from "./wire";
+import type { TrackEntry } from "./page-protocol";
 
 const LIST_EVERY_MS = 5000;
 const STALLED_MS = 60_000;

@@ -1,4 +1,4 @@
-import { Pace } from "./pace";
+import { Pace } from "./report-interval";
 
 /** Positions come `given`, as from gnss-fix, or are `assembled` here from frames. */
 export type Feed = "given" | "assembled";

@@ -1,6 +1,6 @@
-import { Pace } from "./pace";
+import { Pace } from "./report-interval";
 import { RevisedList } from "./revisions";
-import type { Sample } from "./wire";
+import type { Sample } from "./page-protocol";
 
 const MAX_SAMPLES = 720;
 const MERGES_AT_ONCE = 80;

@@ -1,7 +1,7 @@
 import { known, roundTo } from "../common/values";
 import type { Frame } from "../protocol/frame";
 import { readUbx } from "../protocol/ubx/decode";
-import type { JammingPanel, JammingState, RfBand } from "./wire";
+import type { JammingPanel, JammingState, RfBand } from "./page-protocol";
 
 // Each is indexed by the receiver's code.
 const JAMMING: (JammingState | undefined)[] = [undefined, "ok", "warning", "critical"];

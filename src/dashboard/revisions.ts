@@ -1,6 +1,6 @@
 // Every change is numbered, so that each page can be sent just what it lacks, however far behind it is.
-import { Pace } from "./pace";
-import type { Reading, Splice } from "./wire";
+import { Pace } from "./report-interval";
+import type { Reading, Splice } from "./page-protocol";
 
 let revision = 0;
 

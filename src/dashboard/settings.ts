@@ -1,6 +1,6 @@
 import { badSetting, choice, flag, integer, text, withDefault, type Settings } from "../common/settings";
 import { PATH_RULE, tidyPath, TILE_RULE, tileSource } from "./address";
-import type { PageSettings } from "./wire";
+import type { PageSettings } from "./page-protocol";
 
 export const DASHBOARD_SETTINGS = {
   path: withDefault("/gnss", (value, name) => {

@@ -1,7 +1,7 @@
 import { oneOf } from "../common/values";
 import type { SatelliteView, SignalView } from "../fix/position";
 import { SYSTEMS } from "../protocol/systems";
-import { finite, records } from "./loose";
+import { finite, records } from "./payload-readers";
 
 const BANDS = ["L1", "L2", "L5", "L6"] as const;
 const MAX_SATELLITES = 255;

@@ -2,7 +2,7 @@ import { roundTo } from "../common/values";
 import { toGeodetic, type Ecef } from "../fix/geodesy";
 import type { Frame } from "../protocol/frame";
 import { readUbx } from "../protocol/ubx/decode";
-import type { SurveyPanel } from "./wire";
+import type { SurveyPanel } from "./page-protocol";
 
 export function readSurvey(frame: Frame): SurveyPanel | undefined {
   const base = readUbx(frame, "NAV-SVIN");

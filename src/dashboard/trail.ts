@@ -1,8 +1,8 @@
 import { roundTo } from "../common/values";
 import { groundDistance } from "../fix/geodesy";
 import { RevisedList } from "./revisions";
-import { weigh } from "./shape-weights";
-import type { TrailPoint } from "./wire";
+import { weigh } from "./douglas-peucker";
+import type { TrailPoint } from "./page-protocol";
 
 const MAX_POINTS = 2000;
 const POINTS_AFTER_THINNING = 1700;

@@ -1,6 +1,6 @@
 import { asGnssError, GnssError, messageOf } from "../common/errors";
 import { Backoff, settleWithin, sleep, withDeadline } from "../common/timing";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import { readOnly } from "./file";
 import type { Link, LinkSink, Transport } from "./transport";
 import { MAX_WAITING_WRITES, WriteBudget } from "./write-budget";

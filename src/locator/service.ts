@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { expandHome } from "../common/paths";
 import { settleWithin } from "../common/timing";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import type { Position } from "../fix/position";
 import type { Frame } from "../protocol/frame";
 import { utcToGps } from "../protocol/gps-time";

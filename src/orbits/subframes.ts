@@ -17,7 +17,7 @@ import {
   type Broadcast,
   type Findings,
 } from "./broadcast";
-import { D1, D2, INAV, LNAV } from "./layouts";
+import { D1, D2, INAV, LNAV } from "./subframe-layouts";
 import { beidouBits, inavBits, lnavBits } from "./parity";
 
 type Satellite = Pick<Broadcast, "gnssId" | "svId">;

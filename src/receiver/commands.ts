@@ -1,8 +1,8 @@
 import { codeOf } from "../common/errors";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import type { Frame } from "../protocol/frame";
 import { buildUbx, CFG_CLASS } from "../protocol/ubx/frame";
-import { ReplyLedger } from "./reply-ledger";
+import { ReplyLedger } from "./pending-replies";
 
 const MON_VER = 0x0a04;
 const DEFAULT_TIMEOUT_MS = 1500;

@@ -1,5 +1,5 @@
 import { Listeners } from "../common/listeners";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import type { Frame } from "../protocol/frame";
 import type { StreamInfo } from "../protocol/stream-info";
 import { CommandQueue, VERSION_POLL } from "./commands";
@@ -7,7 +7,7 @@ import { Connection, linkDown } from "../link/connection";
 import type { Feed, FeedOutput } from "./feed";
 import { BAUD_RATES } from "./link-watch";
 import { LiveFeed } from "./live-feed";
-import { PassedWrites } from "./passed-writes";
+import { PassedWrites } from "./passthrough-writes";
 import { ReplayFeed } from "./replay-feed";
 import { SharedPort, type PortUser } from "../link/shared-port";
 import { readOnly } from "../link/file";

@@ -3,7 +3,7 @@ import { takeClock } from "./clock";
 import { Document, type Note } from "./document";
 import { addLogs } from "./logs";
 import { takeSerial, takeSetUp, type ReceiverSetUp } from "./receiver";
-import { debug, Sheet } from "./sheet";
+import { debug, Sheet } from "./flow-tab";
 import { addPull, addPushes, addShares } from "./streams";
 
 const NOT_CONFIGURED =

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { integer } from "../common/settings";
 import type { Document } from "./document";
-import { script, type FlowNode, type Properties, type Sheet } from "./sheet";
+import { script, type FlowNode, type Properties, type Sheet } from "./flow-tab";
 
 const STAMPED = [
   'const stamp = { format: "gnss-clock-log", version: 1, loggedAt: new Date().toISOString() };',

@@ -2,8 +2,8 @@ import { GnssError, messageOf } from "../common/errors";
 import { choice, integer, number } from "../common/settings";
 import { known } from "../common/values";
 import { SYSTEM_ALIASES } from "../protocol/systems";
-import { WISH_READERS } from "../configure/settings/wish-readers";
-import type { SurveyIn, Wishes } from "../configure/wishes";
+import { WISH_READERS } from "../configure/settings/readers";
+import type { SurveyIn, Wishes } from "../configure/desired-settings";
 import { badKey, type Document } from "./document";
 
 export interface ReceiverSetUp {

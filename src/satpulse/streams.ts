@@ -4,7 +4,7 @@ import { parseAddress } from "../share/address";
 import { SHARE_SETTINGS } from "../share/settings";
 import { NO_COUNTERPART } from "./advice";
 import { badKey, type Document } from "./document";
-import type { FlowNode, Properties, Sheet } from "./sheet";
+import type { FlowNode, Properties, Sheet } from "./flow-tab";
 
 const PROTOCOLS = new Map<string, Protocol>([
   ["UBX", "ubx"],

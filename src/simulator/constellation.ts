@@ -5,7 +5,7 @@ import { GNSS_ID } from "../protocol/systems";
 import type { Ephemeris, Klobuchar } from "../orbits/ephemeris";
 import { EARTH_ROTATION } from "../orbits/orbit";
 import { quantised, WEEK_SECONDS } from "./lnav-fields";
-import { scatter } from "./scatter";
+import { scatter } from "./noise";
 
 export const SV_IDS = Array.from({ length: 31 }, (_, index) => index + 1);
 

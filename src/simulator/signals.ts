@@ -1,7 +1,7 @@
 import type { Settings } from "./config/settings";
 import { GNSS } from "./models";
 import { BEST_QUALITY } from "./satellite-output";
-import { scatter } from "./scatter";
+import { scatter } from "./noise";
 import type { TrackedSatellite } from "./scene";
 
 /** Each signal's `sigId`, and the decibels by which it is weaker than its satellite's first. */

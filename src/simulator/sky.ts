@@ -4,7 +4,7 @@ import { ionosphereDelay, troposphereDelay } from "../orbits/atmosphere";
 import type { Ephemeris } from "../orbits/ephemeris";
 import { EARTH_ROTATION, LIGHT_SPEED, satelliteState } from "../orbits/orbit";
 import { ephemerisAt, IONOSPHERE, SV_IDS } from "./constellation";
-import { scatter } from "./scatter";
+import { scatter } from "./noise";
 
 /** Metres in a millisecond. */
 export const LIGHT_MS = LIGHT_SPEED / 1000;

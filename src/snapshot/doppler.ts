@@ -3,7 +3,7 @@ import { dot, localAxes, toEcef, toGeodetic, type Ecef } from "../fix/geodesy";
 import { Fit, type Equation } from "./least-squares";
 import type { Observation } from "./observations";
 import type { SatelliteState } from "../orbits/orbit";
-import { sightOf, type Sight } from "./sight";
+import { sightOf, type Sight } from "./line-of-sight";
 
 const MAX_STEP = 2_000_000;
 /** What a minute's error in the time does to a range rate, squared. */

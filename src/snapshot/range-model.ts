@@ -6,7 +6,7 @@ import type { Klobuchar } from "../orbits/ephemeris";
 import type { Equation } from "./least-squares";
 import { CODE_PERIOD, type Observation } from "./observations";
 import { satelliteState, type SatelliteState } from "../orbits/orbit";
-import { sightOf, TYPICAL_TRAVEL, type Sight } from "./sight";
+import { sightOf, TYPICAL_TRAVEL, type Sight } from "./line-of-sight";
 
 /**
  * The unknowns, in metres and seconds: position, clock, error of the time, each system's bias against GPS,

@@ -8,10 +8,10 @@ import { isRecording, MAX_SOURCES, type StreamInfo } from "../protocol/stream-in
 import type { Source } from "./file-name";
 import { FORMATS } from "./formats";
 import { isRaw } from "./formats/format";
-import { Overlap, type Feed } from "./overlap";
+import { Overlap, type Feed } from "./duplicate-epochs";
 import { readLoggable, sourceName } from "./point";
 import { Recorder, type RecorderOptions } from "./recorder";
-import type { Shelved } from "./shelf";
+import type { Shelved } from "./registry";
 import type { TripFigures } from "./trip";
 import { keyOf, Writer, type Reason, type WriterEvents, type WriterOptions } from "./writer";
 

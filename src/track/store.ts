@@ -6,9 +6,9 @@ import { GnssError } from "../common/errors";
 import { CREATE, isFileOfSize, look, READ, withFile } from "./disk";
 import { FORMATS, type FormatName } from "./formats";
 import { isRaw } from "./formats/format";
-import { Ledger, type LedgerEntry } from "./ledger";
+import { Ledger, type LedgerEntry } from "./file-index";
 import { repair } from "./repair";
-import type { OpenedTrack, ShelvedFile } from "./shelf";
+import type { OpenedTrack, ShelvedFile } from "./registry";
 import { TrackFile, type FileSummary } from "./track-file";
 
 export interface StoreOptions {

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { encode } = require("../../dist/src");
 const { toEcef } = require("../../dist/src/fix/geodesy");
 const { describeVersion } = require("../../dist/src/configure/identify");
-const { restoreUbxOutput } = require("../../dist/src/configure/settings/silence");
+const { restoreUbxOutput } = require("../../dist/src/configure/settings/ubx-output");
 const { applyRig, hexOf, reasonOf, resultsOf } = require("../support/apply-rig");
 const { until } = require("../support/wait");
 

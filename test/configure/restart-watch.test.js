@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { RestartWatch } = require("../../dist/src/configure/restart-watch");
-const { StandingWishes } = require("../../dist/src/configure/standing-wishes");
+const { StandingWishes } = require("../../dist/src/configure/reapplier");
 const { nmea, splitFrames, ubx } = require("../support/frames");
 const { useVirtualTime } = require("../support/virtual-time");
 

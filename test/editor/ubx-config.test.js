@@ -1,6 +1,6 @@
 /* global RED, gnssEditor */
 const assert = require("node:assert/strict");
-const { readWishes, WISH_NAMES } = require("../../dist/src/configure/wishes");
+const { readWishes, WISH_NAMES } = require("../../dist/src/configure/desired-settings");
 const { openEditor } = require("../support/editor");
 const { onTab, printer, startNodeRed } = require("../support/node-red");
 const { until } = require("../support/wait");

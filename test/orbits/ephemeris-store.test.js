@@ -6,7 +6,7 @@ const { join } = require("node:path");
 const { gunzipSync, gzipSync } = require("node:zlib");
 const fc = require("fast-check");
 const { Decoder, encode, EphemerisStore } = require("../../dist/src");
-const { D1, D2 } = require("../../dist/src/orbits/layouts");
+const { D1, D2 } = require("../../dist/src/orbits/subframe-layouts");
 const { satelliteState } = require("../../dist/src/orbits/orbit");
 const { capture, needProgram } = require("../support/needs");
 

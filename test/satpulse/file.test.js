@@ -9,7 +9,7 @@ const { KEYS, LISTS } = require("../../dist/src/satpulse/keys");
 const { readTuning } = require("../../dist/src/clock/phc/tuning");
 const { CLOCK_SETTINGS } = require("../../dist/src/clock/settings");
 const { readSettings } = require("../../dist/src/common/settings");
-const { readWishes } = require("../../dist/src/configure/wishes");
+const { readWishes } = require("../../dist/src/configure/desired-settings");
 const { scratchDirectory } = require("../support/clean-up");
 const { needProgram } = require("../support/needs");
 

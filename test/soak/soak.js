@@ -5,7 +5,7 @@ const { PACKAGE } = require("../../dist/scripts/project");
 const { startNodeRed } = require("../support/node-red");
 const { pause, until } = require("../support/wait");
 const { soakFlow } = require("./flow");
-const { Ledger } = require("./ledger");
+const { Ledger } = require("./accounting");
 const { Stream } = require("./stream");
 const { startWorld } = require("./world");
 

@@ -1,5 +1,5 @@
 const { apply } = require("../../dist/src/configure/apply");
-const { readWishes } = require("../../dist/src/configure/wishes");
+const { readWishes } = require("../../dist/src/configure/desired-settings");
 const { identifiedRig } = require("./serial-receiver");
 
 /** A poll of the older messages names at most a port, a pulse or a message. */

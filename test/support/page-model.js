@@ -7,7 +7,7 @@ function apply(target, changes) {
     target[name] = value.items ? [...(target[name] ?? []).slice(0, value.from), ...value.items] : value;
 }
 
-/** Follows a dashboard's events as src/dashboard/wire.ts tells a page to. */
+/** Follows a dashboard's events as src/dashboard/page-protocol.ts tells a page to. */
 class PageModel {
   events = [];
   receivers = {};

@@ -1,4 +1,4 @@
-import type { Reading } from "../../../src/dashboard/wire";
+import type { Reading } from "../../../src/dashboard/page-protocol";
 import { byId, showBadge, type Tone } from "./dom";
 import { age } from "./format";
 import type { Model } from "./model";

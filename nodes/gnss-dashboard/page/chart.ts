@@ -1,4 +1,4 @@
-import type { Sample } from "../../../src/dashboard/wire";
+import type { Sample } from "../../../src/dashboard/page-protocol";
 import { splitAtStarts } from "./segments";
 import { svg } from "./dom";
 import { decimalsOf, fixed, roundStep, utc } from "./format";

@@ -6,7 +6,7 @@ import type {
   Sample,
   TrackEntry,
   Urls,
-} from "../../../src/dashboard/wire";
+} from "../../../src/dashboard/page-protocol";
 import { showCard } from "./card";
 import { drawChart } from "./chart";
 import { byId, html, redraw, setText, showFacts, type Tone } from "./dom";

@@ -5,7 +5,7 @@ import type {
   Snapshot,
   Update,
   Urls,
-} from "../../../src/dashboard/wire";
+} from "../../../src/dashboard/page-protocol";
 
 export type LinkState = "connecting" | "live" | "lost" | "busy";
 

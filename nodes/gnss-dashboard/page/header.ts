@@ -1,5 +1,5 @@
 // The title, the choice of receiver, and the state of the connection.
-import type { ReceiverState } from "../../../src/dashboard/wire";
+import type { ReceiverState } from "../../../src/dashboard/page-protocol";
 import type { LinkState } from "./connection";
 import { byId, html, redraw, setText, showBadge, type Tone } from "./dom";
 import { leadOf, type Model } from "./model";

@@ -1,4 +1,4 @@
-import type { Command } from "../../../src/dashboard/wire";
+import type { Command } from "../../../src/dashboard/page-protocol";
 import { showComputerCards } from "./computer-cards";
 import { connect, type LinkState, sendCommand } from "./connection";
 import { byId } from "./dom";

@@ -1,6 +1,6 @@
 import { circle, divIcon, layerGroup, marker, polyline } from "leaflet";
 import type { LatLngTuple, LayerGroup, Map as LeafletMap } from "leaflet";
-import type { Origin, TrailPoint } from "../../../src/dashboard/wire";
+import type { Origin, TrailPoint } from "../../../src/dashboard/page-protocol";
 import type { Position } from "../../../src/fix/position";
 import { html, svg } from "./dom";
 import { splitAtStarts, unwrap } from "./segments";

@@ -1,6 +1,6 @@
 import { latLngBounds, map as createMap, tileLayer } from "leaflet";
 import type { LatLngTuple, Marker, TileLayer } from "leaflet";
-import type { PageSettings, ReceiverState } from "../../../src/dashboard/wire";
+import type { PageSettings, ReceiverState } from "../../../src/dashboard/page-protocol";
 import { byId, html, redraw, setText } from "./dom";
 import { drawGrid, drawScale } from "./map-grid";
 import { OriginLayer, originIcon, otherMarker } from "./map-layers";

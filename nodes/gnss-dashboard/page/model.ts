@@ -9,7 +9,7 @@ import type {
   Snapshot,
   Splice,
   Update,
-} from "../../../src/dashboard/wire";
+} from "../../../src/dashboard/page-protocol";
 
 export const ORIGINS: Record<Origin, string> = {
   receiver: "Receiver",

@@ -1,5 +1,5 @@
 // Speed, fix, position, trip and the two charts.
-import type { ReceiverState, TripView } from "../../../src/dashboard/wire";
+import type { ReceiverState, TripView } from "../../../src/dashboard/page-protocol";
 import type { Position } from "../../../src/fix/position";
 import { showCard } from "./card";
 import { drawChart } from "./chart";

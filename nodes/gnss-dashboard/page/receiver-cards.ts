@@ -5,7 +5,7 @@ import type {
   JammingState,
   ReceiverState,
   SurveyPanel,
-} from "../../../src/dashboard/wire";
+} from "../../../src/dashboard/page-protocol";
 import { showCard } from "./card";
 import { byId, showFacts, type Tone } from "./dom";
 import { accuracy, age, coordinate, duration, measure } from "./format";

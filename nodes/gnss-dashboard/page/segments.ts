@@ -1,4 +1,4 @@
-import type { Sample, TrailPoint } from "../../../src/dashboard/wire";
+import type { Sample, TrailPoint } from "../../../src/dashboard/page-protocol";
 
 /** Splits a list before each item whose last member says that it starts a segment. */
 export function splitAtStarts<T extends Sample | TrailPoint>(items: T[]): T[][] {

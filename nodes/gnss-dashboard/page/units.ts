@@ -1,4 +1,4 @@
-import type { Units as UnitsName } from "../../../src/dashboard/wire";
+import type { Units as UnitsName } from "../../../src/dashboard/page-protocol";
 
 export interface Unit {
   label: string;

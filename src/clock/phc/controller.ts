@@ -7,7 +7,7 @@ import { UNITS_PER_PPB } from "./layouts";
 import { LockState } from "./lock-state";
 import { HANDOVER_S, PulsePairing, type Pair } from "./pulse-pairing";
 import { PHC_REASONS } from "./reasons";
-import { Tracker } from "./tracker";
+import { Tracker } from "./offset-estimator";
 import type { Tuning } from "./tuning";
 import { utcSample } from "./utc-sample";
 

@@ -1,7 +1,7 @@
 import { keepLast } from "../../common/statistics";
 import { SECOND_NS, type TimeMark } from "../reference";
 import { MAX_QERR_NS, Sawtooth } from "../sawtooth";
-import { taiOf } from "../time/statement";
+import { taiOf } from "../time/reported-time";
 import type { Comparison } from "./device";
 import type { Tuning } from "./tuning";
 

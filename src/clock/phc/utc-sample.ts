@@ -1,5 +1,5 @@
 import { SECOND_NS, type ClockSample, type TimeMark } from "../reference";
-import { nextMidnight } from "../time/statement";
+import { nextMidnight } from "../time/reported-time";
 import type { Comparison } from "./device";
 
 /** The system clock makes its own leap at about this time, so nothing is said about it. */

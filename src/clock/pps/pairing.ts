@@ -1,6 +1,6 @@
 import { keepLast } from "../../common/statistics";
 import { SECOND_NS, type TimeMark } from "../reference";
-import { taiOf } from "../time/statement";
+import { taiOf } from "../time/reported-time";
 import type { PpsEvent } from "./pps-device";
 import { edgesBetween, secondsBetween } from "./pulse-train";
 

@@ -3,7 +3,7 @@ import type { PulseCorrection, Reason, Reference, ReferenceReport, SampleSink, T
 import { Sawtooth } from "../sawtooth";
 import type { ClockSettings } from "../settings";
 import { RecentSamples } from "../time/recent-samples";
-import { taiOf } from "../time/statement";
+import { taiOf } from "../time/reported-time";
 import { offsetOf, Pairing, type Pair } from "./pairing";
 import { sysfsPps, type PpsDevice } from "./pps-device";
 import { PulseTrain } from "./pulse-train";

@@ -1,6 +1,6 @@
 import type { Leap, ReferenceReport, TimeMark } from "../reference";
 import type { ClockSettings } from "../settings";
-import { nextMidnight, taiOf } from "../time/statement";
+import { nextMidnight, taiOf } from "../time/reported-time";
 import type { GrandmasterSettings } from "./management";
 
 export const CLOCK_CLASS = { locked: 6, holdover: 7, degraded: 52 };

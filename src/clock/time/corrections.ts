@@ -3,7 +3,7 @@ import type { Frame } from "../../protocol/frame";
 import { readUbx } from "../../protocol/ubx/decode";
 import type { PulseCorrection } from "../reference";
 import type { Second } from "./leaps";
-import { GPS_EPOCH_S, TAI_MINUS_GPS, taiOf, WEEK_S } from "./statement";
+import { GPS_EPOCH_S, TAI_MINUS_GPS, taiOf, WEEK_S } from "./reported-time";
 
 /** By `timeRefGnss`: GPS, BeiDou, Galileo and NavIC. GLONASS follows UTC, three hours ahead. */
 const TAI_MINUS_SYSTEM: Partial<Record<number, number>> = {

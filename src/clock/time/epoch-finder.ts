@@ -2,7 +2,7 @@ import { keepLast, lowerMedian } from "../../common/statistics";
 import { wrapped } from "../../common/values";
 import type { Frame } from "../../protocol/frame";
 import { TAG_PERIOD_MS, tagOf, type EpochTag } from "./epoch-tag";
-import { SAME_EPOCH_MS } from "./statement";
+import { SAME_EPOCH_MS } from "./reported-time";
 
 export interface Epoch {
   /** Host time of its first byte. */

@@ -8,8 +8,8 @@ import { EpochFinder, type Epoch } from "./epoch-finder";
 import { readLeapSetting } from "./leap-setting";
 import { Leaps, type Second } from "./leaps";
 import { TIME_REASONS } from "./reasons";
-import { statementOf, taiOf, type StatedTime } from "./statement";
-import { Trust } from "./trust";
+import { statementOf, taiOf, type StatedTime } from "./reported-time";
+import { Trust } from "./validity";
 
 export interface GateOutput {
   mark(mark: TimeMark): void;

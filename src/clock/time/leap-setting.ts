@@ -1,6 +1,6 @@
 import { GnssError, quote } from "../../common/errors";
 import { parseUtc } from "../../protocol/gps-time";
-import { DAY_S } from "./statement";
+import { DAY_S } from "./reported-time";
 
 export interface LeapEvent {
   /** The POSIX second of the midnight that follows it. */

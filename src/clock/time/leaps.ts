@@ -1,7 +1,7 @@
 import { leapSecondsAt } from "../../protocol/gps-time";
 import type { TimeMark } from "../reference";
 import { startsMonth, type LeapEvent } from "./leap-setting";
-import { DAY_S, TAI_MINUS_GPS, type StatedTime, type Statement } from "./statement";
+import { DAY_S, TAI_MINUS_GPS, type StatedTime, type Statement } from "./reported-time";
 
 export type Second = Pick<TimeMark, "utcSeconds" | "isLeapSecond" | "taiMinusUtc" | "leap">;
 

@@ -12,7 +12,7 @@ import {
   type Layer,
 } from "../key-store";
 import type { Target } from "../target";
-import { noVerdict } from "../verdicts";
+import { noVerdict } from "../command-outcome";
 import { readKeyIds, readKeyValues } from "./key-names";
 import {
   notHeld,

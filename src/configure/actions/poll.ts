@@ -9,7 +9,7 @@ import { canonicalName, UBX_MESSAGES } from "../../protocol/ubx/catalogue";
 import { decodeUbx } from "../../protocol/ubx/decode";
 import { ubxPayload } from "../../protocol/ubx/frame";
 import type { Target } from "../target";
-import { outcomeOf } from "../verdicts";
+import { outcomeOf } from "../command-outcome";
 import { ubxFrameOf } from "./command-text";
 import { dryRunOf, type Action, type DryRun } from "./request";
 

@@ -7,7 +7,7 @@ import { VERSION_POLL } from "../../receiver/commands";
 import { BAUD_RATES } from "../../receiver/link-watch";
 import { baudObstacle, isOnUart } from "../baud-change";
 import type { Target } from "../target";
-import { verdictOf } from "../verdicts";
+import { verdictOf } from "../command-outcome";
 import { STORED_LAYERS } from "./layers";
 import { dryRunOf, type Action, type DryRun } from "./request";
 import { storageFrame, store } from "./save";

@@ -3,7 +3,7 @@ import { ubxPayload } from "../../protocol/ubx/frame";
 import { PORTS } from "../../protocol/ubx/keys/message-rates";
 import { changeBaud, isOnUart } from "../baud-change";
 import type { Target } from "../target";
-import { verdictOf } from "../verdicts";
+import { verdictOf } from "../command-outcome";
 import { asCommand, readSetting } from "./legacy-settings";
 import { ownPort } from "./own-port";
 import { CUTS_LINK, refused, type Verdict } from "./restore-keys";

@@ -2,7 +2,7 @@ import { GnssError } from "../../common/errors";
 import { encodeUbx } from "../../protocol/ubx/encode";
 import { FLASH_TIMEOUT_MS, keyName } from "../key-store";
 import type { Target } from "../target";
-import { verdictOf } from "../verdicts";
+import { verdictOf } from "../command-outcome";
 import { readLayer, STORED_LAYERS, StoredConfiguration, type StoredLayer } from "./layers";
 import { dryRunOf, listOf, readLayers, type Action, type DryRun } from "./request";
 

@@ -4,7 +4,7 @@ import type { Frame } from "../../protocol/frame";
 import { CFG_CLASS } from "../../protocol/ubx/frame";
 import { type Command } from "../../receiver/commands";
 import type { Target } from "../target";
-import { verdictOf } from "../verdicts";
+import { verdictOf } from "../command-outcome";
 import { readCommand } from "./command-text";
 import { answersPoll, describeAnswer, isPoll, type Answer } from "./poll";
 import { dryRunOf, type Action, type DryRun } from "./request";

@@ -1,4 +1,4 @@
-import type { Wishes } from "../wishes";
+import type { Wishes } from "../desired-settings";
 import { baudSettings, protocolSettings } from "./link-settings";
 import { messageSettings } from "./messages";
 import { navigationSettings, rateSettings } from "./navigation";
@@ -7,7 +7,7 @@ import { STAGES, type Setting } from "./setting";
 import { systemSettings } from "./systems";
 import { timeModeSettings } from "./time-mode";
 import { timePulseSettings } from "./time-pulse";
-import type { View } from "./view";
+import type { View } from "./current-settings";
 
 /** The steps towards the wishes, in the order in which to take them. */
 export async function settingsFor(wishes: Wishes, view: View): Promise<Setting[]> {

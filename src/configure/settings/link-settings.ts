@@ -1,6 +1,6 @@
 import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
 import { baudObstacle, changeBaud, uartOf } from "../baud-change";
-import type { PortProtocols, Wishes } from "../wishes";
+import type { PortProtocols, Wishes } from "../desired-settings";
 import { usualMessages } from "./messages";
 import {
   protocolsFor,
@@ -12,8 +12,8 @@ import {
   type Switches,
 } from "./ports";
 import { Refusal, type Setting } from "./setting";
-import type { View } from "./view";
-import type { Protocol } from "./vocabulary";
+import type { View } from "./current-settings";
+import type { Protocol } from "./choices";
 
 export async function baudSettings({ baud }: Wishes, actual: View): Promise<Setting[]> {
   if (baud === undefined) return [];

@@ -1,11 +1,11 @@
 import { PORTS } from "../../protocol/ubx/keys/message-rates";
 import { rateKeyOf } from "../../protocol/ubx/output-messages";
 import type { Identity } from "../identify";
-import type { Wishes } from "../wishes";
+import type { Wishes } from "../desired-settings";
 import type { Setting } from "./setting";
-import { standInsFor } from "./stand-ins";
-import { sentAs, type Change, type View } from "./view";
-import { outputMessage } from "./wish-readers";
+import { standInsFor } from "./substitute-messages";
+import { sentAs, type Change, type View } from "./current-settings";
+import { outputMessage } from "./readers";
 
 /** On the port in use. Undefined for a message that the receiver does not have. */
 export async function messageRate(view: View, name: string): Promise<number | undefined> {

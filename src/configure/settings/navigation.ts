@@ -1,8 +1,8 @@
 import { buildUbx } from "../../protocol/ubx/frame";
-import type { Wishes } from "../wishes";
+import type { Wishes } from "../desired-settings";
 import type { Setting } from "./setting";
-import { sentAs, type Change, type View } from "./view";
-import { DYNAMIC_MODELS, POWER_MODES, type PowerMode } from "./vocabulary";
+import { sentAs, type Change, type View } from "./current-settings";
+import { DYNAMIC_MODELS, POWER_MODES, type PowerMode } from "./choices";
 
 const RXM_POWER_SAVE = 1;
 /** What u-blox 6 and 7 want in the reserved byte of CFG-RXM. */

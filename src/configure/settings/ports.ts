@@ -1,7 +1,7 @@
 import { findKey } from "../../protocol/ubx/keys/keys";
 import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
-import type { Change, View } from "./view";
-import { OUTPUT_PROTOCOLS, PROTOCOLS, type Protocol } from "./vocabulary";
+import type { Change, View } from "./current-settings";
+import { OUTPUT_PROTOCOLS, PROTOCOLS, type Protocol } from "./choices";
 
 export type Direction = "in" | "out";
 export type Switches = Partial<Record<Protocol, boolean>>;

@@ -1,11 +1,11 @@
-import type { Rtcm, Wishes } from "../wishes";
+import type { Rtcm, Wishes } from "../desired-settings";
 import { ownOutput } from "./link-settings";
 import { messageRate, setMessageRates } from "./messages";
 import { setProtocols } from "./ports";
 import { Refusal, type Setting } from "./setting";
 import { readSystems } from "./systems";
-import type { Change, View } from "./view";
-import { namesOf } from "./vocabulary";
+import type { Change, View } from "./current-settings";
+import { namesOf } from "./choices";
 
 const STATION = "RTCM3-1005";
 const GLONASS_BIASES = "RTCM3-1230";

@@ -1,4 +1,4 @@
-import type { Change, View } from "./view";
+import type { Change, View } from "./current-settings";
 
 /** The order of the work: the link has room before it gets more load, and stays usable until the end. */
 export const STAGES = ["widen", "unload", "systems", "tune", "load", "narrow", "sleep", "silence"] as const;

@@ -1,8 +1,8 @@
 import { sleep } from "../../common/timing";
-import { verdictOf } from "../verdicts";
+import { verdictOf } from "../command-outcome";
 import { Refusal, type Setting } from "./setting";
-import { silence } from "./silence";
-import type { Change, View } from "./view";
+import { silence } from "./ubx-output";
+import type { Change, View } from "./current-settings";
 
 /** A change of systems restarts the GNSS part, and u-blox asks for this pause before the next command. */
 const RESTART_MS = 500;

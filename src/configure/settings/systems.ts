@@ -1,7 +1,7 @@
 import { GNSS_ID, SYSTEMS, type System } from "../../protocol/systems";
-import type { Wishes } from "../wishes";
+import type { Wishes } from "../desired-settings";
 import type { Setting } from "./setting";
-import type { Change, View } from "./view";
+import type { Change, View } from "./current-settings";
 
 type Choice = Partial<Record<System, boolean>>;
 

@@ -1,6 +1,6 @@
-import type { FixedPosition, SurveyIn, Wishes } from "../wishes";
+import type { FixedPosition, SurveyIn, Wishes } from "../desired-settings";
 import type { Setting } from "./setting";
-import type { Change, View } from "./view";
+import type { Change, View } from "./current-settings";
 
 const MODES = { off: 0, survey: 1, fixed: 2 };
 const LACK = "has no survey-in or fixed position, which take a timing or high-precision receiver";

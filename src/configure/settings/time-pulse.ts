@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { known } from "../../common/values";
-import type { TimePulse, Wishes } from "../wishes";
+import type { TimePulse, Wishes } from "../desired-settings";
 import { Refusal, type Setting } from "./setting";
-import type { Change, View } from "./view";
-import { TIME_GRIDS } from "./vocabulary";
+import type { Change, View } from "./current-settings";
+import { TIME_GRIDS } from "./choices";
 
 const LACK = "has no time pulse that can be set";
 const FIRST_PULSE = [0];

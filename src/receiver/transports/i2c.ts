@@ -1,6 +1,6 @@
 import { codeOf, GnssError, messageOf } from "../../common/errors";
 import { hostTime, sleep } from "../../common/timing";
-import { Turns } from "../../common/turns";
+import { Turns } from "../../common/task-queue";
 import { hex } from "../../common/values";
 import { openI2c, type I2cDevice, type OpenI2c } from "./i2c-bus";
 import { RegisterReader, WritePieces } from "./i2c-registers";

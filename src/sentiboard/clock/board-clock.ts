@@ -1,7 +1,7 @@
 import { modulo } from "../../common/values";
 import { splitFrames } from "../../protocol/framing/framer";
 import { Counter, TICKS_PER_SECOND, WRAP_TICKS } from "./counter";
-import { UtcTie, type UtcMoment } from "./utc-tie";
+import { UtcTie, type UtcMoment } from "./utc-mapping";
 
 export const TIME_BASES = ["auto", "tov", "toa", "tot"] as const;
 

@@ -1,6 +1,6 @@
 import type { GnssError } from "../../common/errors";
 import { Listeners } from "../../common/listeners";
-import { Turns } from "../../common/turns";
+import { Turns } from "../../common/task-queue";
 import { Connection, linkDown } from "../../link/connection";
 import { SharedPort, type PortUser } from "../../link/shared-port";
 import type { Transport } from "../../link/transport";

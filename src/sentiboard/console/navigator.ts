@@ -1,6 +1,6 @@
 import { GnssError } from "../../common/errors";
 import type { Dialogue, Reply } from "./dialogue";
-import { areAlike, Landmark } from "./landmark";
+import { areAlike, Landmark } from "./main-menu-probe";
 import { ERASE_KEYS, type ConsoleSettings } from "./settings";
 
 /** No command, in any menu. Added to a half-typed "save" or "reset", it spoils that too. */

@@ -3,7 +3,7 @@ import {
   OUTPUT_PROTOCOLS,
   PROTOCOLS,
   TIME_GRIDS,
-} from "../../../../src/configure/settings/vocabulary";
+} from "../../../../src/configure/settings/choices";
 
 interface Common {
   /** Where the value is in a draft, with dots. */

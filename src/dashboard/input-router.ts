@@ -3,9 +3,9 @@ import { positionIn, readPosition } from "../fix/position-input";
 import { FixStreams } from "../fix/streams";
 import type { Frame } from "../protocol/frame";
 import type { StreamInfo } from "../protocol/stream-info";
-import type { Board } from "./board";
+import type { Board } from "./dashboard-model";
 import { readClock, readSources, readTracking } from "./clock-panels";
-import { finite, shortText } from "./loose";
+import { finite, shortText } from "./payload-readers";
 import { readSatellites } from "./sky-input";
 import { readSurvey } from "./survey";
 

@@ -1,9 +1,9 @@
 const assert = require("node:assert/strict");
 const { Writable } = require("node:stream");
 const { drive } = require("../../dist/bench/drive");
-const { Audience } = require("../../dist/src/dashboard/audience");
-const { Board } = require("../../dist/src/dashboard/board");
-const { Intake } = require("../../dist/src/dashboard/intake");
+const { Audience } = require("../../dist/src/dashboard/viewers");
+const { Board } = require("../../dist/src/dashboard/dashboard-model");
+const { Intake } = require("../../dist/src/dashboard/input-router");
 const { encode } = require("../../dist/src");
 const { afterTest } = require("../support/clean-up");
 const { PageModel } = require("../support/page-model");

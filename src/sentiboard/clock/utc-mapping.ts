@@ -1,6 +1,6 @@
 import { Leaps } from "../../clock/time/leaps";
-import { statementOf, taiOf } from "../../clock/time/statement";
-import { Trust } from "../../clock/time/trust";
+import { statementOf, taiOf } from "../../clock/time/reported-time";
+import { Trust } from "../../clock/time/validity";
 import type { Frame } from "../../protocol/frame";
 import { TICKS_PER_SECOND } from "./counter";
 import { PulseFit, type Pulse } from "./pulse-fit";

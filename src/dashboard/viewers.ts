@@ -1,6 +1,6 @@
 import type { Writable } from "node:stream";
-import { NOTHING_SEEN, type Board, type Seen } from "./board";
-import type { PageSettings, ServerEvent, Snapshot } from "./wire";
+import { NOTHING_SEEN, type Board, type Seen } from "./dashboard-model";
+import type { PageSettings, ServerEvent, Snapshot } from "./page-protocol";
 
 export const UPDATE_MS = 200;
 /** Under the 5 s that the page is promised. It also keeps proxies from closing a quiet stream. */

@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { Configurator } = require("../../dist/src/configure/configurator");
-const { StandingWishes } = require("../../dist/src/configure/standing-wishes");
-const { readWishes } = require("../../dist/src/configure/wishes");
+const { StandingWishes } = require("../../dist/src/configure/reapplier");
+const { readWishes } = require("../../dist/src/configure/desired-settings");
 const { resultsOf } = require("../support/apply-rig");
 const { afterTest } = require("../support/clean-up");
 const { directReceiver } = require("../support/direct-receiver");

@@ -3,10 +3,10 @@ import { known } from "../common/values";
 import type { System } from "../protocol/systems";
 import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
 import { readFields } from "./settings/object-readers";
-import type { DynamicModel, PowerMode, Protocol, TimeGrid } from "./settings/vocabulary";
-import { WISH_READERS } from "./settings/wish-readers";
+import type { DynamicModel, PowerMode, Protocol, TimeGrid } from "./settings/choices";
+import { WISH_READERS } from "./settings/readers";
 
-export { DYNAMIC_MODELS, POWER_MODES, PROTOCOLS, TIME_GRIDS } from "./settings/vocabulary";
+export { DYNAMIC_MODELS, POWER_MODES, PROTOCOLS, TIME_GRIDS } from "./settings/choices";
 
 /** What the user wants of the receiver, whatever its generation. What is left out stays as it is. */
 export interface Wishes {

@@ -9,7 +9,7 @@ import {
   type OutputMessage,
 } from "../../protocol/ubx/output-messages";
 import { BAUD_RATES } from "../../receiver/link-watch";
-import type { FixedPosition, Protocols, Rtcm, SurveyIn, TimePulse } from "../wishes";
+import type { FixedPosition, Protocols, Rtcm, SurveyIn, TimePulse } from "../desired-settings";
 import { fields, isObject, listOf, switchable } from "./object-readers";
 import {
   DYNAMIC_MODELS,
@@ -20,7 +20,7 @@ import {
   PROTOCOLS,
   TIME_GRIDS,
   type Protocol,
-} from "./vocabulary";
+} from "./choices";
 
 const LIGHT_METRES_PER_NS = 0.299792458;
 const MAX_DELAY_NS = 32767;

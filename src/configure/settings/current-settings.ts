@@ -8,7 +8,7 @@ import { keyIdOf } from "../../protocol/ubx/keys/keys";
 import type { Port } from "../../protocol/ubx/keys/message-rates";
 import { readKeys, valsetFrames, type KeyPair } from "../key-store";
 import type { Target } from "../target";
-import { verdictOf } from "../verdicts";
+import { verdictOf } from "../command-outcome";
 import { Refusal } from "./setting";
 
 /** One command, with what the receiver will hold after it. */

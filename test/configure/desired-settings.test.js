@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { mergeWishes, readWishes } = require("../../dist/src/configure/wishes");
+const { mergeWishes, readWishes } = require("../../dist/src/configure/desired-settings");
 
 describe("receiver wishes", () => {
   it("reads a form's text, and reads its own result again", () => {

@@ -4,9 +4,9 @@ import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
 import { transitMs, VERSION_POLL } from "../../receiver/commands";
 import type { Identity } from "../identify";
 import type { CommandPort } from "../target";
-import { outcomeOf } from "../verdicts";
+import { outcomeOf } from "../command-outcome";
 import { protocolKey, setProtocols, undoOf } from "./ports";
-import type { Change, View } from "./view";
+import type { Change, View } from "./current-settings";
 
 const QUIET_MS = 400;
 /** About what a receiver may have queued ahead of an answer. */

@@ -3,7 +3,7 @@ import type { Reason } from "../reference";
 import { startsMonth } from "./leap-setting";
 import { tabledTaiMinusUtc } from "./leaps";
 import { TIME_REASONS } from "./reasons";
-import { DAY_S, WEEK_S, type StatedTime, type Statement } from "./statement";
+import { DAY_S, WEEK_S, type StatedTime, type Statement } from "./reported-time";
 
 const ROLLOVER_S = 1024 * WEEK_S;
 const ROLLOVER_TOLERANCE_S = 14 * DAY_S;

@@ -7,9 +7,9 @@ import { messageRate } from "./messages";
 import { readPeriodMs } from "./navigation";
 import { readBaud, readProtocols } from "./ports";
 import { readSystems } from "./systems";
-import type { View } from "./view";
-import { MAIN_SYSTEMS, type Protocol } from "./vocabulary";
-import { outputMessage } from "./wish-readers";
+import type { View } from "./current-settings";
+import { MAIN_SYSTEMS, type Protocol } from "./choices";
+import { outputMessage } from "./readers";
 
 /** Under an open sky. */
 const SATELLITES_PER_SYSTEM = 10;

@@ -1,6 +1,6 @@
 import { wrapped } from "../common/values";
 import { RADIANS } from "../fix/geodesy";
-import type { TrailPoint } from "./wire";
+import type { TrailPoint } from "./page-protocol";
 
 /** For each point, the tolerance up to which Douglas and Peucker's method would keep it. */
 export function weigh(points: TrailPoint[]): Float64Array {

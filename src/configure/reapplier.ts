@@ -9,7 +9,7 @@ import { apply, type ApplyReport, type SettingReport } from "./apply";
 import { applyKeys } from "./apply-keys";
 import type { Configurator } from "./configurator";
 import { readUptimeMs, RestartWatch } from "./restart-watch";
-import { mergeWishes, type Wishes } from "./wishes";
+import { mergeWishes, type Wishes } from "./desired-settings";
 
 export interface Standing {
   wishes: Wishes;

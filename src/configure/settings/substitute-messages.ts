@@ -1,5 +1,5 @@
 import type { Identity } from "../identify";
-import type { Wishes } from "../wishes";
+import type { Wishes } from "../desired-settings";
 
 /** Messages that the older generations lack, and those that tell the same there. */
 const STAND_INS: Record<string, { firstProtocol: number; names: string[] } | undefined> = {

@@ -1,9 +1,16 @@
 import { RecentMap } from "../common/recent-map";
 import { known } from "../common/values";
 import { History } from "./history";
-import { ReceiverBoard } from "./receiver-board";
+import { ReceiverBoard } from "./receiver-model";
 import { currentRevision, Gauge, Revised } from "./revisions";
-import type { ChronySource, ChronyTracking, ClockPanel, Panels, ReceiverState, TrackEntry } from "./wire";
+import type {
+  ChronySource,
+  ChronyTracking,
+  ClockPanel,
+  Panels,
+  ReceiverState,
+  TrackEntry,
+} from "./page-protocol";
 
 export const MAX_RECEIVERS = 32;
 const CLOCK_FRESH_MS = 5000;

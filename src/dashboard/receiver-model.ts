@@ -5,7 +5,7 @@ import { Trip } from "../track/trip";
 import { FeedChoice, type Feed } from "./feed-choice";
 import { History } from "./history";
 import { JammingWatch } from "./jamming";
-import { Pace } from "./pace";
+import { Pace } from "./report-interval";
 import { Gauge, nextRevision, Revised } from "./revisions";
 import { Trail } from "./trail";
 import type {
@@ -17,7 +17,7 @@ import type {
   SurveyPanel,
   TripView,
   Verdict,
-} from "./wire";
+} from "./page-protocol";
 
 const POSITION_FRESH_MS = 5000;
 const PANEL_FRESH_MS = 30_000;

@@ -1,5 +1,5 @@
 import { Listeners } from "../common/listeners";
-import { Turns } from "../common/turns";
+import { Turns } from "../common/task-queue";
 import { Framer } from "../protocol/framing/framer";
 import { drawsReply, type CommandQueue } from "./commands";
 import { MAX_WAITING_WRITES, WriteBudget } from "../link/write-budget";
