@@ -106,15 +106,15 @@ for (const { version, fixture } of RELEASES) {
         logger.finished.map(({ name, reason }) => [name, reason]),
         [["unfinished.gpx", "recovered"]],
       );
-      const shelf = logger.shelved("log");
-      const listed = await shelf.list(100);
+      const registered = logger.registered("log");
+      const listed = await registered.list(100);
       assert.deepEqual(
         listed.map(({ path }) => basename(path)).sort(),
         readdirSync(fixture("tracks")).sort(),
       );
       assert.deepEqual(new Set(listed.map(({ format }) => format)), new Set(FORMAT_NAMES));
       for (const file of listed) {
-        const { name, stream } = await shelf.open((path) => path === file.path);
+        const { name, stream } = await registered.open((path) => path === file.path);
         assert.deepEqual(Buffer.concat(await stream.toArray()), readFileSync(fixture("tracks", name)));
       }
     });

@@ -3,7 +3,7 @@ const { mkdirSync, readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { runInNewContext } = require("node:vm");
 const { PACKAGE, ROOT } = require("../dist/scripts/project");
-const { WISH_NAMES } = require("../dist/src/configure/desired-settings");
+const { SETTING_NAMES } = require("../dist/src/configure/desired-settings");
 const { RELEASES } = require("./fixtures/releases");
 const { freeUdpPort, privateShmUnit } = require("./support/chronyd");
 const { scratchDirectory } = require("./support/clean-up");
@@ -64,7 +64,7 @@ describe("the released flows", () => {
 
   it("use every receiver setting", () => {
     const used = ofType("ubx-config").map(({ wishes, messages }) => ({ ...wishes, messages }));
-    assert.deepEqual(savedProperties(used), [...WISH_NAMES].sort());
+    assert.deepEqual(savedProperties(used), [...SETTING_NAMES].sort());
   });
 
   for (const release of RELEASES) {

@@ -1,9 +1,9 @@
 import { GnssError, quote } from "../../src/common/errors";
 import { oneOf, plural } from "../../src/common/values";
-import { Board, MAX_RECEIVERS } from "../../src/dashboard/dashboard-model";
-import { Intake, receiverName } from "../../src/dashboard/input-router";
+import { DashboardModel, MAX_RECEIVERS } from "../../src/dashboard/dashboard-model";
+import { InputRouter, receiverName } from "../../src/dashboard/input-router";
 import { DASHBOARD_SETTINGS } from "../../src/dashboard/settings";
-import { COMMANDS, Site } from "../../src/dashboard/page-server";
+import { COMMANDS, PageServer } from "../../src/dashboard/page-server";
 import type { Command } from "../../src/dashboard/page-protocol";
 import type { NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
@@ -16,9 +16,9 @@ function statusOf(viewers: number, limit: number): Status {
   return viewers < limit ? good(plural(viewers, "viewer")) : doubtful(`full: ${plural(viewers, "viewer")}`);
 }
 
-function obey(board: Board, command: Command, name: unknown): void {
-  if (name === undefined) return board.receivers.forEach((receiver) => receiver.obey(command));
-  const receiver = board.find(receiverName(name) ?? "");
+function obey(model: DashboardModel, command: Command, name: unknown): void {
+  if (name === undefined) return model.receivers.forEach((receiver) => receiver.obey(command));
+  const receiver = model.find(receiverName(name) ?? "");
   if (receiver) return receiver.obey(command);
   throw new GnssError(
     "BAD_INPUT",
@@ -40,45 +40,50 @@ export = defineNode("gnss-dashboard", {
   settings: DASHBOARD_SETTINGS,
   credentials: { tileKey: { type: "password" } },
   create(context, settings) {
-    const board = new Board((name) =>
+    const model = new DashboardModel((name) =>
       context.warnSparingly(
         "forgotten",
         `${quote(name)} was forgotten: a dashboard shows the ${MAX_RECEIVERS} receivers that were heard last.`,
       ),
     );
     const allowReset = mayViewersReset(context, settings.allowReset);
-    const site: Site = new Site(board, { ...settings, allowReset }, context.credentials.tileKey, {
-      failed: (error) => context.reportSparingly(error),
-      full: () =>
-        context.warnSparingly("full", 'A page was turned away. Close others, or raise "maxClients".'),
-      tick: () => context.status.show(statusOf(site.audience.size, settings.maxClients)),
-    });
-    context.onClose(() => site.close());
+    const pageServer: PageServer = new PageServer(
+      model,
+      { ...settings, allowReset },
+      context.credentials.tileKey,
+      {
+        failed: (error) => context.reportSparingly(error),
+        full: () =>
+          context.warnSparingly("full", 'A page was turned away. Close others, or raise "maxClients".'),
+        tick: () => context.status.show(statusOf(pageServer.viewers.size, settings.maxClients)),
+      },
+    );
+    context.onClose(() => pageServer.close());
     try {
       context.onClose(
         mount(
           context.RED,
           context.node,
           settings.path,
-          (request, response) => void site.serve(request, response),
+          (request, response) => void pageServer.serve(request, response),
         ),
       );
     } catch (error) {
       // Its timer would replace the error in the status.
-      site.close();
+      pageServer.close();
       throw error;
     }
 
-    const intake = new Intake(board, (work) => context.guard(work));
-    context.onClose(() => intake.close());
+    const router = new InputRouter(model, (work) => context.guard(work));
+    context.onClose(() => router.close());
     const input = new FrameInput(context, {
-      frame: (frame, info) => intake.takeFrame(frame, info),
-      end: ({ source }) => intake.end(source),
+      frame: (frame, info) => router.takeFrame(frame, info),
+      end: ({ source }) => router.end(source),
     });
     return (msg) => {
       const command = oneOf(msg.action, COMMANDS);
-      if (command) return obey(board, command, msg.source);
-      if (!intake.takeMessage(msg)) return input.take(msg);
+      if (command) return obey(model, command, msg.source);
+      if (!router.takeMessage(msg)) return input.take(msg);
     };
   },
 });

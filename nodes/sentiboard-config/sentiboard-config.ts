@@ -11,7 +11,7 @@ import {
 import type { Board } from "../../src/sentiboard/board";
 import type { ConsoleLink } from "../../src/sentiboard/console/link";
 import { Unfinished, type Result } from "../../src/sentiboard/config/result";
-import { UnaskedOutput } from "../../src/sentiboard/console/unsolicited-output";
+import { UnsolicitedOutput } from "../../src/sentiboard/console/unsolicited-output";
 import { SENTIBOARD } from "../shared/config-nodes";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
@@ -28,7 +28,7 @@ export = defineNode("sentiboard-config", {
     const configurator = new BoardConfigurator(link, settings);
     const backoff = new Backoff(5000, 300_000);
     const retry = new Alarm(() => void reapply("retry"));
-    const unasked = new UnaskedOutput((payload, dropped) =>
+    const unasked = new UnsolicitedOutput((payload, dropped) =>
       context.send([null, known({ topic: "console", payload, droppedBytes: dropped || undefined })]),
     );
 

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { GnssError, quote, stoppedBefore } from "../../src/common/errors";
 import { RecentMap } from "../../src/common/recent-map";
 import { hostTime } from "../../src/common/timing";
-import { Turns } from "../../src/common/task-queue";
+import { TaskQueue } from "../../src/common/task-queue";
 import { bytesOf, isRecord } from "../../src/common/values";
 import type { Frame } from "../../src/protocol/frame";
 import type { TaggedFrame } from "../../src/protocol/framing/framer";
@@ -96,7 +96,7 @@ export class FrameInput {
   /** Line noise so far. */
   skippedBytes = 0;
   private readonly framers = new RecentMap<string, LiveFramer<Origin>>(MAX_SOURCES, (framer) => framer.end());
-  private readonly turns = new Turns(MAX_WAITING_MESSAGES, "messages");
+  private readonly queue = new TaskQueue(MAX_WAITING_MESSAGES, "messages");
   private waitingBytes = 0;
   private isClosed = false;
 
@@ -106,7 +106,7 @@ export class FrameInput {
   ) {
     context.onClose(async () => {
       this.isClosed = true;
-      await this.turns.idle();
+      await this.queue.idle();
       for (const framer of this.framers.values()) framer.end();
     });
   }
@@ -114,7 +114,7 @@ export class FrameInput {
   /** Ignores a message that holds no bytes, unless it marks the end of a recording. */
   take(msg: Message, bytes: Buffer = streamBytesOf(msg) ?? Buffer.alloc(0)): void | Promise<void> {
     const origin = { msg, info: sourceInfoOf(msg) };
-    if (bytes.length <= SLICE_BYTES && this.turns.waiting === 0) return this.feed(bytes, origin, true);
+    if (bytes.length <= SLICE_BYTES && this.queue.waiting === 0) return this.feed(bytes, origin, true);
     if (this.waitingBytes > 0 && this.waitingBytes + bytes.length > MAX_WAITING_BYTES) {
       throw new GnssError(
         "QUEUE_FULL",
@@ -122,8 +122,8 @@ export class FrameInput {
       );
     }
     this.waitingBytes += bytes.length;
-    return this.turns
-      .take(() => this.feedInSlices(bytes, origin))
+    return this.queue
+      .run(() => this.feedInSlices(bytes, origin))
       .finally(() => (this.waitingBytes -= bytes.length));
   }
 

@@ -9,7 +9,7 @@ import { FORMAT_NAMES, FORMATS } from "../../src/track/formats";
 import { isRaw } from "../../src/track/formats/format";
 import { TrackLogger, type LoggerOptions } from "../../src/track/logger";
 import { readLoggable } from "../../src/track/point";
-import { joinShelf } from "../../src/track/registry";
+import { registerLogger } from "../../src/track/registry";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput, isFileEndMark, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
@@ -45,7 +45,7 @@ function optionsOf(context: NodeContext, settings: Settings<typeof SETTINGS>): L
   const storage = context.storageDirectory ?? join(directory, `.${encodeURIComponent(context.node.id)}`);
   return {
     directory,
-    ledgerPath: join(storage, "files.jsonl"),
+    indexPath: join(storage, "files.jsonl"),
     format,
     template: settings.fileName,
     timeZone,
@@ -131,7 +131,7 @@ export = defineNode("track-log", {
     }, TICK_MS);
     context.onClose(() => logger.close());
     context.onClose(() => clearInterval(ticker));
-    context.onClose(joinShelf(logger.shelved(settings.name || "track log")));
+    context.onClose(registerLogger(logger.registered(settings.name || "track log")));
     context.onStart(() => void logger.flush());
     const input = new FrameInput(context, {
       frame: (frame, info) => logger.frame(frame, info, Date.now()),

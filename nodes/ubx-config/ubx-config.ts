@@ -4,8 +4,12 @@ import { isRecord } from "../../src/common/values";
 import { ACTIONS, PartlyDone, send as sendAction, type ActionRequest } from "../../src/configure/actions";
 import type { ApplyReport } from "../../src/configure/apply";
 import { Configurator } from "../../src/configure/configurator";
-import { StandingWishes } from "../../src/configure/reapplier";
-import { mergeWishes, readWishes, type Wishes } from "../../src/configure/desired-settings";
+import { Reapplier } from "../../src/configure/reapplier";
+import {
+  mergeDesiredSettings,
+  readDesiredSettings,
+  type DesiredSettings,
+} from "../../src/configure/desired-settings";
 import { RECEIVER } from "../shared/config-nodes";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
@@ -28,7 +32,10 @@ export = defineNode("ubx-config", {
   create(context, settings) {
     const receiver = context.config(RECEIVER, settings.receiver);
     const actionOf = (msg: Message): string => choice(settings.action, ACTION_NAMES)(msg.action, "action");
-    const wishes = mergeWishes(readWishes(settings.wishes), readWishes({ messages: settings.messages }));
+    const desired = mergeDesiredSettings(
+      readDesiredSettings(settings.wishes),
+      readDesiredSettings({ messages: settings.messages }),
+    );
 
     if (receiver.options.transport.kind === "recording") {
       context.status.show(idle("recording: unused"));
@@ -41,10 +48,10 @@ export = defineNode("ubx-config", {
     }
 
     const configurator = new Configurator(receiver);
-    const standing = new StandingWishes(
+    const reapplier = new Reapplier(
       receiver,
       configurator,
-      { wishes, keys: settings.keys },
+      { desired, keys: settings.keys },
       {
         warn: (warning) => context.warnSparingly(warning, warning),
         applied(result, cause) {
@@ -61,12 +68,12 @@ export = defineNode("ubx-config", {
     );
     useReceiver(context, receiver, {
       sendsCommands: true,
-      frame: (frame) => standing.hear(frame),
-      ready: () => standing.reapply("connect"),
+      frame: (frame) => reapplier.hear(frame),
+      ready: () => reapplier.reapply("connect"),
     });
     // Before the link is let go, which the requests under way would report as a fault.
     context.stopping.add(() => {
-      standing.close();
+      reapplier.close();
       void configurator.close();
     });
     context.onClose(() => configurator.close());
@@ -74,7 +81,7 @@ export = defineNode("ubx-config", {
     async function carryOut(action: string, msg: Message): Promise<void> {
       const request = requestIn(msg);
       if (action === "apply") {
-        const refusal = attachResult(context, msg, await standing.apply(wishesIn(msg), request.dryRun));
+        const refusal = attachResult(context, msg, await reapplier.apply(desiredIn(msg), request.dryRun));
         if (refusal) throw refusal;
       } else if (action === "identify") {
         const identity = (msg.payload = await configurator.identify());
@@ -85,7 +92,7 @@ export = defineNode("ubx-config", {
           msg.payload = await configurator.onLink((port) => job({ receiver: port }));
         } else msg.payload = await configurator.onTarget(ACTIONS[action](request));
         context.status.show(good(request.dryRun ? "dry run" : `${action} done`));
-        if (action === "reset" && !request.dryRun) standing.reapply("restart");
+        if (action === "reset" && !request.dryRun) reapplier.reapply("restart");
       }
     }
 
@@ -114,10 +121,10 @@ function requestIn({ payload, topic, layers, dryRun, force }: Message): ActionRe
   };
 }
 
-/** An inject node's timestamp, or no payload, asks for the wishes that stand. */
-function wishesIn({ payload }: Message): Wishes | undefined {
+/** An inject node's timestamp, or no payload, asks for the settings that are kept. */
+function desiredIn({ payload }: Message): DesiredSettings | undefined {
   const isTrigger = !isRecord(payload) && (!payload || typeof payload === "number" || payload === true);
-  return isTrigger ? undefined : readWishes(record()(payload, "payload"));
+  return isTrigger ? undefined : readDesiredSettings(record()(payload, "payload"));
 }
 
 /** Returns the error to end with, if the receiver refused something. */

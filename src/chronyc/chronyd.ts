@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { codeOf, GnssError } from "../common/errors";
 import { integer } from "../common/settings";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import { listClients } from "./clients";
 import { runCommand } from "./commands";
 import { gatherEvidence, judgeHealth, type Health } from "./health";
@@ -31,7 +31,7 @@ const MAX_WAITS = 16;
 /** One daemon, as a node sees it. Reports and commands take turns; a wait for synchronisation holds none up. */
 export class Chronyd {
   private readonly closing = new AbortController();
-  private readonly turns = new Turns(MAX_QUEUED, "requests to chronyd");
+  private readonly queue = new TaskQueue(MAX_QUEUED, "requests to chronyd");
   private readonly waits = new Set<Promise<Tracking>>();
 
   constructor(private readonly settings: Omit<ChronycSettings, "report" | "interval" | "names">) {
@@ -64,7 +64,7 @@ export class Chronyd {
 
   async close(): Promise<void> {
     this.closing.abort();
-    await Promise.allSettled([this.turns.idle(), ...this.waits]);
+    await Promise.allSettled([this.queue.idle(), ...this.waits]);
   }
 
   private async read(ask: Ask, report: Report, options: unknown): Promise<Result> {
@@ -91,7 +91,7 @@ export class Chronyd {
   }
 
   private inTurn<T>(job: (ask: Ask) => Promise<T>): Promise<T> {
-    return this.turns.take(() => this.talk(job, this.closing.signal));
+    return this.queue.run(() => this.talk(job, this.closing.signal));
   }
 
   /** Tries each address of the host, since chronyd may listen on IPv4 or IPv6 alone. */

@@ -1,5 +1,5 @@
 import { GnssError, messageOf } from "../common/errors";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import { DiskQueue, serialise, type QueuedMeasurement } from "./disk-queue";
 
 const MAX_ENTRY_BYTES = 262_144;
@@ -19,7 +19,7 @@ export interface Entry {
 export class Backlog {
   private readonly entries: Entry[] = [];
   private readonly disk?: DiskQueue;
-  private readonly writes: Turns;
+  private readonly writes: TaskQueue;
   private readonly opened: Promise<void>;
   private nextNumber = 1;
 
@@ -29,7 +29,7 @@ export class Backlog {
     private readonly warn: (text: string) => void,
   ) {
     this.disk = directory === undefined ? undefined : new DiskQueue(directory);
-    this.writes = new Turns(Math.max(limit, MAX_IN_MEMORY), "measurements");
+    this.writes = new TaskQueue(Math.max(limit, MAX_IN_MEMORY), "measurements");
     this.opened = this.restore();
   }
 
@@ -55,7 +55,7 @@ export class Backlog {
         "The message has over 256 kB of other properties, too much to queue. Remove them before this node.";
       throw new GnssError("TOO_LARGE", message);
     }
-    await this.writes.take(async () => {
+    await this.writes.run(async () => {
       await this.opened;
       if (this.length >= this.limit) {
         const message = `${this.length} measurements are waiting, so this one was not queued. Restore the connection, or raise the queue limit.`;

@@ -1,5 +1,5 @@
 import { Listeners } from "../common/listeners";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import type { Account } from "./account";
 import { readAnswer, type Answer } from "./answer";
 import { BrokerLink } from "./broker-link";
@@ -24,7 +24,7 @@ export type Exchange =
 /** One account at the service, shared by its nodes. It keeps one request in flight. */
 export class CloudLocateService {
   readonly link: BrokerLink;
-  private readonly turns = new Turns(1000, "cloudlocate nodes");
+  private readonly queue = new TaskQueue(1000, "cloudlocate nodes");
   private readonly late = new LateAnswers();
   private readonly events = new Listeners<[]>();
   private inFlight?: { time?: number; answer?: Answer };
@@ -47,7 +47,7 @@ export class CloudLocateService {
   }
 
   exchange(request: Request): Promise<Exchange> {
-    return this.turns.take(async () => {
+    return this.queue.run(async () => {
       const quietMs = this.quietUntil - performance.now();
       if (quietMs > 0) await this.events.until(() => this.quietUntil === 0, quietMs, request.signal);
       return this.link.isOnline && !request.signal.aborted ? this.send(request) : { result: "unsent" };

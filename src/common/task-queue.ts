@@ -1,7 +1,7 @@
 import { GnssError } from "./errors";
 
 /** Runs jobs one at a time, in order, with a limit on how many may wait. */
-export class Turns {
+export class TaskQueue {
   private last: Promise<unknown> = Promise.resolve();
   private count = 0;
 
@@ -14,7 +14,7 @@ export class Turns {
     return this.count;
   }
 
-  take<T>(job: () => Promise<T>): Promise<T> {
+  run<T>(job: () => Promise<T>): Promise<T> {
     if (this.count >= this.limit) {
       const message = `${this.limit} ${this.what} are already waiting. Send them more slowly.`;
       return Promise.reject(new GnssError("QUEUE_FULL", message));
@@ -25,7 +25,7 @@ export class Turns {
     return result;
   }
 
-  /** Resolves when the jobs taken so far have ended. */
+  /** Resolves when the jobs queued so far have ended. */
   async idle(): Promise<void> {
     await this.last;
   }

@@ -5,17 +5,17 @@ import { overload, unheard } from "./settings/link-capacity";
 import { ownOutput } from "./settings/link-settings";
 import { setProtocols } from "./settings/ports";
 import type { Setting } from "./settings/setting";
-import { restoreUbxOutput, speaksUbx, wasSilenced } from "./settings/ubx-output";
-import { withStandIns } from "./settings/substitute-messages";
-import { perform, rehearse, type StepResult } from "./settings/steps";
+import { restoreUbxOutput, speaksUbx, wasUbxOutputDisabled } from "./settings/ubx-output";
+import { withSubstitutes } from "./settings/substitute-messages";
+import { perform, planAll, type StepResult } from "./settings/steps";
 import { galileoCaveat } from "./settings/systems";
-import { View } from "./settings/current-settings";
+import { CurrentSettings } from "./settings/current-settings";
 import type { Target } from "./target";
-import { noVerdict } from "./command-outcome";
-import { WISH_NAMES, type Wishes } from "./desired-settings";
+import { noReply } from "./command-outcome";
+import { SETTING_NAMES, type DesiredSettings } from "./desired-settings";
 
 export interface SettingReport {
-  /** The wish, or a part of it such as `messages.GGA`, `protocols.out` or `rtcm.output`. */
+  /** The setting, or a part of it such as `messages.GGA`, `protocols.out` or `rtcm.output`. */
   name: string;
   value: unknown;
   /** `planned` is a dry run's `changed`. */
@@ -40,29 +40,33 @@ export interface ApplyReport {
 const FORGETS_WHEN_OFF =
   'In on-off mode the receiver forgets unsaved settings, this one too, each time it switches off. Use the action "save" straight after, and set the receiver\'s "Reconnect after" to 0, or its checks will wake it.';
 
-/** Puts back the silence of a port that was made to speak UBX only so that it could be configured. */
+/** Disables UBX output again on a port where it was enabled only so that it could be configured. */
 const SILENCE_AGAIN: Setting = {
   name: "protocols.out",
   value: undefined,
-  stage: "silence",
+  stage: "ubxOff",
   plan: (view) => setProtocols(view, view.port, "out", { UBX: false }),
 };
 
 /** Changes the receiver's RAM only. A refused setting does not stop the others; a missing verdict throws. */
-export async function apply(target: Target, given: Wishes, options: ApplyOptions = {}): Promise<ApplyReport> {
-  const { wishes, warnings } = withStandIns(given, target.identity);
+export async function apply(
+  target: Target,
+  given: DesiredSettings,
+  options: ApplyOptions = {},
+): Promise<ApplyReport> {
+  const { desired, warnings } = withSubstitutes(given, target.identity);
   for (const text of warnings) options.warn?.(text);
-  const view = new View(target);
-  const output = ownOutput(wishes, view.port);
+  const view = new CurrentSettings(target);
+  const output = ownOutput(desired, view.port);
   const wasSilent =
-    (output !== undefined || wasSilenced(target.receiver)) && !(await speaksUbx(target.receiver));
-  if (wasSilent) await breakSilence(target, options);
-  const settings = await settingsFor(wishes, view);
+    (output !== undefined || wasUbxOutputDisabled(target.receiver)) && !(await speaksUbx(target.receiver));
+  if (wasSilent) await enableUbxOutput(target, options);
+  const settings = await settingsFor(desired, view);
 
   const foresee = async (steps: Setting[]): Promise<StepResult[]> => {
-    const future = view.rehearsal();
-    const planned = await rehearse(steps, future);
-    for (const text of await warningsFor(wishes, planned, view, future)) {
+    const future = view.forDryRun();
+    const planned = await planAll(steps, future);
+    for (const text of await warningsFor(desired, planned, view, future)) {
       if (warnings.includes(text)) continue;
       warnings.push(text);
       options.warn?.(text);
@@ -92,35 +96,35 @@ export async function apply(target: Target, given: Wishes, options: ApplyOptions
   return { settings: reportsOf(results), warnings };
 }
 
-async function breakSilence({ receiver, identity }: Target, { dryRun }: ApplyOptions): Promise<void> {
+async function enableUbxOutput({ receiver, identity }: Target, { dryRun }: ApplyOptions): Promise<void> {
   if (dryRun) {
     throw new GnssError(
       "TIMEOUT",
       'The receiver sends no UBX, so a dry run cannot read its settings. Add UBX to "protocols.out" first.',
     );
   }
-  if (!(await restoreUbxOutput(receiver, identity))) throw noVerdict("timeout", "the version poll");
+  if (!(await restoreUbxOutput(receiver, identity))) throw noReply("timeout", "the version poll");
 }
 
-/** How the wishes for our port's protocols compare with the port as it was, without UBX. */
-async function outputResults(settings: Setting[], view: View): Promise<StepResult[]> {
-  const past = view.rehearsal();
-  await rehearse([SILENCE_AGAIN], past);
-  return rehearse(
+/** How the desired protocols of our port compare with the port as it was, without UBX. */
+async function outputResults(settings: Setting[], view: CurrentSettings): Promise<StepResult[]> {
+  const past = view.forDryRun();
+  await planAll([SILENCE_AGAIN], past);
+  return planAll(
     settings.filter(({ name }) => name.startsWith("protocols")),
     past,
   );
 }
 
 async function warningsFor(
-  { messages = {}, constellations, powerMode }: Wishes,
+  { messages = {}, constellations, powerMode }: DesiredSettings,
   planned: StepResult[],
-  present: View,
-  future: View,
+  present: CurrentSettings,
+  future: CurrentSettings,
 ): Promise<string[]> {
-  const wished = Object.keys(messages).filter((name) => messages[name] > 0);
+  const wanted = Object.keys(messages).filter((name) => messages[name] > 0);
   const mayOverload = planned.some(({ setting, result }) => setting.affectsLoad && result === "planned");
-  const texts = [mayOverload ? await overload(future, wished) : undefined, await unheard(future, wished)];
+  const texts = [mayOverload ? await overload(future, wanted) : undefined, await unheard(future, wanted)];
   if (constellations) texts.push(await galileoCaveat(present, future));
   const isChanging = planned.some(
     ({ setting, result }) => setting.name === "powerMode" && result === "planned",
@@ -129,7 +133,7 @@ async function warningsFor(
   return texts.filter((text) => text !== undefined);
 }
 
-/** One for each name, in the order of the wishes. The gravest result of its steps counts. */
+/** One for each name, in the order of the settings. The gravest result of its steps counts. */
 function reportsOf(results: StepResult[]): SettingReport[] {
   const gravity = ({ result }: Pick<SettingReport, "result">) =>
     ["unchanged", "planned", "changed", "refused"].indexOf(result);
@@ -140,6 +144,7 @@ function reportsOf(results: StepResult[]): SettingReport[] {
     if (!earlier || gravity({ result }) > gravity(earlier))
       reports.set(name, known({ name, value, result, reason }));
   }
-  const place = ({ name }: SettingReport) => WISH_NAMES.findIndex((wish) => wish === name.split(".")[0]);
+  const place = ({ name }: SettingReport) =>
+    SETTING_NAMES.findIndex((desired) => desired === name.split(".")[0]);
   return [...reports.values()].sort((a, b) => place(a) - place(b));
 }

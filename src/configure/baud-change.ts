@@ -2,7 +2,7 @@ import { messageOf } from "../common/errors";
 import { sleep } from "../common/timing";
 import { transitMs, VERSION_POLL } from "../receiver/commands";
 import type { Target } from "./target";
-import { noVerdict, outcomeOf, verdictOf } from "./command-outcome";
+import { noReply, outcomeOf, replyTo } from "./command-outcome";
 
 /** The receiver needs a moment to set its UART up again. */
 const SETTLE_MS = 100;
@@ -53,7 +53,7 @@ export async function changeBaud(
     reason: `${target.identity.model} does not take ${baud} baud`,
   } as const;
   if (!isOnUart(target) || before === undefined || before === baud) {
-    const { result } = await verdictOf(
+    const { result } = await replyTo(
       receiver,
       { frame, expect: "ack", retries: 2 },
       "the change of baud rate",
@@ -76,7 +76,7 @@ export async function changeBaud(
   if (await answers(target)) return { result: "changed" };
   if (undo) await sendAndMove(target, undo, baud, before);
   await receiver.setBaud(before);
-  if (!(await answers(target))) throw noVerdict("timeout", `at ${baud} baud or, after that, at ${before}`);
+  if (!(await answers(target))) throw noReply("timeout", `at ${baud} baud or, after that, at ${before}`);
   return {
     result: "refused",
     reason: `the receiver did not answer at ${baud} baud, so the link is back at ${before}`,

@@ -5,7 +5,7 @@ import type { CommandPort } from "./target";
 type Without<Result> = Outcome & { result: Exclude<Outcome["result"], Result> };
 
 /** The error for a command that got no verdict from the receiver. */
-export function noVerdict(result: "timeout" | "link-down", what: string): GnssError {
+export function noReply(result: "timeout" | "link-down", what: string): GnssError {
   return result === "timeout"
     ? new GnssError(
         "TIMEOUT",
@@ -24,17 +24,17 @@ export async function outcomeOf(
   what: string,
 ): Promise<Without<"link-down">> {
   const outcome = await commands.send(command);
-  if (outcome.result === "link-down") throw noVerdict(outcome.result, what);
+  if (outcome.result === "link-down") throw noReply(outcome.result, what);
   return outcome as Without<"link-down">;
 }
 
 /** Sends a command, and throws unless the receiver takes, answers or refuses it. */
-export async function verdictOf(
+export async function replyTo(
   receiver: Pick<CommandPort, "commands">,
   command: Command,
   what: string,
 ): Promise<Without<"link-down" | "timeout">> {
   const outcome = await outcomeOf(receiver, command, what);
-  if (outcome.result === "timeout") throw noVerdict(outcome.result, what);
+  if (outcome.result === "timeout") throw noReply(outcome.result, what);
   return outcome as Without<"link-down" | "timeout">;
 }

@@ -1,5 +1,5 @@
 import { stoppedBefore } from "../common/errors";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import type { Receiver } from "../receiver/receiver";
 import type { Identity } from "./identify";
 import { notConfigurable, recognise, type NmeaOnly } from "./recognise";
@@ -22,7 +22,7 @@ export async function identifyReceiver(receiver: Receiver): Promise<Identity | N
 
 /** Gives one node's requests their turn at the receiver, in order, once it is connected and known. */
 export class Configurator {
-  private readonly turns = new Turns(MAX_WAITING, "requests");
+  private readonly queue = new TaskQueue(MAX_WAITING, "requests");
   private readonly closing = new AbortController();
   private readonly port: CommandPort;
   private known?: { session: number; identity: Identity };
@@ -52,7 +52,7 @@ export class Configurator {
   /** For a job that works with any make of receiver. */
   onLink<T>(job: (receiver: CommandPort) => Promise<T>): Promise<T> {
     const deadline = performance.now() + LINK_WAIT_MS;
-    return this.turns.take(async () => {
+    return this.queue.run(async () => {
       await this.receiver.whenReady(deadline - performance.now(), this.closing.signal);
       return this.receiver.exclusively(() => {
         this.closing.signal.throwIfAborted();

@@ -4,12 +4,12 @@ import type { System } from "../protocol/systems";
 import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
 import { readFields } from "./settings/object-readers";
 import type { DynamicModel, PowerMode, Protocol, TimeGrid } from "./settings/choices";
-import { WISH_READERS } from "./settings/readers";
+import { SETTING_READERS } from "./settings/readers";
 
 export { DYNAMIC_MODELS, POWER_MODES, PROTOCOLS, TIME_GRIDS } from "./settings/choices";
 
 /** What the user wants of the receiver, whatever its generation. What is left out stays as it is. */
-export interface Wishes {
+export interface DesiredSettings {
   /** By message name, on the port in use: once every so many epochs, or 0 for off. */
   messages?: Record<string, number>;
   /** Solutions a second, in Hz. */
@@ -67,7 +67,7 @@ export interface SurveyIn {
   duration: number;
   /** And until the position is known to this many metres. */
   accuracy: number;
-  /** Starts again although a survey with these limits is running or finished. `mergeWishes` does not keep it. */
+  /** Starts again although a survey with these limits is running or finished. A merge does not keep it. */
   restart?: boolean;
 }
 
@@ -83,24 +83,25 @@ export interface Rtcm {
   stationId?: number;
 }
 
-export const WISH_NAMES = Object.keys(WISH_READERS) as (keyof Wishes)[];
+export const SETTING_NAMES = Object.keys(SETTING_READERS) as (keyof DesiredSettings)[];
 
 /** Blank values, and objects that hold only blank values, are left out. Its result can be read again. */
-export function readWishes(source: Record<string, unknown>): Wishes {
-  const wishes: Wishes = readFields(WISH_READERS, source, "");
-  if (wishes.surveyIn && wishes.fixedPosition) throw conflict('"surveyIn" and "fixedPosition"');
-  if (wishes.protocols?.mode && wishes.protocols.out) throw conflict('"protocols.mode" and "protocols.out"');
-  if (!wishes.constellations?.includes("SBAS")) return wishes;
-  if (wishes.sbas === false) throw conflict('SBAS in "constellations" and "sbas": false');
-  return { ...wishes, sbas: true, constellations: wishes.constellations.filter((name) => name !== "SBAS") };
+export function readDesiredSettings(source: Record<string, unknown>): DesiredSettings {
+  const desired: DesiredSettings = readFields(SETTING_READERS, source, "");
+  if (desired.surveyIn && desired.fixedPosition) throw conflict('"surveyIn" and "fixedPosition"');
+  if (desired.protocols?.mode && desired.protocols.out)
+    throw conflict('"protocols.mode" and "protocols.out"');
+  if (!desired.constellations?.includes("SBAS")) return desired;
+  if (desired.sbas === false) throw conflict('SBAS in "constellations" and "sbas": false');
+  return { ...desired, sbas: true, constellations: desired.constellations.filter((name) => name !== "SBAS") };
 }
 
 function conflict(what: string): GnssError {
   return new GnssError("BAD_SETTING", `${what} exclude each other. Give one of them.`);
 }
 
-/** What stands after `newer` has been wished on top of `older`. */
-export function mergeWishes(older: Wishes, newer: Wishes): Wishes {
+/** The result of applying `newer` on top of `older`. */
+export function mergeDesiredSettings(older: DesiredSettings, newer: DesiredSettings): DesiredSettings {
   const merged = { ...older, ...known(newer) };
   if (older.messages && newer.messages) merged.messages = { ...older.messages, ...newer.messages };
   if (older.timePulse && newer.timePulse) merged.timePulse = { ...older.timePulse, ...newer.timePulse };
@@ -113,8 +114,8 @@ export function mergeWishes(older: Wishes, newer: Wishes): Wishes {
   return withSideEffects(merged, newer);
 }
 
-/** What `newer` changed in passing must stand too, or applying the whole again would contradict itself. */
-function withSideEffects(merged: Wishes, newer: Wishes): Wishes {
+/** What `newer` changed in passing must be kept too, or applying the whole again would contradict itself. */
+function withSideEffects(merged: DesiredSettings, newer: DesiredSettings): DesiredSettings {
   const result = { ...merged };
   const out = merged.protocols?.out;
   if ((newer.rtcm?.output ?? "off") !== "off" && out && !newer.protocols?.out && !out.includes("RTCM3"))

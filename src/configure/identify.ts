@@ -6,7 +6,7 @@ import { encodeUbx } from "../protocol/ubx/encode";
 import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
 import { VERSION_POLL } from "../receiver/commands";
 import type { CommandPort } from "./target";
-import { noVerdict, verdictOf } from "./command-outcome";
+import { noReply, replyTo } from "./command-outcome";
 
 export interface Identity {
   ublox: true;
@@ -77,9 +77,9 @@ function systemsIn(extension: string[]): System[] {
 
 export async function identify(receiver: CommandPort): Promise<Identity> {
   const what = "the version poll";
-  const { answer } = await verdictOf(receiver, { frame: VERSION_POLL, expect: "answer", retries: 2 }, what);
+  const { answer } = await replyTo(receiver, { frame: VERSION_POLL, expect: "answer", retries: 2 }, what);
   const version = answer && readUbx(answer, "MON-VER");
-  if (!version) throw noVerdict("timeout", what);
+  if (!version) throw noReply("timeout", what);
   const identity = describeVersion(version);
   return known({ ...identity, port: await findPort(receiver, identity) });
 }

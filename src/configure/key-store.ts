@@ -6,7 +6,7 @@ import { splitKeyValues } from "../protocol/ubx/keys/key-values";
 import { findKey, formatKeyId } from "../protocol/ubx/keys/keys";
 import { transitMs } from "../receiver/commands";
 import type { Target } from "./target";
-import { noVerdict, verdictOf } from "./command-outcome";
+import { noReply, replyTo } from "./command-outcome";
 
 export type Layer = "ram" | "bbr" | "flash";
 export type ReadableLayer = Layer | "default";
@@ -121,7 +121,7 @@ async function readPage(
     raw.readUInt16LE(8) === position &&
     (raw.length < 16 || keys.some((key) => covers(key, raw.readUInt32LE(10))));
   const frame = encodeUbx("CFG-VALGET", { version: 0, layer, position, keys });
-  const { answer } = await verdictOf(
+  const { answer } = await replyTo(
     receiver,
     {
       frame,
@@ -182,7 +182,7 @@ export async function transact(
   for (let attempt = 0; ; attempt++) {
     const result = await sendAll();
     if (result === "link-down" || (result === "timeout" && attempt === RETRIES))
-      throw noVerdict(result, "the change of keys");
+      throw noReply(result, "the change of keys");
     if (result !== "timeout") return result === "acknowledged";
   }
 }

@@ -9,65 +9,65 @@ import { apply, type ApplyReport, type SettingReport } from "./apply";
 import { applyKeys } from "./apply-keys";
 import type { Configurator } from "./configurator";
 import { readUptimeMs, RestartWatch } from "./restart-watch";
-import { mergeWishes, type Wishes } from "./desired-settings";
+import { mergeDesiredSettings, type DesiredSettings } from "./desired-settings";
 
-export interface Standing {
-  wishes: Wishes;
-  /** Set in RAM after the wishes. */
+export interface KeptSettings {
+  desired: DesiredSettings;
+  /** Set in RAM after the desired settings. */
   keys: Record<string, unknown>;
 }
 
-/** Why the standing wishes were applied without a request. */
+/** Why the settings were applied without a request. */
 export type Cause = "connect" | "restart";
 
-export interface StandingOutput {
+export interface ReapplierOutput {
   warn(text: string): void;
   applied(result: ApplyReport, cause: Cause): void;
   failed(error: GnssError): void;
 }
 
-/** Applies wishes, remembers them, and applies them again when the receiver may have lost them. */
-export class StandingWishes {
+/** Applies the desired settings, remembers them, and applies them again when the receiver may have lost them. */
+export class Reapplier {
   private readonly backoff = new Backoff(5000, 300_000);
   private readonly retry = new Alarm(() => this.reapply("connect"));
   private readonly restarts: RestartWatch;
-  private settled: Wishes;
+  private settled: DesiredSettings;
   /** Asked for, and not yet judged by the receiver. */
-  private readonly pending = new Set<Wishes>();
-  private readonly keys: Standing["keys"];
+  private readonly pending = new Set<DesiredSettings>();
+  private readonly keys: KeptSettings["keys"];
   private isReapplyWaiting = false;
   private isClosed = false;
 
   constructor(
     private readonly receiver: Receiver,
     private readonly configurator: Configurator,
-    { wishes, keys }: Standing,
-    private readonly output: StandingOutput,
+    { desired, keys }: KeptSettings,
+    private readonly output: ReapplierOutput,
   ) {
-    [this.settled, this.keys] = [wishes, keys];
+    [this.settled, this.keys] = [desired, keys];
     // Any byte on its RX wakes a receiver that has switched itself off.
     const uptimeMs = async () =>
-      this.wishes.powerMode === "on-off" || receiver.isAsleep
+      this.desired.powerMode === "on-off" || receiver.isAsleep
         ? undefined
         : receiver.exclusively(() => readUptimeMs(receiver.commands));
     this.restarts = new RestartWatch(uptimeMs, () => this.reapply("restart"));
-    if (wishes.baud) receiver.expectBaud(wishes.baud);
+    if (desired.baud) receiver.expectBaud(desired.baud);
     for (const [id, value] of keyValuePairs(keys, "keys"))
       if (/^CFG-UART\d-BAUDRATE$/.test(findKey(id)?.name ?? "")) receiver.expectBaud(value.readUInt32LE());
   }
 
-  /** Without wishes, applies all that stands. A wish that meets a dead link still stands; a refused one does not. */
-  async apply(wishes: Wishes | undefined, dryRun: boolean): Promise<ApplyReport> {
-    if (wishes === undefined || dryRun) return this.run(wishes, dryRun);
+  /** Without settings, applies all that are kept. A setting is kept unless the receiver refuses it. */
+  async apply(desired: DesiredSettings | undefined, dryRun: boolean): Promise<ApplyReport> {
+    if (desired === undefined || dryRun) return this.run(desired, dryRun);
     let reports: SettingReport[] = [];
-    this.pending.add(wishes);
+    this.pending.add(desired);
     try {
-      const result = await this.run(wishes, false);
+      const result = await this.run(desired, false);
       reports = result.settings;
       return result;
     } finally {
-      this.pending.delete(wishes);
-      this.settled = mergeWishes(this.settled, withoutRefused(wishes, reports));
+      this.pending.delete(desired);
+      this.settled = mergeDesiredSettings(this.settled, withoutRefused(desired, reports));
     }
   }
 
@@ -76,7 +76,7 @@ export class StandingWishes {
   }
 
   reapply(cause: Cause): void {
-    const isEmpty = Object.keys({ ...this.wishes, ...this.keys }).length === 0;
+    const isEmpty = Object.keys({ ...this.desired, ...this.keys }).length === 0;
     if (isEmpty || this.isReapplyWaiting || this.isClosed) return;
     this.isReapplyWaiting = true;
     this.retry.clear();
@@ -102,17 +102,21 @@ export class StandingWishes {
     this.restarts.stop();
   }
 
-  private get wishes(): Wishes {
-    return [...this.pending].reduce(mergeWishes, this.settled);
+  private get desired(): DesiredSettings {
+    return [...this.pending].reduce(mergeDesiredSettings, this.settled);
   }
 
-  private run(given: Wishes | undefined, dryRun: boolean, onBegin?: () => void): Promise<ApplyReport> {
-    const setsProtocols = !dryRun && (given ?? this.wishes).protocols !== undefined;
+  private run(
+    given: DesiredSettings | undefined,
+    dryRun: boolean,
+    onBegin?: () => void,
+  ): Promise<ApplyReport> {
+    const setsProtocols = !dryRun && (given ?? this.desired).protocols !== undefined;
     return this.configurator.onTarget(async (target) => {
       onBegin?.();
-      // Wishes for a part only must not hide a restart that has undone the rest.
+      // Changing a few settings must not hide a restart that has undone the rest.
       if (!dryRun && !this.isClosed && (!given || !this.restarts.isWatching)) this.restarts.start();
-      const result = await apply(target, given ?? this.wishes, {
+      const result = await apply(target, given ?? this.desired, {
         dryRun,
         warn: (text) => this.output.warn(text),
       });
@@ -121,9 +125,9 @@ export class StandingWishes {
   }
 }
 
-/** A report's name is the path of its wish, such as `messages.GGA`. */
-function withoutRefused(wishes: Wishes, reports: SettingReport[]): Wishes {
-  const kept: Record<string, unknown> = { ...structuredClone(wishes) };
+/** A report's name is the path of its setting, such as `messages.GGA`. */
+function withoutRefused(desired: DesiredSettings, reports: SettingReport[]): DesiredSettings {
+  const kept: Record<string, unknown> = { ...structuredClone(desired) };
   for (const { name, result } of reports) {
     if (result !== "refused") continue;
     remove(kept, name.split("."));
@@ -131,9 +135,9 @@ function withoutRefused(wishes: Wishes, reports: SettingReport[]): Wishes {
   return kept;
 }
 
-/** A wish that has no such part goes as a whole. */
-function remove(wishes: Record<string, unknown>, [name, ...rest]: string[]): void {
-  const parts = wishes[name];
+/** A setting that has no such part is removed whole. */
+function remove(desired: Record<string, unknown>, [name, ...rest]: string[]): void {
+  const parts = desired[name];
   if (isRecord(parts) && rest.length > 0 && rest[0] in parts) remove(parts, rest);
-  else delete wishes[name];
+  else delete desired[name];
 }

@@ -1,7 +1,7 @@
 import { RecentMap } from "../common/recent-map";
 import { known } from "../common/values";
 import { History } from "./history";
-import { ReceiverBoard } from "./receiver-model";
+import { ReceiverModel } from "./receiver-model";
 import { currentRevision, Gauge, Revised } from "./revisions";
 import type {
   ChronySource,
@@ -30,20 +30,20 @@ export interface Changes extends Panels {
 }
 
 /** Everything that the page shows. It is given its time: `now` is a steady clock's, in ms. */
-export class Board {
+export class DashboardModel {
   readonly chronySources = new Gauge<ChronySource[]>(CHRONY_FRESH_MS);
   readonly chronyTracking = new Gauge<ChronyTracking>(CHRONY_FRESH_MS);
   readonly tracks = new Revised<TrackEntry[]>();
   private readonly clock = new Gauge<ClockPanel>(CLOCK_FRESH_MS);
   private readonly clockOffsets = new History();
-  private readonly byName: RecentMap<string, ReceiverBoard>;
+  private readonly byName: RecentMap<string, ReceiverModel>;
 
   constructor(onForget?: (name: string) => void) {
     this.byName = new RecentMap(MAX_RECEIVERS, (_, name) => onForget?.(name));
   }
 
   /** In the order of their first appearance. */
-  get receivers(): ReceiverBoard[] {
+  get receivers(): ReceiverModel[] {
     return this.byName.values().sort((a, b) => a.createdAt - b.createdAt);
   }
 
@@ -51,12 +51,12 @@ export class Board {
     return { revision: currentRevision(), names: this.byName.values().map(({ name }) => name) };
   }
 
-  find(name: string): ReceiverBoard | undefined {
+  find(name: string): ReceiverModel | undefined {
     return this.byName.get(name);
   }
 
-  receiver(name: string): ReceiverBoard {
-    return this.byName.use(name, () => new ReceiverBoard(name));
+  receiver(name: string): ReceiverModel {
+    return this.byName.use(name, () => new ReceiverModel(name));
   }
 
   /** `utc` is the host's time. */

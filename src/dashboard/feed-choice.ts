@@ -1,4 +1,4 @@
-import { Pace } from "./report-interval";
+import { ReportInterval } from "./report-interval";
 
 /** Positions come `given`, as from gnss-fix, or are `assembled` here from frames. */
 export type Feed = "given" | "assembled";
@@ -10,7 +10,7 @@ const SHORTEST_SILENCE_MS = 5000;
  * since they follow the user's settings; the frames stand in while none come.
  */
 export class FeedChoice {
-  private readonly pace = new Pace(SHORTEST_SILENCE_MS);
+  private readonly pace = new ReportInterval(SHORTEST_SILENCE_MS);
   private givenAt = -Infinity;
   /** The latest epoch counted from frames, while they lead. */
   private assembled?: { time: number; at: number };

@@ -1,4 +1,4 @@
-import { Pace } from "./report-interval";
+import { ReportInterval } from "./report-interval";
 import { RevisedList } from "./revisions";
 import type { Sample } from "./page-protocol";
 
@@ -9,7 +9,7 @@ const SHORTEST_GAP_MS = 10_000;
 
 /** A value over time, in bounded space. Neighbours are merged into their extremes, so no peak is lost. */
 export class History extends RevisedList<Sample> {
-  private readonly pace = new Pace(SHORTEST_GAP_MS);
+  private readonly pace = new ReportInterval(SHORTEST_GAP_MS);
   private isBroken = true;
 
   add(time: number, value: number): void {

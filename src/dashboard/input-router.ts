@@ -3,7 +3,7 @@ import { positionIn, readPosition } from "../fix/position-input";
 import { FixStreams } from "../fix/streams";
 import type { Frame } from "../protocol/frame";
 import type { StreamInfo } from "../protocol/stream-info";
-import type { Board } from "./dashboard-model";
+import type { DashboardModel } from "./dashboard-model";
 import { readClock, readSources, readTracking } from "./clock-panels";
 import { finite, shortText } from "./payload-readers";
 import { readSatellites } from "./sky-input";
@@ -17,17 +17,17 @@ export function receiverName(given: unknown): string | undefined {
 }
 
 /** Sorts what is wired into the node onto the board. */
-export class Intake {
+export class InputRouter {
   private readonly streams: FixStreams;
 
   constructor(
-    private readonly board: Board,
+    private readonly model: DashboardModel,
     /** Runs work that a timer starts. */
     guard: (work: () => void) => void,
     private readonly now: () => number = () => performance.now(),
   ) {
     this.streams = new FixStreams({
-      position: (position) => board.receiver(position.name).takePosition(position, "assembled", now()),
+      position: (position) => model.receiver(position.name).takePosition(position, "assembled", now()),
       guard,
     });
   }
@@ -35,25 +35,25 @@ export class Intake {
   /** False for a message that is neither a position nor a report, and may hold frames. */
   takeMessage(msg: Record<string, unknown>): boolean {
     const { topic, payload, measurement, gnss } = msg;
-    const { board } = this;
+    const { model } = this;
     const now = this.now();
     const source = receiverName(isRecord(gnss) ? gnss.source : undefined) ?? "gnss";
     const given = positionIn(msg);
     if (given) {
       const position = readPosition(given, receiverName(given.name) ?? source);
       if (isList(given.satellites)) position.satellites = readSatellites(given.satellites);
-      board.receiver(position.name).takePosition(position, "given", now);
-    } else if (topic === "clock") board.takeClock(readClock(payload), now, Date.now());
-    else if (topic === "chrony/sources") board.chronySources.take(readSources(payload), now);
-    else if (topic === "chrony/tracking") board.chronyTracking.take(readTracking(payload), now);
+      model.receiver(position.name).takePosition(position, "given", now);
+    } else if (topic === "clock") model.takeClock(readClock(payload), now, Date.now());
+    else if (topic === "chrony/sources") model.chronySources.take(readSources(payload), now);
+    else if (topic === "chrony/tracking") model.chronyTracking.take(readTracking(payload), now);
     else if (topic === "no-measurement") {
       const text = shortText(isRecord(payload) ? payload.reason : payload) ?? "no measurement";
-      board.receiver(source).takeVerdict({ ok: false, text }, now);
+      model.receiver(source).takeVerdict({ ok: false, text }, now);
     } else if (isRecord(measurement) && topic === measurement.type) {
       const count = finite(measurement.satellites);
       const text = count === undefined ? (shortText(topic) ?? "measurement") : plural(count, "satellite");
       const fallback = measurement.fallback === "none" ? undefined : shortText(measurement.fallback);
-      board.receiver(source).takeVerdict(known({ ok: true, text, fallback }), now);
+      model.receiver(source).takeVerdict(known({ ok: true, text, fallback }), now);
     } else return false;
     return true;
   }
@@ -61,8 +61,8 @@ export class Intake {
   takeFrame(frame: Frame, info: StreamInfo): void {
     const name = receiverName(info.source) ?? "gnss";
     const survey = readSurvey(frame);
-    if (survey) return this.board.receiver(name).survey.take(survey, this.now());
-    if (JAMMING_FRAMES.includes(frame.name)) return this.board.receiver(name).takeJamming(frame, this.now());
+    if (survey) return this.model.receiver(name).survey.take(survey, this.now());
+    if (JAMMING_FRAMES.includes(frame.name)) return this.model.receiver(name).takeJamming(frame, this.now());
     this.streams.push(frame, { ...info, source: name });
   }
 

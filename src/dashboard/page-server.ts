@@ -4,8 +4,8 @@ import { asGnssError, GnssError, quote } from "../common/errors";
 import { settleWithin } from "../common/timing";
 import { oneOf } from "../common/values";
 import { tileSource } from "./address";
-import { Audience, UPDATE_MS } from "./viewers";
-import type { Board } from "./dashboard-model";
+import { Viewers, UPDATE_MS } from "./viewers";
+import type { DashboardModel } from "./dashboard-model";
 import { Downloads } from "./downloads";
 import { isPageFile, sendPageFile } from "./page-files";
 import { pageSettings, type DashboardSettings } from "./settings";
@@ -20,7 +20,7 @@ const HTTP_STATUS: Record<string, number | undefined> = {
   BUSY: 503,
 };
 
-export interface SiteEvents {
+export interface PageServerEvents {
   /** Something failed on our side. */
   failed(error: GnssError): void;
   /** A page was turned away. */
@@ -51,8 +51,8 @@ function decoded(text: string): string {
 }
 
 /** Answers the requests for one dashboard. Whoever mounts it sees to authentication. */
-export class Site {
-  readonly audience: Audience;
+export class PageServer {
+  readonly viewers: Viewers;
   private readonly token = randomUUID();
   private readonly downloads?: Downloads;
   private readonly policy: string;
@@ -60,19 +60,19 @@ export class Site {
   private isClosed = false;
 
   constructor(
-    private readonly board: Board,
+    private readonly model: DashboardModel,
     private readonly settings: DashboardSettings,
     tileKey: string | undefined,
-    private readonly events: SiteEvents,
+    private readonly events: PageServerEvents,
   ) {
     const { token } = this;
-    this.audience = new Audience(board, {
+    this.viewers = new Viewers(model, {
       limit: settings.maxClients,
       token,
       settings: pageSettings(settings, tileKey),
     });
     this.policy = securityPolicy(settings.tileUrl);
-    if (settings.allowDownloads) this.downloads = new Downloads(board.tracks);
+    if (settings.allowDownloads) this.downloads = new Downloads(model.tracks);
     this.timer = setInterval(() => this.tick(), UPDATE_MS);
   }
 
@@ -100,14 +100,14 @@ export class Site {
   close(): void {
     this.isClosed = true;
     clearInterval(this.timer);
-    this.audience.close();
+    this.viewers.close();
     this.downloads?.close();
   }
 
   private tick(): void {
     try {
-      if (this.audience.size > 0) void this.listTracks();
-      this.audience.update(performance.now());
+      if (this.viewers.size > 0) void this.listTracks();
+      this.viewers.update(performance.now());
       this.events.tick();
     } catch (error) {
       this.events.failed(asGnssError(error));
@@ -152,7 +152,7 @@ export class Site {
     if (this.isClosed || response.destroyed) return void response.destroy();
     if (as === "state") {
       response.writeHead(200, { "Content-Type": "application/json; charset=utf-8" });
-      return void response.end(JSON.stringify(this.audience.snapshot(performance.now())));
+      return void response.end(JSON.stringify(this.viewers.snapshot(performance.now())));
     }
     response.writeHead(200, {
       "Content-Type": "text/event-stream; charset=utf-8",
@@ -161,7 +161,7 @@ export class Site {
       "X-Accel-Buffering": "no",
     });
     if (request.method === "HEAD") response.end();
-    else if (!this.audience.admit(response, performance.now())) this.events.full();
+    else if (!this.viewers.admit(response, performance.now())) this.events.full();
   }
 
   private obey(word: string, name: string, { headers }: IncomingMessage): void {
@@ -173,7 +173,7 @@ export class Site {
       (headers["sec-fetch-site"] ?? "same-origin") !== "same-origin"
     )
       throw new GnssError("FORBIDDEN", "Only the dashboard's own page may reset. Reload it, and try again.");
-    const [command, receiver] = [oneOf(word, COMMANDS), this.board.find(name)];
+    const [command, receiver] = [oneOf(word, COMMANDS), this.model.find(name)];
     if (!command) throw new GnssError("NOT_FOUND", `The commands are ${COMMANDS.join(" and ")}.`);
     if (!receiver) throw new GnssError("NOT_FOUND", `No receiver is called ${quote(name)}.`);
     receiver.obey(command);

@@ -5,7 +5,7 @@ import { Trip } from "../track/trip";
 import { FeedChoice, type Feed } from "./feed-choice";
 import { History } from "./history";
 import { JammingWatch } from "./jamming";
-import { Pace } from "./report-interval";
+import { ReportInterval } from "./report-interval";
 import { Gauge, nextRevision, Revised } from "./revisions";
 import { Trail } from "./trail";
 import type {
@@ -31,14 +31,14 @@ function lane(freshMs: number): { latest: Gauge<Position>; trail: Trail } {
 }
 
 /** What the page shows of one receiver. `now` is a steady clock's, in ms. */
-export class ReceiverBoard {
+export class ReceiverModel {
   readonly createdAt = nextRevision();
   readonly survey = new Gauge<SurveyPanel>(PANEL_FRESH_MS);
   private readonly jamming = new Gauge<JammingPanel>(PANEL_FRESH_MS);
   private readonly filter = new Gauge<FilterPanel>(MEASUREMENT_FRESH_MS);
   private readonly jammingWatch = new JammingWatch();
   private readonly feeds = new FeedChoice();
-  private readonly epochs = new Pace(SHORTEST_GAP_MS);
+  private readonly epochs = new ReportInterval(SHORTEST_GAP_MS);
   private readonly lanes = {
     receiver: lane(POSITION_FRESH_MS),
     cloudlocate: lane(MEASUREMENT_FRESH_MS),

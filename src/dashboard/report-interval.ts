@@ -4,7 +4,7 @@ const REMEMBERED_INTERVALS = 8;
 const MISSED_BEFORE_LATE = 3;
 
 /** Learns how often something comes, so that a device that reports twice an hour is not always late. */
-export class Pace {
+export class ReportInterval {
   private readonly intervals: number[] = [];
   private last?: number;
 

@@ -1,5 +1,5 @@
 // Every change is numbered, so that each page can be sent just what it lacks, however far behind it is.
-import { Pace } from "./report-interval";
+import { ReportInterval } from "./report-interval";
 import type { Reading, Splice } from "./page-protocol";
 
 let revision = 0;
@@ -53,11 +53,11 @@ export class RevisedList<T> {
 
 /** The latest of one kind of message, and when it goes stale. */
 export class Gauge<T> extends Revised<Reading<T>> {
-  private readonly pace: Pace;
+  private readonly pace: ReportInterval;
 
   constructor(freshMs: number) {
     super();
-    this.pace = new Pace(freshMs);
+    this.pace = new ReportInterval(freshMs);
   }
 
   take(value: T, now: number): void {

@@ -1,5 +1,5 @@
 import type { Writable } from "node:stream";
-import { NOTHING_SEEN, type Board, type Seen } from "./dashboard-model";
+import { NOTHING_SEEN, type DashboardModel, type Seen } from "./dashboard-model";
 import type { PageSettings, ServerEvent, Snapshot } from "./page-protocol";
 
 export const UPDATE_MS = 200;
@@ -20,11 +20,11 @@ function eventText(event: ServerEvent): string {
 }
 
 /** The open pages. One that has not taken its last event is sent nothing, and later gets all it lacks in one. */
-export class Audience {
+export class Viewers {
   private readonly viewers = new Set<Viewer>();
 
   constructor(
-    private readonly board: Board,
+    private readonly model: DashboardModel,
     private readonly options: { limit: number; token: string; settings: PageSettings },
   ) {}
 
@@ -34,7 +34,7 @@ export class Audience {
 
   snapshot(now: number): Snapshot {
     const { token, settings } = this.options;
-    const state = this.board.since(NOTHING_SEEN);
+    const state = this.model.since(NOTHING_SEEN);
     return { type: "snapshot", now: Math.round(now), token, settings, receivers: [], ...state };
   }
 
@@ -46,7 +46,7 @@ export class Audience {
       stream.end(`retry: ${RETRY_WHEN_BUSY_MS}\n${eventText({ type: "busy", limit })}`);
       return false;
     }
-    const viewer = { stream, seen: this.board.seen, sentAt: now };
+    const viewer = { stream, seen: this.model.seen, sentAt: now };
     this.viewers.add(viewer);
     stream.on("close", () => this.viewers.delete(viewer));
     stream.write(`retry: ${RETRY_MS}\n${eventText(this.snapshot(now))}`);
@@ -56,7 +56,7 @@ export class Audience {
   /** Call it every `UPDATE_MS`. */
   update(now: number): void {
     if (this.viewers.size === 0) return;
-    const { seen } = this.board;
+    const { seen } = this.model;
     // Pages that keep up are at the same revision, and share one text.
     const updates = new Map<number, { text: string; isEmpty: boolean }>();
     for (const viewer of this.viewers) {
@@ -86,7 +86,7 @@ export class Audience {
   }
 
   private updateSince(seen: Seen, now: number): { text: string; isEmpty: boolean } {
-    const changes = this.board.since(seen);
+    const changes = this.model.since(seen);
     const text = eventText({ type: "update", now: Math.round(now), ...changes });
     return { text, isEmpty: Object.keys(changes).length === 0 };
   }

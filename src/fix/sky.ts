@@ -10,9 +10,9 @@ import { nmeaSatellite, signalOf, svinfoSatellite, ubxSatellite, type SatelliteI
 /** Many receivers list their satellites only every fifth second. */
 const KEEP_MS = 15_000;
 const MAX_LISTS = 64;
-const MAX_SIGHTINGS = 512;
+const MAX_REPORTS = 512;
 
-interface Sighting extends SatelliteId {
+interface SatelliteReport extends SatelliteId {
   elevation?: number;
   azimuth?: number;
   used?: boolean;
@@ -21,7 +21,7 @@ interface Sighting extends SatelliteId {
 
 /** The satellites that one kind of message last listed. */
 interface List {
-  sightings: Sighting[];
+  reports: SatelliteReport[];
   at: number;
 }
 
@@ -31,8 +31,8 @@ function placed(
   id: SatelliteId | undefined,
   elevation: number | undefined,
   azimuth: number | undefined,
-  rest: Partial<Sighting>,
-): Sighting[] {
+  rest: Partial<SatelliteReport>,
+): SatelliteReport[] {
   // UBX marks an unknown place by an elevation out of range.
   const isKnown = elevation !== undefined && Math.abs(elevation) <= 90;
   return id ? [{ ...id, ...(isKnown && { elevation, azimuth }), ...rest }] : [];
@@ -41,7 +41,7 @@ function placed(
 /** Merges the lists of all systems, bands and protocols into one entry for each satellite. */
 export class Sky {
   private readonly lists = new RecentMap<string, List>(MAX_LISTS);
-  private pages?: { talker: string; next: number; sightings: Map<string, Sighting[]> };
+  private pages?: { talker: string; next: number; reports: Map<string, SatelliteReport[]> };
   private used?: { keys: Set<number>; epoch: number };
 
   /** `now` is the stream's time and `epoch` counts epochs. For a finished GSV group, gives its token. */
@@ -55,8 +55,8 @@ export class Sky {
         if (id) this.used.keys.add(keyOf(id));
       }
     }
-    const sightings = ubxSightings(frame);
-    if (sightings) this.replace(frame.name, sightings, now);
+    const reports = ubxSatellites(frame);
+    if (reports) this.replace(frame.name, reports, now);
     return undefined;
   }
 
@@ -64,12 +64,12 @@ export class Sky {
     const current = this.lists.values().filter(({ at }) => now - at <= KEEP_MS);
     if (current.length === 0) return undefined;
     const satellites = new Map<number, SatelliteView>();
-    for (const { signal, ...sighting } of current.flatMap(({ sightings }) => sightings)) {
-      const key = keyOf(sighting);
+    for (const { signal, ...report } of current.flatMap(({ reports }) => reports)) {
+      const key = keyOf(report);
       const earlier = satellites.get(key);
-      const used = sighting.used ?? earlier?.used ?? this.used?.keys.has(key);
+      const used = report.used ?? earlier?.used ?? this.used?.keys.has(key);
       const signals = withSignal(earlier?.signals ?? [], signal);
-      satellites.set(key, { ...earlier, ...known({ ...sighting, used }), signals });
+      satellites.set(key, { ...earlier, ...known({ ...report, used }), signals });
     }
     return [...satellites]
       .sort(([a], [b]) => a - b)
@@ -83,29 +83,29 @@ export class Sky {
     const gsv = readNmea(frame, "GSV");
     if (!gsv) return undefined;
     const { talker, msgNum = 1, numMsg = 1, signalId } = gsv;
-    if (msgNum === 1) this.pages = { talker, next: 1, sightings: new Map() };
+    if (msgNum === 1) this.pages = { talker, next: 1, reports: new Map() };
     const { pages } = this;
     if (pages?.talker !== talker || pages.next++ !== msgNum) return undefined;
     const list = `${talker}GSV${signalId ?? ""}`;
-    const sightings = gsv.svs.flatMap(({ svid = 0, elv, az, cno }) => {
+    const reports = gsv.svs.flatMap(({ svid = 0, elv, az, cno }) => {
       const id = nmeaSatellite(svid, talker);
       return placed(id, elv, az, {
         signal: id && cno ? signalOf(id.system, cno, "nmea", signalId) : undefined,
       });
     });
-    pages.sightings.set(list, [...(pages.sightings.get(list) ?? []), ...sightings].slice(0, MAX_SIGHTINGS));
+    pages.reports.set(list, [...(pages.reports.get(list) ?? []), ...reports].slice(0, MAX_REPORTS));
     if (msgNum < numMsg && msgNum < 99) return undefined;
     this.pages = undefined;
     // A talker such as GN may send one group for each system.
-    for (const [name, found] of pages.sightings)
+    for (const [name, found] of pages.reports)
       this.replace(talker === "GN" ? `${name} ${found.at(0)?.system}` : name, found, now);
     return list;
   }
 
-  private replace(name: string, sightings: Sighting[], at: number): void {
+  private replace(name: string, reports: SatelliteReport[], at: number): void {
     Object.assign(
-      this.lists.use(name, () => ({ sightings, at })),
-      { sightings, at },
+      this.lists.use(name, () => ({ reports, at })),
+      { reports, at },
     );
   }
 }
@@ -117,7 +117,7 @@ function withSignal(signals: SignalView[], signal: SignalView | undefined): Sign
   return [...signals.filter(({ name }) => name !== undefined && name !== signal.name), { ...signal }];
 }
 
-function ubxSightings(frame: Frame): Sighting[] | undefined {
+function ubxSatellites(frame: Frame): SatelliteReport[] | undefined {
   const unnamed = (cno: number): SignalView | undefined => (cno > 0 ? { cno } : undefined);
   return (
     readUbx(frame, "NAV-SAT")?.svs.flatMap(({ gnssId, svId, elev, azim, cno, flags }) =>

@@ -1,6 +1,6 @@
 import { asGnssError, GnssError, messageOf } from "../common/errors";
 import { Backoff, settleWithin, sleep, withDeadline } from "../common/timing";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import { readOnly } from "./file";
 import type { Link, LinkSink, Transport } from "./transport";
 import { MAX_WAITING_WRITES, WriteBudget } from "./write-budget";
@@ -30,7 +30,7 @@ export interface ConnectionOwner {
 export class Connection {
   private readonly stopping = new AbortController();
   private readonly backoff = new Backoff(500, 10_000);
-  private readonly writes = new Turns(MAX_WAITING_WRITES, "writes");
+  private readonly writes = new TaskQueue(MAX_WAITING_WRITES, "writes");
   private readonly running: Promise<void>;
   private readonly budget: WriteBudget;
   private link?: Link;
@@ -61,7 +61,7 @@ export class Connection {
   async write(bytes: Buffer): Promise<void> {
     const { link, transport } = this;
     if (transport.kind === "recording") throw readOnly(transport.label);
-    await this.budget.spend(bytes, () => this.writes.take(() => this.writeTo(link, bytes)));
+    await this.budget.spend(bytes, () => this.writes.run(() => this.writeTo(link, bytes)));
   }
 
   async close(): Promise<void> {

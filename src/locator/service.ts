@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { expandHome } from "../common/paths";
 import { settleWithin } from "../common/timing";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import type { Position } from "../fix/position";
 import type { Frame } from "../protocol/frame";
 import { utcToGps } from "../protocol/gps-time";
@@ -42,7 +42,7 @@ export class SnapshotService {
   /** The simulator's orbits are invented. They are never saved, shared or mixed with real ones. */
   private readonly simulated = new EphemerisStore();
   private readonly streams = new StreamTimes();
-  private readonly files = new Turns(MAX_WAITING_FILES, "files");
+  private readonly files = new TaskQueue(MAX_WAITING_FILES, "files");
   private readonly stopping = new AbortController();
   private readonly queue: SolveQueue;
   private readonly sharing: Sharing;
@@ -106,7 +106,7 @@ export class SnapshotService {
   /** Measurements that come after the file are solved with it. */
   addFile(content: Buffer | string): Promise<void> {
     const { signal } = this.stopping;
-    const work = this.files.take(async () => {
+    const work = this.files.run(async () => {
       for (const part of await readEphemerisFile(content, signal)) {
         this.store.import(JSON.parse(part));
         await nextTurn();

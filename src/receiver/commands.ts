@@ -1,8 +1,8 @@
 import { codeOf } from "../common/errors";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import type { Frame } from "../protocol/frame";
 import { buildUbx, CFG_CLASS } from "../protocol/ubx/frame";
-import { ReplyLedger } from "./pending-replies";
+import { PendingReplies } from "./pending-replies";
 
 const MON_VER = 0x0a04;
 const DEFAULT_TIMEOUT_MS = 1500;
@@ -64,8 +64,8 @@ export function drawsReply({ protocol, raw }: Frame): boolean {
 
 /** Sends commands one at a time, and finds each one's outcome among the periodic traffic. */
 export class CommandQueue {
-  private readonly turns = new Turns(MAX_WAITING, "commands");
-  private readonly ledger = new ReplyLedger();
+  private readonly queue = new TaskQueue(MAX_WAITING, "commands");
+  private readonly pendingReplies = new PendingReplies();
   private current?: Attempt;
   private linkNumber = 0;
 
@@ -74,7 +74,7 @@ export class CommandQueue {
   send(command: Command): Promise<Outcome> {
     const { linkNumber } = this;
     const isUp = (): boolean => linkNumber === this.linkNumber && this.link.isReady();
-    return this.turns.take(async () => {
+    return this.queue.run(async () => {
       for (let attempt = 0; ; attempt++) {
         command.signal?.throwIfAborted();
         if (isUp()) await this.link.wake?.(attempt < (command.retries ?? 0));
@@ -89,8 +89,8 @@ export class CommandQueue {
 
   /** Runs a write that holds another program's commands, at a moment when none of ours waits for a reply. */
   between(foreign: Frame[], write: () => Promise<void>): Promise<void> {
-    return this.turns.take(() => {
-      for (const { raw } of foreign) this.ledger.owe(raw.readUInt16BE(2));
+    return this.queue.run(() => {
+      for (const { raw } of foreign) this.pendingReplies.owe(raw.readUInt16BE(2));
       return write();
     });
   }
@@ -98,8 +98,8 @@ export class CommandQueue {
   hear(frame: Frame): void {
     const isVerdict = frame.name.startsWith("ACK-") && frame.raw.length >= 10;
     const isVersion = frame.name === "MON-VER";
-    if (isVerdict) this.ledger.hear(frame.raw.readUInt16BE(6), frame.name === "ACK-NAK");
-    else if (isVersion) this.ledger.hear(MON_VER, false);
+    if (isVerdict) this.pendingReplies.hear(frame.raw.readUInt16BE(6), frame.name === "ACK-NAK");
+    else if (isVersion) this.pendingReplies.hear(MON_VER, false);
     const { current } = this;
     if (!current) return;
     if (!current.isFenced) current.isFenced = isVersion;
@@ -110,7 +110,7 @@ export class CommandQueue {
   linkLost(): void {
     this.linkNumber++;
     this.current?.finish({ result: "link-down" });
-    this.ledger.clear();
+    this.pendingReplies.clear();
   }
 
   private hearVerdict({ command, answer, finish }: Attempt, verdict: Frame): void {
@@ -135,16 +135,16 @@ export class CommandQueue {
     const number = numberOf(frame);
     if (number === undefined || expect === "none" || (expect === "answer" && frame[2] !== CFG_CLASS))
       return true;
-    await this.ledger.settled(number);
-    const doubt = this.ledger.doubt(number);
+    await this.pendingReplies.settled(number);
+    const doubt = this.pendingReplies.doubt(number);
     // A repeated ACK-ACK cannot pass for the data that a poll waits for.
     if (doubt === undefined || (doubt === "ack" && expect === "answer")) return true;
-    await this.ledger.settled(MON_VER);
+    await this.pendingReplies.settled(MON_VER);
     if (!isUp()) return false;
     const { result } = await this.attempt({ frame: VERSION_POLL, expect: "answer" }, true);
     // A receiver that is set to send no UBX still obeys, so the command goes out either way.
     if (result !== "answered" && doubt === "unanswered") return false;
-    this.ledger.fence(number);
+    this.pendingReplies.fence(number);
     return true;
   }
 
@@ -162,7 +162,7 @@ export class CommandQueue {
         DEFAULT_TIMEOUT_MS + transitMs(command.frame.length + BACKLOG_BYTES, this.link.baud?.());
       const timer = setTimeout(() => {
         const [number, { answer }] = [numberOf(command.frame), attempt];
-        if (number !== undefined) this.ledger.owe(number, timeoutMs);
+        if (number !== undefined) this.pendingReplies.owe(number, timeoutMs);
         finish(answer ? { result: "answered", answer } : { result: "timeout" });
       }, timeoutMs);
       this.current = attempt;
@@ -171,7 +171,7 @@ export class CommandQueue {
           if (command.expect !== "none") return;
           // Some firmware acknowledges what other firmware does not.
           if (numberOf(command.frame) !== undefined && command.frame[2] === CFG_CLASS)
-            this.ledger.owe(command.frame.readUInt16BE(2), 0);
+            this.pendingReplies.owe(command.frame.readUInt16BE(2), 0);
           finish({ result: "sent" });
         },
         (error: Error) => {

@@ -1,5 +1,5 @@
 import { Listeners } from "../common/listeners";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import { Framer } from "../protocol/framing/framer";
 import { drawsReply, type CommandQueue } from "./commands";
 import { MAX_WAITING_WRITES, WriteBudget } from "../link/write-budget";
@@ -8,8 +8,8 @@ import { MAX_WAITING_WRITES, WriteBudget } from "../link/write-budget";
 const PIECE_WAIT_MS = 300;
 
 /** Bytes that flows and other programs pass to the receiver, kept from mixing with our own commands. */
-export class PassedWrites {
-  private readonly turns = new Turns(MAX_WAITING_WRITES, "writes");
+export class PassthroughWrites {
+  private readonly queue = new TaskQueue(MAX_WAITING_WRITES, "writes");
   private readonly budget: WriteBudget;
   private readonly framer = new Framer();
   private readonly written = new Listeners<[]>();
@@ -24,7 +24,7 @@ export class PassedWrites {
 
   write(bytes: Buffer): Promise<void> {
     return this.budget.spend(bytes, () =>
-      this.turns.take(async () => {
+      this.queue.run(async () => {
         const foreign = this.framer.push(bytes).filter(drawsReply);
         const sent =
           foreign.length > 0 ? this.commands.between(foreign, () => this.send(bytes)) : this.send(bytes);

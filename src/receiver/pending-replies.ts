@@ -8,7 +8,7 @@ const MAX_OWED = 64;
  * An ACK names only a class and an id, so it cannot say which command it is for. This keeps track of the
  * replies that may still come for earlier commands, ours or another program's, by that message number.
  */
-export class ReplyLedger {
+export class PendingReplies {
   /** When each reply that is still owed will be given up. */
   private readonly owed = new Map<number, number[]>();
   /** What may still arrive since the last fence: a repeat of a verdict, or any reply to an unanswered command. */

@@ -1,5 +1,5 @@
 import { Listeners } from "../common/listeners";
-import { Turns } from "../common/task-queue";
+import { TaskQueue } from "../common/task-queue";
 import type { Frame } from "../protocol/frame";
 import type { StreamInfo } from "../protocol/stream-info";
 import { CommandQueue, VERSION_POLL } from "./commands";
@@ -7,7 +7,7 @@ import { Connection, linkDown } from "../link/connection";
 import type { Feed, FeedOutput } from "./feed";
 import { BAUD_RATES } from "./link-watch";
 import { LiveFeed } from "./live-feed";
-import { PassedWrites } from "./passthrough-writes";
+import { PassthroughWrites } from "./passthrough-writes";
 import { ReplayFeed } from "./replay-feed";
 import { SharedPort, type PortUser } from "../link/shared-port";
 import { readOnly } from "../link/file";
@@ -46,8 +46,8 @@ export class Receiver extends SharedPort<ReceiverUser> {
   session = 0;
 
   private readonly waker = new Waker((bytes) => this.sendCommand(bytes));
-  private readonly jobs = new Turns(MAX_WAITING_JOBS, "requests");
-  private readonly passed: PassedWrites;
+  private readonly jobs = new TaskQueue(MAX_WAITING_JOBS, "requests");
+  private readonly passed: PassthroughWrites;
   private readonly otherRates = new Set<number>();
   private readonly changes = new Listeners<[]>();
   private feed?: Feed;
@@ -61,7 +61,7 @@ export class Receiver extends SharedPort<ReceiverUser> {
       isReady: () => this.isReady,
       baud: () => this.baud,
     });
-    this.passed = new PassedWrites(options.transport.label, this.commands, (bytes) => this.send(bytes));
+    this.passed = new PassthroughWrites(options.transport.label, this.commands, (bytes) => this.send(bytes));
   }
 
   get name(): string {
@@ -91,7 +91,7 @@ export class Receiver extends SharedPort<ReceiverUser> {
 
   /** Runs a job of several commands, with no other node's job in between. */
   exclusively<T>(job: () => Promise<T>): Promise<T> {
-    return this.jobs.take(job);
+    return this.jobs.run(job);
   }
 
   override attach(user: ReceiverUser): () => Promise<void> {

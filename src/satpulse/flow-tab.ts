@@ -12,7 +12,7 @@ export type Properties = { type: string } & Record<string, unknown>;
 const newId = (): string => randomBytes(8).toString("hex");
 
 /** A tab that is filled row by row. */
-export class Sheet {
+export class FlowTab {
   readonly nodes: FlowNode[];
   private readonly tab = newId();
   private y = -20;

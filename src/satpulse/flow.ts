@@ -3,7 +3,7 @@ import { takeClock } from "./clock";
 import { Document, type Note } from "./document";
 import { addLogs } from "./logs";
 import { takeSerial, takeSetUp, type ReceiverSetUp } from "./receiver";
-import { debug, Sheet } from "./flow-tab";
+import { debug, FlowTab } from "./flow-tab";
 import { addPull, addPushes, addShares } from "./streams";
 
 const NOT_CONFIGURED =
@@ -12,30 +12,30 @@ const NOT_CONFIGURED =
 /** A tab that does what the file says, and notes on what it does not. */
 export function flowFrom(text: string): { flow: object[]; notes: Note[] } {
   const file = new Document(text);
-  const sheet = new Sheet("SatPulse");
-  const [comment] = sheet.row([{ type: "comment", name: "Read me: from satpulse.toml" }]);
-  const receiver = sheet.config({ type: "gnss-receiver", name: "", ...takeSerial(file) });
-  const [frames, clock] = sheet.row([
+  const flowTab = new FlowTab("SatPulse");
+  const [comment] = flowTab.row([{ type: "comment", name: "Read me: from satpulse.toml" }]);
+  const receiver = flowTab.config({ type: "gnss-receiver", name: "", ...takeSerial(file) });
+  const [frames, clock] = flowTab.row([
     { type: "gnss-in", receiver },
     { type: "clock-discipline", ...takeClock(file) },
     { ...debug("clock", "payload"), active: false },
   ]);
-  addLogs(file, sheet, clock);
-  addPushes(file, sheet, frames);
+  addLogs(file, flowTab, clock);
+  addPushes(file, flowTab, frames);
   const setUp = takeSetUp(file);
-  if (setUp) addSetUp(setUp, sheet, receiver);
-  addShares(file, sheet, receiver);
-  addPull(file, sheet, receiver);
-  sheet.row([{ type: "catch", scope: null, uncaught: false }, debug("errors", "error")]);
+  if (setUp) addSetUp(setUp, flowTab, receiver);
+  addShares(file, flowTab, receiver);
+  addPull(file, flowTab, receiver);
+  flowTab.row([{ type: "catch", scope: null, uncaught: false }, debug("errors", "error")]);
 
   const notes = file.notes({ ...NO_COUNTERPART, ...(!setUp && { gps: NOT_CONFIGURED }) });
   comment.info = readMe(notes);
-  return { flow: sheet.nodes, notes };
+  return { flow: flowTab.nodes, notes };
 }
 
 function addSetUp(
   { messages, wishes, optionalSurvey, resurvey }: ReceiverSetUp,
-  sheet: Sheet,
+  flowTab: FlowTab,
   receiver: string,
 ): void {
   const config = { type: "ubx-config", receiver, action: "apply", keys: {} };
@@ -50,9 +50,9 @@ function addSetUp(
     payload: JSON.stringify({ surveyIn: resurvey }),
     payloadType: "json",
   };
-  sheet.row([...(resurvey ? [inject] : []), { ...config, name: "set up for timing", messages, wishes }]);
+  flowTab.row([...(resurvey ? [inject] : []), { ...config, name: "set up for timing", messages, wishes }]);
   if (optionalSurvey)
-    sheet.row([
+    flowTab.row([
       { ...config, name: "survey-in", d: true, messages: {}, wishes: { surveyIn: optionalSurvey } },
     ]);
 }

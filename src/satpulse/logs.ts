@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { integer } from "../common/settings";
 import type { Document } from "./document";
-import { script, type FlowNode, type Properties, type Sheet } from "./flow-tab";
+import { script, type FlowNode, type Properties, type FlowTab } from "./flow-tab";
 
 const STAMPED = [
   'const stamp = { format: "gnss-clock-log", version: 1, loggedAt: new Date().toISOString() };',
@@ -48,9 +48,9 @@ function appendTo(directory: string, name: string): Properties {
   };
 }
 
-export function addLogs(file: Document, sheet: Sheet, clock: FlowNode): void {
+export function addLogs(file: Document, flowTab: FlowTab, clock: FlowNode): void {
   const interval = integer(undefined, 0, 1e9)(file.take("integer", "log.interval"), "log.interval");
-  if (interval) sheet.row([script(`log every ${interval} s`, [...every(interval), ...SUMMARY])], clock);
+  if (interval) flowTab.row([script(`log every ${interval} s`, [...every(interval), ...SUMMARY])], clock);
 
   const [logsClock, logsEvents] = [file.take("flag", "log.clock"), file.take("flag", "log.event")];
   if (!logsClock && !logsEvents)
@@ -60,14 +60,14 @@ export function addLogs(file: Document, sheet: Sheet, clock: FlowNode): void {
   if (logsClock) {
     const seconds = (interval ?? 30) || 1;
     const thinning = script(`every ${seconds} s`, [...every(seconds), STAMPED]);
-    sheet.row([thinning, appendTo(directory, "clock.jsonl")], clock);
+    flowTab.row([thinning, appendTo(directory, "clock.jsonl")], clock);
     file.remark(
       "log.clock",
       `clock.jsonl gets a line of JSON every ${seconds} s, not SatPulse's columns. ${upkeep}`,
     );
   }
   if (logsEvents) {
-    sheet.row([script("changes", CHANGES), appendTo(directory, "events.jsonl")], clock);
+    flowTab.row([script("changes", CHANGES), appendTo(directory, "events.jsonl")], clock);
     file.remark(
       "log.event",
       `events.jsonl gets each change of state or reason, not each pulse and message. ${upkeep}`,

@@ -2,13 +2,13 @@ import { GnssError, messageOf } from "../common/errors";
 import { choice, integer, number } from "../common/settings";
 import { known } from "../common/values";
 import { SYSTEM_ALIASES } from "../protocol/systems";
-import { WISH_READERS } from "../configure/settings/readers";
-import type { SurveyIn, Wishes } from "../configure/desired-settings";
+import { SETTING_READERS } from "../configure/settings/readers";
+import type { SurveyIn, DesiredSettings } from "../configure/desired-settings";
 import { badKey, type Document } from "./document";
 
 export interface ReceiverSetUp {
   messages: Record<string, number>;
-  wishes: Wishes;
+  wishes: DesiredSettings;
   /** The survey that SatPulse makes unasked. It stands apart, since most receivers would refuse it. */
   optionalSurvey?: SurveyIn;
   /** The survey to begin anew at each start. */
@@ -46,7 +46,7 @@ export function takeSetUp(file: Document): ReceiverSetUp | undefined {
     onlyWhenLocked: true,
     grid: readGrid(file.take("text", "gps.timeGNSS"), file.keyOf("gps.timeGNSS")),
   });
-  const wishes: Wishes = known({
+  const wishes: DesiredSettings = known({
     rate: 1,
     timePulse,
     cableDelay: takeCableDelay(file),
@@ -57,15 +57,15 @@ export function takeSetUp(file: Document): ReceiverSetUp | undefined {
   return { messages: { ...TIME_MESSAGES, ...takeSkyView(file) }, wishes, optionalSurvey, resurvey };
 }
 
-/** Checks a wish, and blames the keys that it was made from. */
-function checked<N extends keyof typeof WISH_READERS>(
-  wish: N,
+/** Checks a setting, and blames the keys that it was made from. */
+function checked<N extends keyof typeof SETTING_READERS>(
+  setting: N,
   value: unknown,
   file: Document,
   names: string[],
-): Wishes[N] {
+): DesiredSettings[N] {
   try {
-    return WISH_READERS[wish](value, wish) as Wishes[N];
+    return SETTING_READERS[setting](value, setting) as DesiredSettings[N];
   } catch (error) {
     const keys = names.filter((name) => file.has(name)).map((name) => `"${name}"`);
     throw new GnssError(
@@ -75,7 +75,7 @@ function checked<N extends keyof typeof WISH_READERS>(
   }
 }
 
-function takePlace(file: Document): Wishes & Pick<ReceiverSetUp, "optionalSurvey" | "resurvey"> {
+function takePlace(file: Document): DesiredSettings & Pick<ReceiverSetUp, "optionalSurvey" | "resurvey"> {
   file.refuseBoth("gps.mobile", "gps.stationary");
   file.refuseBoth("gps.fixedPosECEF", "gps.fixedPosLLH");
   const declineAll = (names: string[], text: string): void =>
@@ -97,7 +97,7 @@ function takePlace(file: Document): Wishes & Pick<ReceiverSetUp, "optionalSurvey
   return { dynamicModel: "stationary", ...takeSurvey(file) };
 }
 
-function takeFixedPosition(file: Document): Wishes["fixedPosition"] {
+function takeFixedPosition(file: Document): DesiredSettings["fixedPosition"] {
   const ecef = file.take("triple", "gps.fixedPosECEF");
   const llh = file.take("triple", "gps.fixedPosLLH");
   const place = ecef
@@ -108,7 +108,7 @@ function takeFixedPosition(file: Document): Wishes["fixedPosition"] {
   return checked("fixedPosition", position, file, ["gps.fixedPosECEF", "gps.fixedPosLLH", "gps.fixedPosAcc"]);
 }
 
-function takeSurvey(file: Document): Pick<ReceiverSetUp, "optionalSurvey" | "resurvey"> & Wishes {
+function takeSurvey(file: Document): Pick<ReceiverSetUp, "optionalSurvey" | "resurvey"> & DesiredSettings {
   const duration = Math.ceil(file.take("number", "gps.surveyTime") ?? 2000);
   if (duration === 0) {
     for (const name of SURVEY_KEYS)
@@ -151,14 +151,14 @@ function takeElevation(file: Document): number | undefined {
   return Math.ceil(given) + 0;
 }
 
-function takeRtcm(file: Document): Wishes["rtcm"] {
+function takeRtcm(file: Document): DesiredSettings["rtcm"] {
   const isOn = file.take("flag", "gps.rtcmOutput");
   if (!isOn) file.decline("gps.rtcmPreferMSM7", "RTCM output is not switched on. Set gps.rtcmOutput = true.");
   const messages = file.take("flag", "gps.rtcmPreferMSM7") ? "MSM7" : "MSM4";
   const stationId = file.take("integer", "gps.rtcmBaseID");
   if (stationId !== undefined && (stationId < 0 || stationId > 4095))
     throw badKey("gps.rtcmBaseID", "0 to 4095");
-  return WISH_READERS.rtcm({ output: isOn ? messages : isOn, stationId }, "rtcm");
+  return SETTING_READERS.rtcm({ output: isOn ? messages : isOn, stationId }, "rtcm");
 }
 
 function takeSkyView(file: Document): Record<string, number> {

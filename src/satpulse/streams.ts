@@ -4,7 +4,7 @@ import { parseAddress } from "../share/address";
 import { SHARE_SETTINGS } from "../share/settings";
 import { NO_COUNTERPART } from "./advice";
 import { badKey, type Document } from "./document";
-import type { FlowNode, Properties, Sheet } from "./flow-tab";
+import type { FlowNode, Properties, FlowTab } from "./flow-tab";
 
 const PROTOCOLS = new Map<string, Protocol>([
   ["UBX", "ubx"],
@@ -72,11 +72,11 @@ function takeShare(file: Document, table: string, item: string): Properties | un
   };
 }
 
-export function addShares(file: Document, sheet: Sheet, receiver: string): void {
+export function addShares(file: Document, flowTab: FlowTab, receiver: string): void {
   for (const table of ["proxy.tcp", "proxy.socket"]) {
     for (const item of file.items(table)) {
       const share = takeShare(file, table, item);
-      if (share) sheet.row([{ ...share, receiver }]);
+      if (share) flowTab.row([{ ...share, receiver }]);
     }
   }
 }
@@ -93,7 +93,7 @@ function only(protocol: Protocol): Properties {
   };
 }
 
-export function addPushes(file: Document, sheet: Sheet, frames: FlowNode): void {
+export function addPushes(file: Document, flowTab: FlowTab, frames: FlowNode): void {
   for (const item of file.items("stream.push")) {
     const address = file.peek("text", "stream.push.udp.address", item);
     if (address === undefined) {
@@ -114,11 +114,11 @@ export function addPushes(file: Document, sheet: Sheet, frames: FlowNode): void 
       outport: "",
       base64: false,
     };
-    sheet.row([...(protocol ? [only(protocol)] : []), { ...out, multicast: "false" }], frames);
+    flowTab.row([...(protocol ? [only(protocol)] : []), { ...out, multicast: "false" }], frames);
   }
 }
 
-export function addPull(file: Document, sheet: Sheet, receiver: string): void {
+export function addPull(file: Document, flowTab: FlowTab, receiver: string): void {
   const address = file.take("text", "stream.pull.tcp.address");
   if (address === undefined) return;
   const { host = "127.0.0.1", port } = endpoint(address, "stream.pull.tcp.address");
@@ -130,7 +130,7 @@ export function addPull(file: Document, sheet: Sheet, receiver: string): void {
     topic: "",
     tls: "",
   };
-  sheet.row([
+  flowTab.row([
     { type: "tcp in", name: "corrections", host, port: String(port), ...stream },
     // Whole frames only, or a command could land in the middle of one.
     { type: "ubx-decode", names: [] },

@@ -3,7 +3,7 @@ import { dot, localAxes, toEcef, toGeodetic, type Ecef } from "../fix/geodesy";
 import { Fit, type Equation } from "./least-squares";
 import type { Observation } from "./observations";
 import type { SatelliteState } from "../orbits/orbit";
-import { sightOf, type Sight } from "./line-of-sight";
+import { lineOfSight, type LineOfSight } from "./line-of-sight";
 
 const MAX_STEP = 2_000_000;
 /** What a minute's error in the time does to a range rate, squared. */
@@ -29,15 +29,15 @@ export function dopplerPosition(
     const { east, north, up } = localAxes(place);
     const equations = observations.map(({ rangeRate, rateVariance }, index): Equation => {
       const state = states[index];
-      const sight = sightOf(state, position);
-      const { x, y, z, distance, rangeRate: rate } = sight;
+      const los = lineOfSight(state, position);
+      const { x, y, z, distance, rangeRate: rate } = los;
       const slopes = [
         (rate * x - state.vx) / distance,
         (rate * y - state.vy) / distance,
         (rate * z - state.vz) / distance,
         1,
       ];
-      if (mayMove) slopes.push(-dot(sight, east), -dot(sight, north), -dot(sight, up));
+      if (mayMove) slopes.push(-dot(los, east), -dot(los, north), -dot(los, up));
       const variance = (mayMove ? rateVariance : rateVariance + TIME_ERROR_VARIANCE) * (trust?.[index] ?? 1);
       return { slopes, residual: rangeRate - rate, variance };
     });
@@ -73,10 +73,10 @@ function beneath(states: SatelliteState[]): Ecef {
 }
 
 /** The receiver's velocity once its position is known; undefined if the Dopplers cannot confirm one. */
-export function dopplerVelocity(signals: { observation: Observation; sight: Sight }[]): Ecef | undefined {
-  const equations = signals.map(({ observation, sight }) => ({
-    slopes: [-sight.x, -sight.y, -sight.z, 1],
-    residual: observation.rangeRate - sight.rangeRate,
+export function dopplerVelocity(signals: { observation: Observation; los: LineOfSight }[]): Ecef | undefined {
+  const equations = signals.map(({ observation, los }) => ({
+    slopes: [-los.x, -los.y, -los.z, 1],
+    residual: observation.rangeRate - los.rangeRate,
     variance: observation.rateVariance,
   }));
   while (equations.length >= Math.max(5, signals.length * 0.6)) {

@@ -5,14 +5,14 @@ import { EARTH_ROTATION, LIGHT_SPEED, type SatelliteState } from "../orbits/orbi
 export const TYPICAL_TRAVEL = 0.08;
 
 /** A satellite as seen from a receiver at rest. `x`, `y` and `z` are the unit vector towards it. */
-export interface Sight extends Ecef {
+export interface LineOfSight extends Ecef {
   /** Less the satellite's clock error, as the receiver would measure it in a vacuum. */
   range: number;
   rangeRate: number;
   distance: number;
 }
 
-export function sightOf(satellite: SatelliteState, receiver: Ecef): Sight {
+export function lineOfSight(satellite: SatelliteState, receiver: Ecef): LineOfSight {
   const dx = satellite.x - receiver.x;
   const dy = satellite.y - receiver.y;
   const dz = satellite.z - receiver.z;

@@ -6,7 +6,7 @@ import type { Klobuchar } from "../orbits/ephemeris";
 import type { Equation } from "./least-squares";
 import { CODE_PERIOD, type Observation } from "./observations";
 import { satelliteState, type SatelliteState } from "../orbits/orbit";
-import { sightOf, TYPICAL_TRAVEL, type Sight } from "./line-of-sight";
+import { lineOfSight, TYPICAL_TRAVEL, type LineOfSight } from "./line-of-sight";
 
 /**
  * The unknowns, in metres and seconds: position, clock, error of the time, each system's bias against GPS,
@@ -39,7 +39,7 @@ export interface Epoch {
 
 export interface RangeEquation extends Equation {
   observation: Observation;
-  sight: Sight;
+  los: LineOfSight;
   sinElevation: number;
 }
 
@@ -66,18 +66,18 @@ export function rangeEquations(
   const { east, north, up } = localAxes(place);
   return epoch.observations.map((observation, index) => {
     const { gnssId } = observation.ephemeris;
-    const sight = sightOf(states[index], position);
-    const sinElevation = dot(sight, up);
+    const los = lineOfSight(states[index], position);
+    const sinElevation = dot(los, up);
     const galileo = gnssId === GNSS_ID.Galileo ? 1 : 0;
     const beidou = gnssId === GNSS_ID.BeiDou ? 1 : 0;
     const qzss = gnssId === GNSS_ID.QZSS ? 1 : 0;
-    let predicted = sight.range + unknowns[UNKNOWN.clock];
+    let predicted = los.range + unknowns[UNKNOWN.clock];
     predicted +=
       galileo * unknowns[UNKNOWN.galileo] + beidou * unknowns[UNKNOWN.beidou] + qzss * unknowns[UNKNOWN.qzss];
     let variance = observation.variance + (roughVariance ?? 0);
     let ionosphere = 0;
     if (roughVariance === undefined) {
-      const azimuth = Math.atan2(dot(sight, east), dot(sight, north));
+      const azimuth = Math.atan2(dot(los, east), dot(los, north));
       const onL1 = ionosphereDelay(
         epoch.ionosphere,
         place,
@@ -92,13 +92,13 @@ export function rangeEquations(
         (IONOSPHERE_DOUBT[epoch.ionosphere ? "broadcast" : "typical"] * onL1) ** 2 +
         (0.3 / Math.max(0.05, sinElevation)) ** 2;
     }
-    const slopes = [-sight.x, -sight.y, -sight.z, 1, sight.rangeRate, galileo, beidou, qzss, ionosphere];
+    const slopes = [-los.x, -los.y, -los.z, 1, los.rangeRate, galileo, beidou, qzss, ionosphere];
     return {
       slopes,
       residual: wrapped(observation.codePhase - predicted, CODE_PERIOD),
       variance,
       observation,
-      sight,
+      los,
       sinElevation,
     };
   });

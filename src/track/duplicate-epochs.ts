@@ -8,7 +8,7 @@ export type Feed = "given" | "assembled";
 const LEAD_MS = 5000;
 
 /** With a receiver's frames and its positions both wired in, each epoch comes twice, and one feed may lag. */
-export class Overlap {
+export class DuplicateEpochs {
   private readonly leads = new RecentMap<string, { feed: Feed; time: string; at: number }>(MAX_SOURCES);
 
   /** False for an epoch that the other feed has passed. `time` is as `toISOString` gives it, and `now` in ms. */

@@ -12,7 +12,7 @@ const VERSION = 1;
 const MAX_FILES = 50_000;
 const SPARE_LINES = 1000;
 
-export interface LedgerEntry {
+export interface IndexEntry {
   path: string;
   format: FormatName;
   size: number;
@@ -22,7 +22,7 @@ export interface LedgerEntry {
   header?: string;
 }
 
-function isEntry(line: Record<string, unknown>): line is Record<string, unknown> & LedgerEntry {
+function isEntry(line: Record<string, unknown>): line is Record<string, unknown> & IndexEntry {
   return (
     FORMAT_NAMES.some((name) => name === line.format) &&
     typeof line.size === "number" &&
@@ -36,8 +36,8 @@ function isEntry(line: Record<string, unknown>): line is Record<string, unknown>
  * The files that one logger wrote, oldest first: nothing else is ever mended, served or deleted. On disk it is
  * a line of JSON for each change, after one that gives the version.
  */
-export class Ledger {
-  readonly entries = new Map<string, LedgerEntry>();
+export class FileIndex {
+  readonly entries = new Map<string, IndexEntry>();
   private lines = 0;
 
   constructor(private readonly path: string) {}
@@ -64,7 +64,7 @@ export class Ledger {
     this.lines = lines.length;
   }
 
-  async set(entry: LedgerEntry): Promise<void> {
+  async set(entry: IndexEntry): Promise<void> {
     await this.append(entry);
     this.remember(entry);
   }
@@ -75,7 +75,7 @@ export class Ledger {
     await this.append({ path }).catch(() => undefined);
   }
 
-  private remember(entry: LedgerEntry): void {
+  private remember(entry: IndexEntry): void {
     this.entries.set(entry.path, entry);
     const [oldest] = this.entries.keys();
     if (this.entries.size > MAX_FILES) this.entries.delete(oldest);

@@ -8,10 +8,10 @@ import { isRecording, MAX_SOURCES, type StreamInfo } from "../protocol/stream-in
 import type { Source } from "./file-name";
 import { FORMATS } from "./formats";
 import { isRaw } from "./formats/format";
-import { Overlap, type Feed } from "./duplicate-epochs";
+import { DuplicateEpochs, type Feed } from "./duplicate-epochs";
 import { readLoggable, sourceName } from "./point";
 import { Recorder, type RecorderOptions } from "./recorder";
-import type { Shelved } from "./registry";
+import type { RegisteredLogger } from "./registry";
 import type { TripFigures } from "./trip";
 import { keyOf, Writer, type Reason, type WriterEvents, type WriterOptions } from "./writer";
 
@@ -35,7 +35,7 @@ export class TrackLogger {
   private readonly recorders = new RecentMap<string, Recorder>(MAX_SOURCES, (recorder) =>
     this.finish(recorder, "closed"),
   );
-  private readonly overlap = new Overlap();
+  private readonly overlap = new DuplicateEpochs();
   /** Tagged with the host's time. */
   private readonly streams = new FixStreams<number>({
     position: (position, now) => void this.take(checked(position), "assembled", now),
@@ -109,7 +109,7 @@ export class TrackLogger {
     return this.writer.flush();
   }
 
-  shelved(label: string): Shelved {
+  registered(label: string): RegisteredLogger {
     const { store } = this.writer;
     return {
       label,

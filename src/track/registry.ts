@@ -25,7 +25,7 @@ export interface OpenedTrack {
   stream: Readable;
 }
 
-export interface ShelvedFile {
+export interface ListedFile {
   path: string;
   format: string;
   size: number;
@@ -34,20 +34,20 @@ export interface ShelvedFile {
 }
 
 /** What a running logger shows of its files. */
-export interface Shelved {
+export interface RegisteredLogger {
   label: string;
   /** The newest that are still on the disk. */
-  list(limit: number): Promise<ShelvedFile[]>;
+  list(limit: number): Promise<ListedFile[]>;
   /** Undefined unless the logger wrote a file whose path `isWanted`. */
   open(isWanted: (path: string) => boolean): Promise<OpenedTrack | undefined>;
 }
 
-const loggers = new Set<Shelved>();
+const loggers = new Set<RegisteredLogger>();
 
 const idOf = (path: string): string => createHash("sha256").update(path).digest("hex").slice(0, 24);
 
 /** Returns the function that leaves again. */
-export function joinShelf(logger: Shelved): () => void {
+export function registerLogger(logger: RegisteredLogger): () => void {
   loggers.add(logger);
   return () => void loggers.delete(logger);
 }

@@ -6,14 +6,14 @@ import { GnssError } from "../common/errors";
 import { CREATE, isFileOfSize, look, READ, withFile } from "./disk";
 import { FORMATS, type FormatName } from "./formats";
 import { isRaw } from "./formats/format";
-import { Ledger, type LedgerEntry } from "./file-index";
+import { FileIndex, type IndexEntry } from "./file-index";
 import { repair } from "./repair";
-import type { OpenedTrack, ShelvedFile } from "./registry";
+import type { OpenedTrack, ListedFile } from "./registry";
 import { TrackFile, type FileSummary } from "./track-file";
 
 export interface StoreOptions {
   directory: string;
-  ledgerPath: string;
+  indexPath: string;
   format: FormatName;
   /** Infinity for no limit. */
   keepMs: number;
@@ -25,32 +25,32 @@ const claimed = new Set<string>();
 
 /** One logger's files. Its owner runs one change at a time. */
 export class Store {
-  private readonly ledger: Ledger;
+  private readonly index: FileIndex;
   private readonly active = new Map<string, TrackFile>();
   private isLoaded = false;
 
   constructor(private readonly options: StoreOptions) {
-    this.ledger = new Ledger(options.ledgerPath);
+    this.index = new FileIndex(options.indexPath);
   }
 
   async load(): Promise<void> {
-    if (!this.isLoaded) await this.ledger.load();
+    if (!this.isLoaded) await this.index.load();
     this.isLoaded = true;
   }
 
   /** Files that were being written when a run ended. */
-  get unfinished(): LedgerEntry[] {
-    return [...this.ledger.entries.values()].filter(
+  get unfinished(): IndexEntry[] {
+    return [...this.index.entries.values()].filter(
       ({ path, header }) => header !== undefined && !this.active.has(path),
     );
   }
 
-  async mend({ path, format, header = "", modified }: LedgerEntry): Promise<FileSummary | undefined> {
+  async mend({ path, format, header = "", modified }: IndexEntry): Promise<FileSummary | undefined> {
     const stats = await look(path);
     const size = stats?.isFile() ? await repair(path, FORMATS[format], header) : undefined;
     if (size === 0) await rm(path, { force: true });
-    if (!stats || !size) return void (await this.ledger.forget(path));
-    await this.ledger.set({ path, format, size, modified: Math.max(modified, stats.mtimeMs) });
+    if (!stats || !size) return void (await this.index.forget(path));
+    await this.index.set({ path, format, size, modified: Math.max(modified, stats.mtimeMs) });
     return { path, name: basename(path), format, size };
   }
 
@@ -66,9 +66,9 @@ export class Store {
       claimed.add(path);
       try {
         // Noted first, so that there is never a file that the next start does not know of.
-        await this.ledger.set({ path, format, size: 0, modified: Date.now(), header });
+        await this.index.set({ path, format, size: 0, modified: Date.now(), header });
         await withFile(path, CREATE, () => syncDirectory(dirname(path))).catch(async (error) => {
-          await this.ledger.forget(path);
+          await this.index.forget(path);
           throw error;
         });
       } finally {
@@ -87,14 +87,14 @@ export class Store {
 
   async disown({ path }: TrackFile): Promise<void> {
     this.active.delete(path);
-    await this.ledger.forget(path);
+    await this.index.forget(path);
   }
 
   async finish(file: TrackFile): Promise<void> {
     const { path, format, size, modified } = file;
     if (file.isUnsettled) return void this.active.delete(path);
-    if (size === 0) await rm(path, { force: true }).then(() => this.ledger.forget(path));
-    else await this.ledger.set({ path, format, size, modified });
+    if (size === 0) await rm(path, { force: true }).then(() => this.index.forget(path));
+    else await this.index.set({ path, format, size, modified });
     this.active.delete(path);
   }
 
@@ -105,27 +105,27 @@ export class Store {
     const inside = join(directory, sep);
     let files = this.files().filter(({ path }) => path.startsWith(inside));
     const total = (): number => files.reduce((sum, { size }) => sum + size, 0);
-    const isFinished = ({ header }: LedgerEntry): boolean => header === undefined;
-    const isOld = (file: LedgerEntry): boolean => isFinished(file) && now - file.modified > keepMs;
+    const isFinished = ({ header }: IndexEntry): boolean => header === undefined;
+    const isOld = (file: IndexEntry): boolean => isFinished(file) && now - file.modified > keepMs;
     if (total() <= keepBytes && !files.some(isOld)) return;
     // On a disk that is not mounted every file seems gone, and would stay for good once forgotten.
     if (!(await look(directory))) return;
     // A file that is gone takes no room, and one that has been changed is now its user's.
     for (const file of files.filter(isFinished)) {
-      if (!(await isFileOfSize(file.path, file.size))) await this.ledger.forget(file.path);
+      if (!(await isFileOfSize(file.path, file.size))) await this.index.forget(file.path);
     }
-    files = files.filter(({ path }) => this.ledger.entries.has(path));
+    files = files.filter(({ path }) => this.index.entries.has(path));
     let excess = total() - keepBytes;
     for (const file of files.filter(isFinished)) {
       if (excess <= 0 && !isOld(file)) continue;
       await rm(file.path, { force: true });
-      await this.ledger.forget(file.path);
+      await this.index.forget(file.path);
       excess -= file.size;
     }
   }
 
-  async list(limit: number): Promise<ShelvedFile[]> {
-    const found: ShelvedFile[] = [];
+  async list(limit: number): Promise<ListedFile[]> {
+    const found: ListedFile[] = [];
     for (const file of this.files().reverse()) {
       if (found.length < limit && (await this.isServable(file))) found.push(file);
     }
@@ -133,13 +133,13 @@ export class Store {
   }
 
   knows(isWanted: (path: string) => boolean): boolean {
-    return [...this.ledger.entries.keys()].some(isWanted);
+    return [...this.index.entries.keys()].some(isWanted);
   }
 
   async open(isWanted: (path: string) => boolean): Promise<OpenedTrack | undefined> {
     const file = this.files().find(({ path }) => isWanted(path));
     if (!file || !(await this.isServable(file))) return undefined;
-    const settled = this.ledger.entries.get(file.path) ?? file;
+    const settled = this.index.entries.get(file.path) ?? file;
     const { length, footer } = this.active.get(file.path)?.progress ?? { length: settled.size };
     const handle = await open(file.path, READ).catch(() => undefined);
     if (!handle) return undefined;
@@ -154,8 +154,8 @@ export class Store {
   }
 
   /** Oldest first. */
-  private files(): LedgerEntry[] {
-    return [...this.ledger.entries.values()]
+  private files(): IndexEntry[] {
+    return [...this.index.entries.values()]
       .map((entry) => {
         const file = this.active.get(entry.path);
         return file ? { ...entry, size: file.size, modified: file.modified } : entry;
@@ -163,10 +163,10 @@ export class Store {
       .sort((a, b) => a.modified - b.modified);
   }
 
-  private async isServable({ path, size }: LedgerEntry): Promise<boolean> {
+  private async isServable({ path, size }: IndexEntry): Promise<boolean> {
     const stats = await look(path).catch(() => undefined);
     if (size === 0 || !stats?.isFile()) return false;
-    return this.active.has(path) ? stats.size >= size : stats.size === this.ledger.entries.get(path)?.size;
+    return this.active.has(path) ? stats.size >= size : stats.size === this.index.entries.get(path)?.size;
   }
 
   /** Refuses to follow a link out of the directory. */

@@ -82,10 +82,12 @@ describe("talking to chronyd", () => {
   });
 
   it("ignores replies from elsewhere, to other requests, and of other kinds", async () => {
-    const stranger = await udpServer();
+    const unknownSetting = await udpServer();
     const changed = (packet, offset) => packet.fill(packet[offset] ^ 1, offset, offset + 1);
     const { report } = await talkTo(async (request, { port }) => {
-      await new Promise((resolve) => stranger.socket.send(activity(request, 1), port, "127.0.0.1", resolve));
+      await new Promise((resolve) =>
+        unknownSetting.socket.send(activity(request, 1), port, "127.0.0.1", resolve),
+      );
       const wrong = [1, 2, 5, 19].map((offset) => changed(activity(request, 2), offset));
       return [...wrong, Buffer.from("hello"), activity(request, 3)];
     });

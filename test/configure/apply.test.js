@@ -6,7 +6,7 @@ const { restoreUbxOutput } = require("../../dist/src/configure/settings/ubx-outp
 const { applyRig, hexOf, reasonOf, resultsOf } = require("../support/apply-rig");
 const { until } = require("../support/wait");
 
-const WISHES = {
+const DESIRED = {
   messages: { "NAV-PVT": 1, "NAV-DOP": 5, GSV: 0, GLL: 0, VTG: 0 },
   rate: 5,
   baud: 115200,
@@ -27,10 +27,10 @@ describe("apply", () => {
       const rig = await applyRig(this, model);
       assert.equal(Math.floor(rig.target.identity.protocolVersion), protocol);
       const before = rig.behaviour();
-      const dry = await rig.apply(WISHES, { dryRun: true });
+      const dry = await rig.apply(DESIRED, { dryRun: true });
       assert.deepEqual([rig.writes(), rig.behaviour()], [[], before]);
 
-      const report = await rig.apply(WISHES);
+      const report = await rig.apply(DESIRED);
       for (const { name, result } of report.settings)
         if (name !== "protocols.out") assert.equal(result, "changed", name);
       assert.equal(resultsOf(report)["protocols.out"], model === "F9" ? "changed" : "unchanged");
@@ -61,7 +61,7 @@ describe("apply", () => {
       assert.deepEqual([...new Set(hexOf(writes))], hexOf(dry.commands));
       assert.ok(writes.every(({ name }) => (name === "CFG-VALSET") === protocol >= 27));
 
-      assert.deepEqual(allResults(await rig.apply(WISHES)), ["unchanged"]);
+      assert.deepEqual(allResults(await rig.apply(DESIRED)), ["unchanged"]);
       assert.deepEqual(rig.writes(), []);
       rig.powerCycle();
       assert.deepEqual(rig.behaviour(), before);

@@ -1,9 +1,9 @@
 const assert = require("node:assert/strict");
-const { mergeWishes, readWishes } = require("../../dist/src/configure/desired-settings");
+const { mergeDesiredSettings, readDesiredSettings } = require("../../dist/src/configure/desired-settings");
 
-describe("receiver wishes", () => {
+describe("desired settings", () => {
   it("reads a form's text, and reads its own result again", () => {
-    const wishes = readWishes({
+    const wishes = readDesiredSettings({
       messages: '{ "ubx-nav-pvt": "1", "GSV": false, "GLL": "" }',
       rate: " 5 ",
       baud: "115200",
@@ -28,10 +28,10 @@ describe("receiver wishes", () => {
       surveyIn: { duration: 60, accuracy: 20 },
       rtcm: { output: "MSM4" },
     });
-    assert.deepEqual(readWishes(wishes), wishes);
+    assert.deepEqual(readDesiredSettings(wishes), wishes);
   });
 
-  it("takes blanks as no wish", () => {
+  it("takes blanks as no setting", () => {
     const blanks = {
       messages: {},
       rate: "",
@@ -43,7 +43,7 @@ describe("receiver wishes", () => {
       fixedPosition: { lat: "", lon: "", height: "" },
       rtcm: "",
     };
-    assert.deepEqual(readWishes(blanks), {});
+    assert.deepEqual(readDesiredSettings(blanks), {});
   });
 
   for (const [source, message] of [
@@ -63,21 +63,25 @@ describe("receiver wishes", () => {
     [{ surveyIn: true, fixedPosition: { lat: 1, lon: 2, height: 3 } }, /exclude each other/],
   ]) {
     it(`names the fault in ${JSON.stringify(source)}`, () =>
-      assert.throws(() => readWishes(source), message));
+      assert.throws(() => readDesiredSettings(source), message));
   }
 
   it("merges by parts, lets the newer of two rivals stand, and forgets a restart", () => {
-    const older = readWishes({
+    const older = readDesiredSettings({
       messages: { GGA: 1, GSV: 1 },
       protocols: { out: "UBX", in: "UBX" },
       fixedPosition: { lat: 1, lon: 2, height: 3 },
     });
-    const newer = readWishes({ messages: { GSV: 0 }, protocols: "nmea", surveyIn: { restart: true } });
-    assert.deepEqual(mergeWishes(older, newer), {
+    const newer = readDesiredSettings({
+      messages: { GSV: 0 },
+      protocols: "nmea",
+      surveyIn: { restart: true },
+    });
+    assert.deepEqual(mergeDesiredSettings(older, newer), {
       messages: { GGA: 1, GSV: 0 },
       protocols: { in: ["UBX"], mode: "nmea" },
       surveyIn: { duration: 2000, accuracy: 20 },
     });
-    assert.equal(mergeWishes(older, { surveyIn: false }).fixedPosition, undefined);
+    assert.equal(mergeDesiredSettings(older, { surveyIn: false }).fixedPosition, undefined);
   });
 });

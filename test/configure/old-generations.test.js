@@ -4,7 +4,7 @@ const { readExample } = require("../../dist/scripts/project");
 const { ACTIONS } = require("../../dist/src/configure/actions");
 const { apply } = require("../../dist/src/configure/apply");
 const { describeVersion, identify } = require("../../dist/src/configure/identify");
-const { readWishes } = require("../../dist/src/configure/desired-settings");
+const { readDesiredSettings } = require("../../dist/src/configure/desired-settings");
 const { benchTop, START } = require("../simulator/bench-top");
 const { reasonOf, resultsOf } = require("../support/apply-rig");
 const { directReceiver } = require("../support/direct-receiver");
@@ -17,12 +17,12 @@ async function connect(model) {
   return {
     device,
     target,
-    apply: (wishes) => apply(target, readWishes(wishes)),
+    apply: (wishes) => apply(target, readDesiredSettings(wishes)),
     run: (action, payload) => ACTIONS[action]({ payload })(target),
   };
 }
 
-function wishesOf(example) {
+function desiredOf(example) {
   const { wishes, messages } = readExample(example).find(({ type }) => type === "ubx-config");
   return { ...wishes, messages };
 }
@@ -60,7 +60,7 @@ describe("u-blox 6 and 7", () => {
   it("give positions in the logging example, although a u-blox 6 has no NAV-PVT", async () => {
     const rig = await connect("M6");
     assert.deepEqual(rig.target.identity.systems, ["GPS", "SBAS"]);
-    const report = await rig.apply(wishesOf("10 Hz logging"));
+    const report = await rig.apply(desiredOf("10 Hz logging"));
     assert.match(reasonOf(report, "rate"), /cannot give 10 solutions/);
     assert.match(report.warnings[0], /u-blox 6 has no NAV-PVT, so it sends NAV-SOL, NAV-POSLLH/);
 
@@ -79,7 +79,7 @@ describe("u-blox 6 and 7", () => {
   for (const model of ["M6", "M7"]) {
     it(`take all of the time server's settings, as an ${model}`, async () => {
       const rig = await connect(model);
-      const wishes = wishesOf("Time server with PPS");
+      const wishes = desiredOf("Time server with PPS");
       const report = await rig.apply({
         ...wishes,
         messages: { ...wishes.messages, "NAV-SAT": 1 },

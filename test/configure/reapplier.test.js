@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { Configurator } = require("../../dist/src/configure/configurator");
-const { StandingWishes } = require("../../dist/src/configure/reapplier");
-const { readWishes } = require("../../dist/src/configure/desired-settings");
+const { Reapplier } = require("../../dist/src/configure/reapplier");
+const { readDesiredSettings } = require("../../dist/src/configure/desired-settings");
 const { resultsOf } = require("../support/apply-rig");
 const { afterTest } = require("../support/clean-up");
 const { directReceiver } = require("../support/direct-receiver");
@@ -16,21 +16,21 @@ const STEPS = {
   "a port of which one direction was refused": [{ protocols: { UART1: { in: ["NMEA"], out: ["UBX"] } } }],
 };
 
-describe("standing wishes bring a receiver back to where it was:", () => {
+describe("reapplied settings bring a receiver back to where it was:", () => {
   for (const [title, steps] of Object.entries(STEPS)) {
     it(title, async () => {
       const { receiver, device } = directReceiver("F9");
-      const standing = new StandingWishes(
+      const reapplier = new Reapplier(
         receiver,
         new Configurator(receiver),
-        { wishes: {}, keys: {} },
+        { desired: {}, keys: {} },
         { warn() {} },
       );
-      afterTest(() => standing.close());
-      for (const wishes of steps) await standing.apply(readWishes(wishes), false);
+      afterTest(() => reapplier.close());
+      for (const wishes of steps) await reapplier.apply(readDesiredSettings(wishes), false);
       const configured = device.behaviour();
       device.powerCycle();
-      const report = await standing.apply(undefined, false);
+      const report = await reapplier.apply(undefined, false);
       assert.ok(!Object.values(resultsOf(report)).includes("refused"), JSON.stringify(report));
       assert.deepEqual(device.behaviour(), configured);
     });

@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { RestartWatch } = require("../../dist/src/configure/restart-watch");
-const { StandingWishes } = require("../../dist/src/configure/reapplier");
+const { Reapplier } = require("../../dist/src/configure/reapplier");
 const { nmea, splitFrames, ubx } = require("../support/frames");
 const { useVirtualTime } = require("../support/virtual-time");
 
@@ -42,9 +42,9 @@ describe("restart watch", () => {
     for (const powerMode of Object.keys(polls)) {
       const receiver = { exclusively: async () => void polls[powerMode]++ };
       const configurator = { onTarget: (job) => job({}) };
-      const standing = new StandingWishes(receiver, configurator, { wishes: { powerMode }, keys: {} }, {});
+      const reapplier = new Reapplier(receiver, configurator, { desired: { powerMode }, keys: {} }, {});
       // The watch starts before the settings go out, for which there is no receiver here.
-      await assert.rejects(standing.apply(undefined, false));
+      await assert.rejects(reapplier.apply(undefined, false));
     }
     await time.pass(35_000);
     assert.deepEqual(polls, { cyclic: 3, "on-off": 0 });

@@ -1,9 +1,9 @@
 const assert = require("node:assert/strict");
 const { Writable } = require("node:stream");
 const { drive } = require("../../dist/bench/drive");
-const { Audience } = require("../../dist/src/dashboard/viewers");
-const { Board } = require("../../dist/src/dashboard/dashboard-model");
-const { Intake } = require("../../dist/src/dashboard/input-router");
+const { Viewers } = require("../../dist/src/dashboard/viewers");
+const { DashboardModel } = require("../../dist/src/dashboard/dashboard-model");
+const { InputRouter } = require("../../dist/src/dashboard/input-router");
 const { encode } = require("../../dist/src");
 const { afterTest } = require("../support/clean-up");
 const { PageModel } = require("../support/page-model");
@@ -15,22 +15,22 @@ const MINUTE = 60_000;
 
 /** A board with a clock of the test's own. */
 function rig(limit = 5) {
-  const board = new Board();
-  const audience = new Audience(board, { limit, token: "t", settings: {} });
-  const it = { board, audience, now: 0 };
-  it.intake = new Intake(
-    board,
+  const model = new DashboardModel();
+  const viewers = new Viewers(model, { limit, token: "t", settings: {} });
+  const it = { model, viewers, now: 0 };
+  it.router = new InputRouter(
+    model,
     (work) => work(),
     () => it.now,
   );
-  afterTest(() => it.intake.close());
-  it.state = () => JSON.parse(JSON.stringify(audience.snapshot(it.now)));
+  afterTest(() => it.router.close());
+  it.state = () => JSON.parse(JSON.stringify(viewers.snapshot(it.now)));
   it.first = () => it.state().receivers[0];
   it.at = (ms, payload) => {
     it.now = ms;
-    it.intake.takeMessage({ payload: { name: "a", time: new Date(START + ms).toISOString(), ...payload } });
+    it.router.takeMessage({ payload: { name: "a", time: new Date(START + ms).toISOString(), ...payload } });
   };
-  it.frames = (bytes) => splitFrames(bytes).forEach((frame) => it.intake.takeFrame(frame, { source: "a" }));
+  it.frames = (bytes) => splitFrames(bytes).forEach((frame) => it.router.takeFrame(frame, { source: "a" }));
   /** A page that takes nothing while `isStuck`. */
   it.open = () => {
     const page = new PageModel();
@@ -41,7 +41,7 @@ function rig(limit = 5) {
         else done();
       },
     });
-    audience.admit(page.stream, it.now);
+    viewers.admit(page.stream, it.now);
     return page;
   };
   return it;
@@ -62,7 +62,7 @@ function metresFromTrail({ lat, lon }, trail) {
 describe("dashboard: history", () => {
   it("is as small after a day at 10 Hz as after an hour, and keeps the route and the peaks", function () {
     this.timeout(120_000);
-    const { board, state, first } = rig();
+    const { model, state, first } = rig();
     const [positions, passed] = [drive(), []];
     const worstError = () => {
       const trail = first().receiverTrail.items;
@@ -73,7 +73,7 @@ describe("dashboard: history", () => {
       const position = positions.next().value;
       if (epoch === 5000) Object.assign(position, { speed: 77, alt: -33 });
       if (epoch % 997 === 1) passed.push(position);
-      board.receiver("car").takePosition(position, "given", epoch * 100);
+      model.receiver("car").takePosition(position, "given", epoch * 100);
       if (epoch === 36_000) sizeAfterAnHour = JSON.stringify(state()).length;
       // 300 miles.
       if (epoch === 242_000) assert.ok(worstError() < 30, `${worstError()} m`);
@@ -199,17 +199,17 @@ describe("dashboard: panels", () => {
       leap: "insert",
     };
     for (const rename of [(result) => result, inTelegrafNames]) {
-      const { intake, state } = rig();
+      const { router, state } = rig();
       for (const [report, payload] of Object.entries({ sources: [source], tracking }))
-        intake.takeMessage({ topic: `chrony/${report}`, payload: rename({ report, payload }).payload });
+        router.takeMessage({ topic: `chrony/${report}`, payload: rename({ report, payload }).payload });
       assert.deepEqual([state().chronySources.value, state().chronyTracking.value], [[source], tracking]);
     }
   });
 
   it("charts the clock's offset, with a gap while there is none", () => {
-    const { board, state } = rig();
+    const { model, state } = rig();
     [1e-9, undefined, -2e-9].forEach((offset, second) =>
-      board.takeClock({ offset }, 0, START + second * 1000),
+      model.takeClock({ offset }, 0, START + second * 1000),
     );
     assert.deepEqual(state().clockOffsets.items, [
       [START, 1e-9, 1e-9, 1],
@@ -220,7 +220,7 @@ describe("dashboard: panels", () => {
 
 describe("dashboard: viewers", () => {
   it("brings a page that keeps up, and one that was stuck, to the state that a reload shows", () => {
-    const { board, audience, at, open } = rig();
+    const { model, viewers, at, open } = rig();
     const [quick, slow] = [open(), open()];
     const positions = drive();
     slow.isStuck = true;
@@ -228,25 +228,25 @@ describe("dashboard: viewers", () => {
       at(step, { ...positions.next().value, time: new Date(START + step * 1000).toISOString() });
       // More receivers than fit, which come back after they were forgotten.
       if (step % 7 === 0) at(step, { name: `unit ${step % 40}`, lat: step / 1e3, lon: 1 });
-      if (step === 900) board.find("car").obey("reset-trip");
-      if (step % 20 === 0) audience.update(step);
+      if (step === 900) model.find("car").obey("reset-trip");
+      if (step % 20 === 0) viewers.update(step);
     }
     assert.deepEqual([quick.events.length, slow.events.length], [301, 2]);
     assert.ok(slow.stream.writableLength < 5000);
     slow.isStuck = false;
     slow.release();
-    audience.update(6001);
+    viewers.update(6001);
     const reloaded = open();
     assert.equal(Object.keys(reloaded.receivers).length, 32);
     for (const page of [quick, slow]) assert.deepEqual(page.receivers, reloaded.receivers);
   });
 
   it("sends a quiet page the time, drops one that stays stuck, and gives its place to another", () => {
-    const { audience, open } = rig(2);
+    const { viewers, open } = rig(2);
     const [quiet, stuck] = [open(), open()];
     assert.deepEqual(open().events, [{ type: "busy", limit: 2 }]);
     stuck.isStuck = true;
-    for (let now = 0; now <= 36_000; now += 200) audience.update(now);
+    for (let now = 0; now <= 36_000; now += 200) viewers.update(now);
     assert.deepEqual([quiet.events.length, quiet.events.at(-1)], [10, { type: "update", now: 36_000 }]);
     assert.deepEqual([stuck.stream.destroyed, open().events[0].type], [true, "snapshot"]);
   });

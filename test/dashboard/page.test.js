@@ -5,7 +5,7 @@ const { once } = require("node:events");
 const { readFileSync } = require("node:fs");
 const { createServer } = require("node:http");
 const { encode } = require("../../dist/src");
-const { Board, NOTHING_SEEN } = require("../../dist/src/dashboard/dashboard-model");
+const { DashboardModel, NOTHING_SEEN } = require("../../dist/src/dashboard/dashboard-model");
 const { openPage } = require("../support/browser");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { capture, capturePath } = require("../support/needs");
@@ -297,16 +297,16 @@ async function restsWhileHidden({ page, nodeRed, feed, shows }) {
 async function drawsADayLikeAnHour(ui) {
   const { page, nodeRed } = ui;
   const state = await (await fetch(`${nodeRed.url}/gnss/state`)).json();
-  const board = new Board();
+  const model = new DashboardModel();
   const sizes = [];
   let tenth = 0;
   for (const hours of [1, 24]) {
     for (; tenth < hours * 36_000; tenth++) {
       const [lat, lon] = [53 + 0.01 * Math.sin(tenth / 700), -2 + 0.02 * Math.sin(tenth / 1130)];
       const fix = { origin: "receiver", valid: true, mode: "3d", lat, lon, alt: lat, speed: 20 + lon };
-      board.receiver("Car").takePosition(fix, "given", tenth * 100);
+      model.receiver("Car").takePosition(fix, "given", tenth * 100);
     }
-    const snapshot = { ...state, ...board.since(NOTHING_SEEN), now: tenth * 100 };
+    const snapshot = { ...state, ...model.since(NOTHING_SEEN), now: tenth * 100 };
     const body = `data: ${JSON.stringify(snapshot)}\n\n`;
     await page.route("**/events", (route) => route.fulfill({ contentType: "text/event-stream", body }));
     await page.reload();

@@ -1,6 +1,6 @@
 /* global RED, gnssEditor */
 const assert = require("node:assert/strict");
-const { readWishes, WISH_NAMES } = require("../../dist/src/configure/desired-settings");
+const { readDesiredSettings, SETTING_NAMES } = require("../../dist/src/configure/desired-settings");
 const { openEditor } = require("../support/editor");
 const { onTab, printer, startNodeRed } = require("../support/node-red");
 const { until } = require("../support/wait");
@@ -101,9 +101,9 @@ describe("editor: ubx-config", function () {
       rtcm: { output: "MSM7" },
     });
     assert.deepEqual(keys, { "CFG-RATE-MEAS": 200, "CFG-NAVSPG-FIXMODE": "AUTO", "0x10ff0001": true });
-    const read = readWishes({ ...wishes, messages });
+    const read = readDesiredSettings({ ...wishes, messages });
     assert.deepEqual(
-      WISH_NAMES.filter((name) => !(name in read)),
+      SETTING_NAMES.filter((name) => !(name in read)),
       ["fixedPosition"],
     );
 
@@ -197,15 +197,15 @@ describe("editor: ubx-config", function () {
     const { page, tray, nodeRed } = dialog;
     const isRead = (wishes) => {
       try {
-        return Boolean(readWishes(wishes));
+        return Boolean(readDesiredSettings(wishes));
       } catch {
         return false;
       }
     };
     const nested = (path, value) => path.split(".").reduceRight((inner, name) => ({ [name]: inner }), value);
-    const fields = await page.$$eval("[id^=gnss-wish-]", (all) =>
+    const fields = await page.$$eval("[id^=gnss-setting-]", (all) =>
       all.map((field) => ({
-        path: field.id.slice("gnss-wish-".length).replaceAll("-", "."),
+        path: field.id.slice("gnss-setting-".length).replaceAll("-", "."),
         choices: [...field.querySelectorAll("option, input")].map(({ value }) => value),
       })),
     );
@@ -225,7 +225,10 @@ describe("editor: ubx-config", function () {
     }
     cases.push(...[6.3e6, 6.37e6, 6.45e6].map((x) => ({ fixedPosition: { x, y: 0, z: 0 } })));
     assert.ok(cases.length > 1000);
-    const verdicts = await page.evaluate((all) => all.map((one) => gnssEditor.wishes(one) === true), cases);
+    const verdicts = await page.evaluate(
+      (all) => all.map((one) => gnssEditor.desiredSettings(one) === true),
+      cases,
+    );
     assert.deepEqual(
       cases.filter((wishes, index) => isRead(wishes) !== verdicts[index]),
       [],

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { readdirSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { readExample, ROOT } = require("../../dist/scripts/project");
-const { readWishes, WISH_NAMES } = require("../../dist/src/configure/desired-settings");
+const { readDesiredSettings, SETTING_NAMES } = require("../../dist/src/configure/desired-settings");
 const { scratchDirectory } = require("../support/clean-up");
 const { printer, startNodeRed } = require("../support/node-red");
 const { until } = require("../support/wait");
@@ -119,11 +119,11 @@ describe("the configuration manual", () => {
   const manual = readFileSync(join(ROOT, "docs/configuration.md"), "utf8");
 
   it("lists every wish, and its samples can be applied", () => {
-    for (const name of WISH_NAMES) assert.match(manual, new RegExp(`^\\| \\[?\`${name}\``, "m"));
+    for (const name of SETTING_NAMES) assert.match(manual, new RegExp(`^\\| \\[?\`${name}\``, "m"));
     const samples = [...manual.matchAll(/```json\n([^`]+)```/g)].map(([, json]) => JSON.parse(json));
     const wishes = samples.filter((sample) => !("ok" in sample));
     assert.ok(wishes.length > 0);
     for (const sample of wishes)
-      assert.deepEqual(Object.keys(readWishes(sample)).sort(), Object.keys(sample).sort());
+      assert.deepEqual(Object.keys(readDesiredSettings(sample)).sort(), Object.keys(sample).sort());
   });
 });

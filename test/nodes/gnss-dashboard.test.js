@@ -5,7 +5,7 @@ const { createServer, request } = require("node:http");
 const { join } = require("node:path");
 const { Readable } = require("node:stream");
 const helper = require("node-red-node-test-helper");
-const { joinShelf } = require("../../dist/src/track/registry");
+const { registerLogger } = require("../../dist/src/track/registry");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
 const { measx, nmea, splitFrames } = require("../support/frames");
@@ -160,7 +160,7 @@ describe("gnss-dashboard", () => {
       stream: Readable.from(["<gpx/>"]),
     });
     afterTest(
-      joinShelf({
+      registerLogger({
         label: "logger",
         list: async () => [{ path, format: "gpx", size: 6, modified: 0 }],
         open: async (isWanted) => (isWanted(path) ? track() : undefined),

@@ -9,7 +9,7 @@ const { KEYS, LISTS } = require("../../dist/src/satpulse/keys");
 const { readTuning } = require("../../dist/src/clock/phc/tuning");
 const { CLOCK_SETTINGS } = require("../../dist/src/clock/settings");
 const { readSettings } = require("../../dist/src/common/settings");
-const { readWishes } = require("../../dist/src/configure/desired-settings");
+const { readDesiredSettings } = require("../../dist/src/configure/desired-settings");
 const { scratchDirectory } = require("../support/clean-up");
 const { needProgram } = require("../support/needs");
 
@@ -137,7 +137,7 @@ describe("satpulse.toml", () => {
     const [node, ...others] =
       setUp(`gnss = "GAL"\nfixedPosLLH = [50, 10, 120]\nfixedPosAcc = 0.5\nminElevation = 7.5
       antennaCableLength = 10\nantennaCableDelay = 5\nrtcmOutput = true\nrtcmPreferMSM7 = true\nrtcmBaseID = 0`);
-    assert.deepEqual(readWishes(node.wishes), {
+    assert.deepEqual(readDesiredSettings(node.wishes), {
       rate: 1,
       dynamicModel: "stationary",
       elevationMask: 8,

@@ -3,7 +3,7 @@ const { readSettings } = require("../../dist/src/common/settings");
 const { BoardConfigurator, CONFIG_SETTINGS } = require("../../dist/src/sentiboard/config/configurator");
 const { ConsoleLink } = require("../../dist/src/sentiboard/console/link");
 const { plainText } = require("../../dist/src/sentiboard/console/terminal");
-const { UnaskedOutput } = require("../../dist/src/sentiboard/console/unsolicited-output");
+const { UnsolicitedOutput } = require("../../dist/src/sentiboard/console/unsolicited-output");
 const { SimulatedConsole } = require("../../dist/src/sentiboard/simulator/console");
 const { afterTest } = require("../support/clean-up");
 const { useVirtualTime } = require("../support/virtual-time");
@@ -204,7 +204,7 @@ describe("SentiBoard console", () => {
   it("passes on unasked output in whole lines, and within a bound", async () => {
     const time = useVirtualTime();
     const got = [];
-    const output = new UnaskedOutput((text, dropped) => got.push([text.slice(0, 9), dropped]));
+    const output = new UnsolicitedOutput((text, dropped) => got.push([text.slice(0, 9), dropped]));
     output.add(Buffer.from("one\r\ntw"));
     await time.pass(300);
     output.add(Buffer.from("o\r\n"));

@@ -4,7 +4,7 @@ const { EphemerisStore, encode, solveSnapshot } = require("../../dist/src");
 const { dot, groundDistance, localAxes, toEcef } = require("../../dist/src/fix/geodesy");
 const { utcToGps } = require("../../dist/src/protocol/gps-time");
 const { satelliteState } = require("../../dist/src/orbits/orbit");
-const { sightOf } = require("../../dist/src/snapshot/line-of-sight");
+const { lineOfSight } = require("../../dist/src/snapshot/line-of-sight");
 const { framesNamed, measx, ubx } = require("../support/frames");
 const { capture } = require("../support/needs");
 const { randomNumbers, snapshotCapture, untimed } = require("../support/snapshot-captures");
@@ -119,7 +119,7 @@ for (const [name, median] of [
               const time = utcToGps(fix.utc) / 1000;
               const ephemeris = recording.store.select(signal.gnssId, signal.svId, time);
               if (!ephemeris || signal.dopplerHz / signal.dopplerMS < 4.6) return [];
-              const sight = sightOf(satelliteState(ephemeris, time), toEcef({ ...fix, height: 0 }));
+              const sight = lineOfSight(satelliteState(ephemeris, time), toEcef({ ...fix, height: 0 }));
               const dopplerMS = signal.dopplerMS + speed * dot(sight, localAxes(fix).east);
               return { ...signal, dopplerMS, dopplerHz: dopplerMS * 5.255 };
             }),

@@ -6,7 +6,7 @@ const { latitudeFor } = require("./stream");
 const add = (counts, name, count = 1) => void (counts[name] = (counts[name] ?? 0) + count);
 
 /** What was sent, and what the probe says the nodes made of it. */
-class Ledger {
+class Accounting {
   /** Sent while no port was unplugged and no deploy ran, so that each must arrive. */
   due = { epochs: [], measurements: [] };
   /** Acknowledged: the node called `done` without an error. */
@@ -79,4 +79,4 @@ class Ledger {
   }
 }
 
-module.exports = { Ledger };
+module.exports = { Accounting };

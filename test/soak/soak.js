@@ -5,7 +5,7 @@ const { PACKAGE } = require("../../dist/scripts/project");
 const { startNodeRed } = require("../support/node-red");
 const { pause, until } = require("../support/wait");
 const { soakFlow } = require("./flow");
-const { Ledger } = require("./accounting");
+const { Accounting } = require("./accounting");
 const { Stream } = require("./stream");
 const { startWorld } = require("./world");
 
@@ -16,7 +16,7 @@ const BURST = 50;
 
 /** One run: Node-RED, the world around it, and the record of what happened. */
 class Soak {
-  ledger = new Ledger();
+  accounting = new Accounting();
   log = [];
   events = { full: 0, flows: 0, nodes: 0, outages: 0 };
   #readings = [];
@@ -36,7 +36,7 @@ class Soak {
       if (!line.startsWith("soak ")) return void this.log.push(line);
       const report = JSON.parse(line.slice(5));
       if (report.sample) this.#readings.push(report.sample);
-      else this.ledger.take(report);
+      else this.accounting.take(report);
     };
     this.nodeRed.log.forEach(hear);
     this.nodeRed.lines.add(hear);
@@ -46,12 +46,12 @@ class Soak {
 
   /** Sends epochs that must all arrive, as fast as Node-RED reads them. */
   async feed(count) {
-    const { stream, ledger } = this;
+    const { stream, accounting } = this;
     for (let left = count; left > 0; left -= BURST) {
       const burst = Array.from({ length: Math.min(left, BURST) }, () => {
-        ledger.due.epochs.push(stream.time);
+        accounting.due.epochs.push(stream.time);
         const { bytes, tow } = stream.next();
-        if (tow !== undefined) ledger.due.measurements.push(tow);
+        if (tow !== undefined) accounting.due.measurements.push(tow);
         return bytes;
       });
       await this.#write(Buffer.concat(burst));
@@ -61,15 +61,15 @@ class Soak {
 
   /** Each kind in turn. A partial deploy changes each of our nodes in turn. */
   async redeploy() {
-    const { events, ledger, ours } = this;
+    const { events, accounting, ours } = this;
     const kind = DEPLOY_KINDS[(events.full + events.flows + events.nodes) % DEPLOY_KINDS.length];
     const changed = ours[events[kind]++ % ours.length];
     // Any change will do, as long as no node reads that property.
     changed.soakEdits = (changed.soakEdits ?? 0) + 1;
-    const { starts } = ledger;
+    const { starts } = accounting;
     await this.#whileStreaming(async () => {
       await this.nodeRed.deploy(this.flow, kind);
-      await this.#until("the flows to start", () => ledger.starts > starts);
+      await this.#until("the flows to start", () => accounting.starts > starts);
     });
   }
 
@@ -90,7 +90,7 @@ class Soak {
 
   /** What Node-RED holds, once every link is back and every queue is empty. */
   async sample() {
-    const { worked, owed } = this.ledger;
+    const { worked, owed } = this.accounting;
     const before = { ...worked };
     for (const client of this.clients) client.isServed = false;
     const queue = join(this.nodeRed.userDir, "gnss/cloudlocate/cloudlocate");
@@ -109,21 +109,21 @@ class Soak {
 
   /** Waits for the nodes that work in real time, stops Node-RED and counts. */
   async finish(workedBefore) {
-    const { ledger, world } = this;
+    const { accounting, world } = this;
     // The share's work is seen by its client, at each sample.
     const wired = this.ours.filter(({ id, wires }) => wires && id !== "gnss-share");
-    const idle = () => wired.filter(({ id }) => !(ledger.worked[id] > (workedBefore[id] ?? 0)));
+    const idle = () => wired.filter(({ id }) => !(accounting.worked[id] > (workedBefore[id] ?? 0)));
     await until(() => idle().length === 0, 30_000).catch(() => {});
     // clock-discipline rightly gives no samples on a host that stalls, so this is told but not judged.
     const [[, , , , , reach]] = await world.chronyd.chronyc("sources");
     await this.nodeRed.stop();
     return {
-      balance: ledger.balance(world.tracks, world.openLog.text("SOAK.TXT") ?? ""),
-      wrongAnswers: ledger.wrongAnswers,
-      timedOut: ledger.reported.size,
+      balance: accounting.balance(world.tracks, world.openLog.text("SOAK.TXT") ?? ""),
+      wrongAnswers: accounting.wrongAnswers,
+      timedOut: accounting.reported.size,
       idle: idle().map(({ id }) => id),
       isChronydFed: reach !== "0",
-      errors: ledger.errors,
+      errors: accounting.errors,
       log: this.log,
       events: { ...this.events, epochs: this.stream.count, noiseBursts: this.stream.noiseBursts },
     };
@@ -145,7 +145,7 @@ class Soak {
   /** Until an epoch that is sent from now on has been logged. */
   #catchUp() {
     const { time } = this.stream;
-    return this.#trickleUntil("a new point", () => this.ledger.points.receiver.at(-1) >= time);
+    return this.#trickleUntil("a new point", () => this.accounting.points.receiver.at(-1) >= time);
   }
 
   #trickleUntil(what, isMet) {
@@ -167,7 +167,7 @@ class Soak {
   async #until(what, probe) {
     const result = await until(() => this.nodeRed.hasExited || probe(), PATIENCE_MS).catch((cause) => {
       const state = [
-        `Inputs without done: ${JSON.stringify(this.ledger.owed)}`,
+        `Inputs without done: ${JSON.stringify(this.accounting.owed)}`,
         ...this.log.slice(-15),
         `chronyd said: ${this.world.chronyd.output}`,
       ].join("\n");
@@ -202,7 +202,7 @@ async function soak(
       const deploys = share(phaseRedeploys, legs, leg);
       const part = (index) => share(share(phaseEpochs, legs, leg), deploys + 1, index);
       if (leg % outageEvery === 0) {
-        workedBefore = { ...run.ledger.worked };
+        workedBefore = { ...run.accounting.worked };
         await run.outage(part(deploys));
       } else await run.feed(part(deploys));
       for (let index = 0; index < deploys; index++) {
@@ -210,7 +210,7 @@ async function soak(
         await run.feed(part(index));
       }
       phases[phase].push(await run.sample());
-      progress(phase, run.ledger.due.epochs.length, phases[phase].at(-1));
+      progress(phase, run.accounting.due.epochs.length, phases[phase].at(-1));
     }
   }
   return { phases, ...(await run.finish(workedBefore)) };

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { scratchDirectory } = require("../support/clean-up");
-const { Ledger } = require("./accounting");
+const { Accounting } = require("./accounting");
 const { soak } = require("./soak");
 const { latitudeFor } = require("./stream");
 const { ALLOWED_RISE, faultsOf } = require("./verdict");
@@ -31,15 +31,15 @@ describe("the soak", () => {
   }
 
   it("fails on what was acknowledged and is not at the far end", () => {
-    const [tracks, ledger] = [scratchDirectory(), new Ledger()];
+    const [tracks, accounting] = [scratchDirectory(), new Accounting()];
     writeFileSync(join(tracks, "receiver_1.gpx"), "<trkpt><time>1970-01-01T00:00:01Z</time></trkpt>");
     const facts = [1000, 2000].flatMap((id) => [
       ["point", "receiver", id],
       ["measurement", id],
       ["line", `${id}\n`],
     ]);
-    ledger.take({ facts: [...facts, ["answered", 1000, latitudeFor(1000)]] });
-    const faults = faultsOf({ ...sound, balance: ledger.balance(tracks, "1000\n") });
+    accounting.take({ facts: [...facts, ["answered", 1000, latitudeFor(1000)]] });
+    const faults = faultsOf({ ...sound, balance: accounting.balance(tracks, "1000\n") });
     assert.deepEqual(
       faults.filter((fault) => fault.startsWith("lost")),
       [

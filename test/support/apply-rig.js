@@ -1,5 +1,5 @@
 const { apply } = require("../../dist/src/configure/apply");
-const { readWishes } = require("../../dist/src/configure/desired-settings");
+const { readDesiredSettings } = require("../../dist/src/configure/desired-settings");
 const { identifiedRig } = require("./serial-receiver");
 
 /** A poll of the older messages names at most a port, a pulse or a message. */
@@ -13,7 +13,7 @@ async function applyRig(test, model, options = {}) {
   const rig = await identifiedRig(test, model, options);
   const { target } = rig;
   return Object.assign(rig, {
-    apply: (wishes, applyOptions) => apply(target, readWishes(wishes), applyOptions),
+    apply: (wishes, applyOptions) => apply(target, readDesiredSettings(wishes), applyOptions),
     writes: () => rig.received.splice(0).filter(isSetting),
     behaviour: () => rig.device.behaviour(),
   });

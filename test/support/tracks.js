@@ -29,7 +29,7 @@ function loggerIn(home, options, events) {
   const logger = new TrackLogger(
     {
       directory: join(home, "tracks"),
-      ledgerPath: join(home, "files.jsonl"),
+      indexPath: join(home, "files.jsonl"),
       format: "gpx",
       template: "{name}_{date}_{time}",
       timeZone: "utc",

@@ -3,7 +3,7 @@ const fs = require("node:fs");
 const { basename, join } = require("node:path");
 const { text } = require("node:stream/consumers");
 const { fileTemplate } = require("../../dist/src/track/file-name");
-const { joinShelf, listTracks, openTrack } = require("../../dist/src/track/registry");
+const { registerLogger, listTracks, openTrack } = require("../../dist/src/track/registry");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { nmea, splitFrames } = require("../support/frames");
 const { filesIn, indicesIn, loggerIn, range, ride, segmentsIn, START } = require("../support/tracks");
@@ -123,7 +123,7 @@ describe("TrackLogger", () => {
     fs.mkdirSync(tracks);
     fs.writeFileSync(join(tracks, "ride.gpx"), "mine");
     await Promise.all(
-      ["a", "b"].map((id, index) => logAll([ride(index)], { template: "ride", ledgerPath: join(home, id) })),
+      ["a", "b"].map((id, index) => logAll([ride(index)], { template: "ride", indexPath: join(home, id) })),
     );
     assert.equal(fs.readFileSync(join(tracks, "ride.gpx"), "utf8"), "mine");
     assert.deepEqual(
@@ -146,15 +146,15 @@ describe("TrackLogger", () => {
 
   it("deletes only its own unchanged files, oldest first, across restarts", async () => {
     const files = await logAll(rides(range(5)), { maxFileBytes: 1 });
-    const stranger = join(tracks, "bike_2020-01-01_000000.gpx");
-    fs.copyFileSync(files[0].path, stranger);
+    const unknownSetting = join(tracks, "bike_2020-01-01_000000.gpx");
+    fs.copyFileSync(files[0].path, unknownSetting);
     fs.appendFileSync(files[0].path, "<!-- keep -->");
     await logAll([], { keepBytes: 2.5 * files[1].size });
-    assert.deepEqual(filesIn(tracks), [stranger, files[0].path, files[3].path, files[4].path]);
+    assert.deepEqual(filesIn(tracks), [unknownSetting, files[0].path, files[3].path, files[4].path]);
     await logAll([], { keepMs: 86_400_000 });
     assert.equal(filesIn(tracks).length, 4);
     await logAll([], { keepMs: -Infinity });
-    assert.deepEqual(filesIn(tracks), [stranger, files[0].path]);
+    assert.deepEqual(filesIn(tracks), [unknownSetting, files[0].path]);
   });
 
   it("goes on in a new file when its file is taken away", async () => {
@@ -193,11 +193,11 @@ describe("TrackLogger", () => {
     assert.equal(fs.readFileSync(record, "utf8"), '{"version":2}');
   });
 
-  it("shelves its own files only, and serves a growing one whole", async () => {
+  it("lists its own files only, and serves a growing one whole", async () => {
     const [old] = await logAll([ride(0)]);
     fs.writeFileSync(join(tracks, "stranger.gpx"), "");
     const logger = loggerIn(home, { format: "geojson" });
-    const leave = joinShelf(logger.shelved("rides"));
+    const leave = registerLogger(logger.registered("rides"));
     afterTest(() => (leave(), logger.close()));
     logger.log(rides([1, 2]));
     await logger.flush();

@@ -7,7 +7,7 @@ import { UNITS_PER_PPB } from "./layouts";
 import { LockState } from "./lock-state";
 import { HANDOVER_S, PulsePairing, type Pair } from "./pulse-pairing";
 import { PHC_REASONS } from "./reasons";
-import { Tracker } from "./offset-estimator";
+import { OffsetEstimator } from "./offset-estimator";
 import type { Tuning } from "./tuning";
 import { utcSample } from "./utc-sample";
 
@@ -35,7 +35,7 @@ const clamp = (value: number, limit: number): number => Math.max(-limit, Math.mi
 /** Every decision about one opened hardware clock. It does no I/O; times are monotonic seconds. */
 export class PhcController {
   private readonly pairing: PulsePairing;
-  private readonly tracker: Tracker;
+  private readonly estimator: OffsetEstimator;
   private readonly lock: LockState;
   /** Absent at first and after a step. */
   private clocks?: Comparison & { at: number; within: number };
@@ -54,7 +54,7 @@ export class PhcController {
     now: number,
   ) {
     this.pairing = new PulsePairing(tuning, settings.pulseWidth);
-    this.tracker = new Tracker(tuning, settings.pulseLatency, device.ppb);
+    this.estimator = new OffsetEstimator(tuning, settings.pulseLatency, device.ppb);
     this.lock = new LockState({ ...settings, stableWindow: tuning.stableWindow });
     this.deafUntil = now + HANDOVER_S;
   }
@@ -90,7 +90,7 @@ export class PhcController {
         this.trouble = PHC_REASONS.PHC_JUMPED;
       }
     }
-    if (!this.clocks) this.tracker.restart(comparison.phcNs);
+    if (!this.clocks) this.estimator.restart(comparison.phcNs);
     this.clocks = { ...comparison, at, within };
     const { errorEstimate } = this.report(to);
     if (errorEstimate === undefined || !this.lastMark) return undefined;
@@ -101,17 +101,17 @@ export class PhcController {
   decide(now: number): Adjustment | undefined {
     const { clocks } = this;
     if (!clocks) return undefined;
-    const next = () => this.pairing.take(now, clocks, (second) => this.tracker.expect(second));
+    const next = () => this.pairing.take(now, clocks, (second) => this.estimator.expect(second));
     for (let pair = next(); pair; pair = next()) {
       this.last.pair = now;
-      const outcome = this.tracker.add(pair);
+      const outcome = this.estimator.add(pair);
       if (outcome === undefined) continue;
       const verdict = outcome === "used" ? "used" : this.adopt(outcome, pair, now);
       if (verdict === "refused") continue;
       if (verdict !== "used") return verdict;
       this.last.used = now;
       this.trouble = undefined;
-      this.lock.pulse(Math.abs(this.estimate(now)?.offsetNs ?? 0) + this.tracker.marginNs);
+      this.lock.pulse(Math.abs(this.estimate(now)?.offsetNs ?? 0) + this.estimator.marginNs);
     }
     // An offset is slewed away in a second, so without a new pulse the slew must still be ended.
     if (this.last.used < now && now - this.steeredAt < 1.1) return undefined;
@@ -122,7 +122,7 @@ export class PhcController {
   adjusted({ ppb, stepNs }: Adjustment, [from, to]: Span): void {
     const { clocks } = this;
     if (!clocks) return;
-    this.tracker.steered(this.phcAt(clocks, (from + to) / 2), ppb, (to - from) / 2 + clocks.within);
+    this.estimator.steered(this.phcAt(clocks, (from + to) / 2), ppb, (to - from) / 2 + clocks.within);
     this.steeredAt = to;
     if (stepNs === undefined) return;
     this.forget(to);
@@ -140,9 +140,9 @@ export class PhcController {
     const estimate = this.estimate(now);
     // After a step, a whole window of pulses passes before one is used.
     const patience = this.tuning.badSampleLimit + 1.5 + (this.hasJustStepped ? this.tuning.pulseWindow : 0);
-    const isFed = now - this.last.used <= patience && !this.tracker.hasOutlierRun;
+    const isFed = now - this.last.used <= patience && !this.estimator.hasOutlierRun;
     const state = this.lock.judge(estimate?.boundNs, isFed);
-    const { measuredNs } = this.tracker;
+    const { measuredNs } = this.estimator;
     return known({
       state,
       offset: isFed && measuredNs !== undefined ? -measuredNs / 1e9 : undefined,
@@ -160,13 +160,13 @@ export class PhcController {
     if (this.trouble) return this.trouble;
     if (isFed) return this.lock.isStuck ? PHC_REASONS.PHC_INACCURATE : PHC_REASONS.CONVERGING;
     if (now - Math.max(this.last.pair, this.deafUntil) > ABSENT_S) return PHC_REASONS.PULSES_UNPAIRED;
-    return PHC_REASONS[this.tracker.acquisition.obstacle ?? "CONVERGING"];
+    return PHC_REASONS[this.estimator.acquisition.obstacle ?? "CONVERGING"];
   }
 
   /** Pulses agree on a line that the servo is not on: slew to it, step to it, or refuse it. */
   private adopt(line: Line, pair: Pair, now: number): "used" | "refused" | Adjustment {
     const { stepThreshold, driftRateLimit, persistThreshold } = this.tuning;
-    const offsetNs = this.tracker.offsetOn(line, pair.phcNs);
+    const offsetNs = this.estimator.offsetOn(line, pair.phcNs);
     const sizeNs = Math.abs(Number(offsetNs));
     const isTracking = this.estimate(now) !== undefined;
     const isProven = isTracking && this.lock.lockedPulses >= persistThreshold && driftRateLimit > 0;
@@ -179,10 +179,13 @@ export class PhcController {
     if (sizeNs > Math.max(stepThreshold, Math.min(tolerated, MAX_STEP_LOSS_NS))) {
       const phcNs = this.clocks ? this.phcAt(this.clocks, now) : pair.phcNs;
       const gainedNs = BigInt(Math.round((line.ppb * Number(phcNs - pair.phcNs)) / 1e9));
-      return { ppb: this.adjustmentFor(line.ppb, 0), stepNs: -this.tracker.offsetOn(line, phcNs) - gainedNs };
+      return {
+        ppb: this.adjustmentFor(line.ppb, 0),
+        stepNs: -this.estimator.offsetOn(line, phcNs) - gainedNs,
+      };
     }
     this.hasJustStepped = false;
-    this.tracker.follow(line);
+    this.estimator.follow(line);
     return "used";
   }
 
@@ -199,8 +202,8 @@ export class PhcController {
     return Math.trunc(ppb * UNITS_PER_PPB) / UNITS_PER_PPB;
   }
 
-  private estimate(now: number): ReturnType<Tracker["estimate"]> {
-    return this.clocks && this.tracker.estimate(this.phcAt(this.clocks, now));
+  private estimate(now: number): ReturnType<OffsetEstimator["estimate"]> {
+    return this.clocks && this.estimator.estimate(this.phcAt(this.clocks, now));
   }
 
   private phcAt(clocks: { phcNs: bigint; at: number }, now: number): bigint {

@@ -16,7 +16,7 @@ const OUTLIER_RUN = 3;
 const SHORT_TERM_S = 2;
 
 /** Knows how far off the clock is and how sure that is, from numbered pulses and the steering done. */
-export class Tracker {
+export class OffsetEstimator {
   private log: SteeringLog;
   private servo?: PiServo;
   private readonly wander = new Wander();

@@ -8,7 +8,7 @@ const LEAST_SCATTER_NS = 1;
 /** A handful of pulses may lie on a line by luck too. */
 const LEAST_FIRST_SCATTER_NS = 8;
 
-interface Rung {
+interface GainStep {
   kp: number;
   ki: number;
   phaseNs: number;
@@ -23,8 +23,8 @@ interface Rung {
  * ladder of ever narrower gains can run side by side, and the rung that has predicted best steers.
  */
 export class PiServo {
-  private readonly rungs: Rung[];
-  private best: Rung;
+  private readonly rungs: GainStep[];
+  private best: GainStep;
   private scored = 1;
   private pulses: number;
   /** Of the latest pulse, in TAI. */
@@ -92,7 +92,7 @@ export class PiServo {
   }
 
   /** No narrower than a least-squares line through the pulses so far. */
-  private gainsOf({ kp, ki }: Rung): { kp: number; ki: number } {
+  private gainsOf({ kp, ki }: GainStep): { kp: number; ki: number } {
     const n = this.pulses;
     return { kp: Math.max(kp, (4 * n - 2) / (n * (n + 1))), ki: Math.max(ki, 6 / (n * (n + 1))) };
   }

@@ -8,8 +8,8 @@ import { EpochFinder, type Epoch } from "./epoch-finder";
 import { readLeapSetting } from "./leap-setting";
 import { Leaps, type Second } from "./leaps";
 import { TIME_REASONS } from "./reasons";
-import { statementOf, taiOf, type StatedTime } from "./reported-time";
-import { Trust } from "./validity";
+import { reportedTimeOf, taiOf, type StatedTime } from "./reported-time";
+import { TimeValidity } from "./validity";
 
 export interface GateOutput {
   mark(mark: TimeMark): void;
@@ -33,7 +33,7 @@ const PACE_REASONS = {
 /** Turns one receiver's frames into the seconds that can be trusted, and says why when there are none. */
 export class TimeGate {
   private readonly epochs = new EpochFinder();
-  private readonly trust = new Trust();
+  private readonly trust = new TimeValidity();
   private readonly cadence = new Cadence();
   private readonly leaps: Leaps;
   private lastFrameAt?: number;
@@ -61,7 +61,7 @@ export class TimeGate {
     this.lastFrameAt = receivedAt;
     this.isRefused = !live && !this.settings.allowNotLive;
     if (this.isRefused) return;
-    const statement = statementOf(frame);
+    const statement = reportedTimeOf(frame);
     const epoch = this.epochs.push(frame, receivedAt, this.elapsed, statement?.time !== undefined);
     if (frame.name === "TIM-TP") this.correctNextPulse(frame);
     if (!statement) return;

@@ -1,7 +1,7 @@
 import { leapSecondsAt } from "../../protocol/gps-time";
 import type { TimeMark } from "../reference";
 import { startsMonth, type LeapEvent } from "./leap-setting";
-import { DAY_S, TAI_MINUS_GPS, type StatedTime, type Statement } from "./reported-time";
+import { DAY_S, TAI_MINUS_GPS, type StatedTime, type ReportedTime } from "./reported-time";
 
 export type Second = Pick<TimeMark, "utcSeconds" | "isLeapSecond" | "taiMinusUtc" | "leap">;
 
@@ -20,11 +20,11 @@ export class Leaps {
   private announced?: LeapEvent;
   private stated?: { taiMinusUtc: number; at: number };
   /** Held until there is a trusted time to relate it to. */
-  private news: Pick<Statement, "leap" | "taiMinusUtc"> = {};
+  private news: Pick<ReportedTime, "leap" | "taiMinusUtc"> = {};
 
   constructor(private readonly configured?: LeapEvent) {}
 
-  hear({ leap, taiMinusUtc }: Statement): void {
+  hear({ leap, taiMinusUtc }: ReportedTime): void {
     this.news = { leap: leap ?? this.news.leap, taiMinusUtc: taiMinusUtc ?? this.news.taiMinusUtc };
   }
 

@@ -34,7 +34,7 @@ export interface StatedTime {
 }
 
 /** What one message says about time. What it does not say is undefined. */
-export interface Statement {
+export interface ReportedTime {
   /** Null from a time message that has no valid time. */
   time?: StatedTime | null;
   hasFix?: boolean;
@@ -69,7 +69,7 @@ function fromText(date: string | undefined, time: string | undefined): StatedTim
 /** Dead reckoning alone does not keep time. */
 const isFix = (type: number, isOk: boolean): boolean => isOk && type >= 2 && type <= 5;
 
-const READERS: Record<string, ((frame: Frame) => Statement | undefined) | undefined> = {
+const READERS: Record<string, ((frame: Frame) => ReportedTime | undefined) | undefined> = {
   "NAV-PVT"(frame) {
     const pvt = readUbx(frame, "NAV-PVT");
     if (!pvt) return undefined;
@@ -162,6 +162,6 @@ const READERS: Record<string, ((frame: Frame) => Statement | undefined) | undefi
   },
 };
 
-export function statementOf(frame: Frame): Statement | undefined {
+export function reportedTimeOf(frame: Frame): ReportedTime | undefined {
   return Object.hasOwn(READERS, frame.name) ? READERS[frame.name]?.(frame) : undefined;
 }

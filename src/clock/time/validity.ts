@@ -3,7 +3,7 @@ import type { Reason } from "../reference";
 import { startsMonth } from "./leap-setting";
 import { tabledTaiMinusUtc } from "./leaps";
 import { TIME_REASONS } from "./reasons";
-import { DAY_S, WEEK_S, type StatedTime, type Statement } from "./reported-time";
+import { DAY_S, WEEK_S, type StatedTime, type ReportedTime } from "./reported-time";
 
 const ROLLOVER_S = 1024 * WEEK_S;
 const ROLLOVER_TOLERANCE_S = 14 * DAY_S;
@@ -19,14 +19,14 @@ const DOUBT_LASTS_MS = 15 * 60_000;
 const FRESH_DOUBT_MS = 2500;
 
 /** Weighs what all the messages say about the fix and the leap count. Times are of a clock never stepped. */
-export class Trust {
+export class TimeValidity {
   private fix?: { isGood: boolean; at: number };
   /** When each message last called UTC unresolved. */
   private readonly doubts = new Map<string, { at: number; isUbx: boolean }>();
   /** Whether any message has vouched for the leap count. */
   isLeapCountChecked = false;
 
-  hear({ name, protocol }: Frame, { hasFix, isResolved }: Statement, now: number): void {
+  hear({ name, protocol }: Frame, { hasFix, isResolved }: ReportedTime, now: number): void {
     if (hasFix !== undefined) this.fix = { isGood: hasFix, at: now };
     if (isResolved === false) this.doubts.set(name, { at: now, isUbx: protocol === "ubx" });
     if (isResolved !== undefined) this.isLeapCountChecked = isResolved;

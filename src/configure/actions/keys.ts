@@ -12,7 +12,7 @@ import {
   type Layer,
 } from "../key-store";
 import type { Target } from "../target";
-import { noVerdict } from "../command-outcome";
+import { noReply } from "../command-outcome";
 import { readKeyIds, readKeyValues } from "./key-names";
 import {
   notHeld,
@@ -84,7 +84,7 @@ async function sendBlind({ receiver }: Target, frames: Buffer[]): Promise<void> 
         "REFUSED",
         "The receiver refused the keys. Check their values; nothing was changed.",
       );
-    if (result === "link-down" && frame !== frames.at(-1)) throw noVerdict(result, "the change of keys");
+    if (result === "link-down" && frame !== frames.at(-1)) throw noReply(result, "the change of keys");
   }
 }
 

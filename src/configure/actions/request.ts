@@ -36,8 +36,9 @@ export function readLayers<L extends ReadableLayer>(
 ): L[] {
   const listed = isRecord(given) ? Object.keys(given).filter((name) => given[name]) : given;
   const names = words()(listed, "layers").map((name) => name.toLowerCase());
-  const stranger = names.find((name) => !allowed.some((layer) => layer === name));
-  if (stranger !== undefined) throw badSetting("layers", stranger, `any of ${allowed.join(", ")}`);
+  const unknownSetting = names.find((name) => !allowed.some((layer) => layer === name));
+  if (unknownSetting !== undefined)
+    throw badSetting("layers", unknownSetting, `any of ${allowed.join(", ")}`);
   return names.length > 0 ? allowed.filter((layer) => names.includes(layer)) : fallback;
 }
 

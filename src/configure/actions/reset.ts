@@ -7,7 +7,7 @@ import { VERSION_POLL } from "../../receiver/commands";
 import { BAUD_RATES } from "../../receiver/link-watch";
 import { baudObstacle, isOnUart } from "../baud-change";
 import type { Target } from "../target";
-import { verdictOf } from "../command-outcome";
+import { replyTo } from "../command-outcome";
 import { STORED_LAYERS } from "./layers";
 import { dryRunOf, type Action, type DryRun } from "./request";
 import { storageFrame, store } from "./save";
@@ -80,7 +80,7 @@ export const reset: Action<ResetResult | DryRun> = ({ payload, dryRun, force }) 
     const uartBaud = () => (isOnUart(target) ? receiver.baud : undefined);
     const before = uartBaud();
     if (isFactory) await clearStored(target, force);
-    await verdictOf(receiver, { frame, expect: "none" }, "the reset");
+    await replyTo(receiver, { frame, expect: "none" }, "the reset");
     const rates = isFactory && before !== undefined ? [...new Set([before, ...FACTORY_RATES])] : [];
     if (await comesBack(target, rates)) return known({ reset: kind, baud: uartBaud() });
     throw new GnssError(

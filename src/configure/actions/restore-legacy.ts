@@ -3,7 +3,7 @@ import { ubxPayload } from "../../protocol/ubx/frame";
 import { PORTS } from "../../protocol/ubx/keys/message-rates";
 import { changeBaud, isOnUart } from "../baud-change";
 import type { Target } from "../target";
-import { verdictOf } from "../command-outcome";
+import { replyTo } from "../command-outcome";
 import { asCommand, readSetting } from "./legacy-settings";
 import { ownPort } from "./own-port";
 import { CUTS_LINK, refused, type Verdict } from "./restore-keys";
@@ -58,7 +58,7 @@ export async function restoreSetting(target: Target, given: Frame): Promise<Verd
       return reason ? refused(reason) : { result: "restored" };
     }
   }
-  const { result } = await verdictOf(
+  const { result } = await replyTo(
     target.receiver,
     { frame: setting.raw, expect: "ack", retries: 2 },
     `the restoring of ${setting.name}`,

@@ -32,12 +32,12 @@ export interface RestoreResult extends Record<Verdict["result"], number> {
 function checkFit(lines: FileLine[], identity: Identity): void {
   const describe = ({ model, firmware }: Identity): string => `${model} with firmware ${firmware}`;
   const sources = lines.flatMap(({ frame }) => readUbx(frame, "MON-VER") ?? []).map(describeVersion);
-  const stranger = sources.find(
+  const unknownSetting = sources.find(
     (source) => describe(source) !== describe(identity) || source.hardware !== identity.hardware,
   );
-  if (sources.length > 0 && !stranger) return;
-  const origin = stranger
-    ? `is from ${describe(stranger)}`
+  if (sources.length > 0 && !unknownSetting) return;
+  const origin = unknownSetting
+    ? `is from ${describe(unknownSetting)}`
     : "has no MON-VER line to say which receiver it is from";
   throw new GnssError(
     "WRONG_RECEIVER",

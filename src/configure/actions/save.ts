@@ -2,7 +2,7 @@ import { GnssError } from "../../common/errors";
 import { encodeUbx } from "../../protocol/ubx/encode";
 import { FLASH_TIMEOUT_MS, keyName } from "../key-store";
 import type { Target } from "../target";
-import { verdictOf } from "../command-outcome";
+import { replyTo } from "../command-outcome";
 import { readLayer, STORED_LAYERS, StoredConfiguration, type StoredLayer } from "./layers";
 import { dryRunOf, listOf, readLayers, type Action, type DryRun } from "./request";
 
@@ -39,7 +39,7 @@ export async function store(
   layers: readonly StoredLayer[],
 ): Promise<boolean> {
   const frame = storageFrame(mask, layers);
-  const { result } = await verdictOf(
+  const { result } = await replyTo(
     receiver,
     {
       frame,

@@ -4,7 +4,7 @@ import type { Frame } from "../../protocol/frame";
 import { CFG_CLASS } from "../../protocol/ubx/frame";
 import { type Command } from "../../receiver/commands";
 import type { Target } from "../target";
-import { verdictOf } from "../command-outcome";
+import { replyTo } from "../command-outcome";
 import { readCommand } from "./command-text";
 import { answersPoll, describeAnswer, isPoll, type Answer } from "./poll";
 import { dryRunOf, type Action, type DryRun } from "./request";
@@ -30,7 +30,7 @@ export const send: Action<SendResult | DryRun, Pick<Target, "receiver">> = ({ pa
   const { name, raw } = frame;
   return async ({ receiver }) => {
     if (dryRun) return dryRunOf([raw]);
-    const { result, answer } = await verdictOf(
+    const { result, answer } = await replyTo(
       receiver,
       {
         frame: raw,

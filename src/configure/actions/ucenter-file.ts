@@ -72,8 +72,9 @@ function readLine(content: string, line: number): FileLine {
     throw bad(
       `is ${quote(content)}, not a message such as "CFG-RATE - 06 08 06 00 …". Give the file's text as u-center's "GNSS to file" writes it, and start a comment with #`,
     );
-  const stranger = words.find((word) => !/^[0-9a-f]{2}$/i.test(word));
-  if (stranger !== undefined) throw bad(`has ${quote(stranger)} where two hex digits belong. Correct it`);
+  const unknownSetting = words.find((word) => !/^[0-9a-f]{2}$/i.test(word));
+  if (unknownSetting !== undefined)
+    throw bad(`has ${quote(unknownSetting)} where two hex digits belong. Correct it`);
   const bytes = Buffer.from(words.join(""), "hex");
   const [stated, payload] = [bytes.readUInt16LE(2), bytes.subarray(4)];
   if (stated !== payload.length)

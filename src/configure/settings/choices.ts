@@ -1,4 +1,4 @@
-/** The words that wishes use, with the receiver's numbers for them. */
+/** The names that users choose from, with the receiver's numbers for them. */
 
 export const DYNAMIC_MODELS = {
   portable: 0,

@@ -8,7 +8,7 @@ import { keyIdOf } from "../../protocol/ubx/keys/keys";
 import type { Port } from "../../protocol/ubx/keys/message-rates";
 import { readKeys, valsetFrames, type KeyPair } from "../key-store";
 import type { Target } from "../target";
-import { verdictOf } from "../command-outcome";
+import { replyTo } from "../command-outcome";
 import { Refusal } from "./setting";
 
 /** One command, with what the receiver will hold after it. */
@@ -22,20 +22,20 @@ export interface Change {
 /** By key name. Flags are 0 and 1. */
 export type KeyNumbers = Record<string, number | undefined>;
 
-class Holdings {
+class SettingValues {
   /** Undefined for what the receiver does not have. */
   readonly keys = new Map<number, Buffer | undefined>();
   readonly answers = new Map<string, Buffer | undefined>();
   readonly wholeGroups = new Set<number>();
 }
 
-/** The receiver's RAM settings, each read once, with the changes of a rehearsal laid over them. */
-export class View {
-  private readonly assumed = new Holdings();
+/** The receiver's RAM settings, each read once, with the changes of a dry run laid over them. */
+export class CurrentSettings {
+  private readonly assumed = new SettingValues();
 
   constructor(
     readonly target: Target,
-    private readonly held = new Holdings(),
+    private readonly held = new SettingValues(),
   ) {}
 
   get hasKeys(): boolean {
@@ -57,8 +57,8 @@ export class View {
   }
 
   /** A view for trying changes out, which shares what this one has read. */
-  rehearsal(): View {
-    return new View(this.target, this.held);
+  forDryRun(): CurrentSettings {
+    return new CurrentSettings(this.target, this.held);
   }
 
   assume({ keys = [], message }: Change): void {
@@ -142,7 +142,7 @@ export class View {
     const poll = [name, ...selector].join();
     if (!this.held.answers.has(poll)) {
       const [, , classId, id] = encodeUbx(name);
-      const { answer } = await verdictOf(
+      const { answer } = await replyTo(
         this.target.receiver,
         {
           frame: buildUbx(classId, id, Buffer.from(selector)),

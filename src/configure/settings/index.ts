@@ -1,4 +1,4 @@
-import type { Wishes } from "../desired-settings";
+import type { DesiredSettings } from "../desired-settings";
 import { baudSettings, protocolSettings } from "./link-settings";
 import { messageSettings } from "./messages";
 import { navigationSettings, rateSettings } from "./navigation";
@@ -7,19 +7,19 @@ import { STAGES, type Setting } from "./setting";
 import { systemSettings } from "./systems";
 import { timeModeSettings } from "./time-mode";
 import { timePulseSettings } from "./time-pulse";
-import type { View } from "./current-settings";
+import type { CurrentSettings } from "./current-settings";
 
-/** The steps towards the wishes, in the order in which to take them. */
-export async function settingsFor(wishes: Wishes, view: View): Promise<Setting[]> {
+/** The steps towards the desired settings, in the order in which to take them. */
+export async function settingsFor(desired: DesiredSettings, view: CurrentSettings): Promise<Setting[]> {
   return [
-    ...(await baudSettings(wishes, view)),
-    ...systemSettings(wishes),
-    ...navigationSettings(wishes),
-    ...timePulseSettings(wishes),
-    ...timeModeSettings(wishes),
-    ...protocolSettings(wishes, view),
-    ...(await rateSettings(wishes, view)),
-    ...rtcmSettings(wishes),
-    ...messageSettings(wishes, view),
+    ...(await baudSettings(desired, view)),
+    ...systemSettings(desired),
+    ...navigationSettings(desired),
+    ...timePulseSettings(desired),
+    ...timeModeSettings(desired),
+    ...protocolSettings(desired, view),
+    ...(await rateSettings(desired, view)),
+    ...rtcmSettings(desired),
+    ...messageSettings(desired, view),
   ].sort((a, b) => STAGES.indexOf(a.stage) - STAGES.indexOf(b.stage));
 }

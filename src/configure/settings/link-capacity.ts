@@ -7,7 +7,7 @@ import { messageRate } from "./messages";
 import { readPeriodMs } from "./navigation";
 import { readBaud, readProtocols } from "./ports";
 import { readSystems } from "./systems";
-import type { View } from "./current-settings";
+import type { CurrentSettings } from "./current-settings";
 import { MAIN_SYSTEMS, type Protocol } from "./choices";
 import { outputMessage } from "./readers";
 
@@ -75,9 +75,9 @@ function messageBytes(name: string, { systems, bands }: Sky): number {
   return UBX_FRAMING_BYTES + fixedSizeOf(fields) + entries * entryBytes;
 }
 
-async function messagesOn(view: View, wished: string[]): Promise<[name: string, rate: number][]> {
+async function messagesOn(view: CurrentSettings, wanted: string[]): Promise<[name: string, rate: number][]> {
   const usual = WORTH_A_POLL.flatMap(([first, names]) => (view.protocolVersion >= first ? names : []));
-  const names = [...new Set([...(view.hasKeys ? outputMessageNames() : usual), ...wished])];
+  const names = [...new Set([...(view.hasKeys ? outputMessageNames() : usual), ...wanted])];
   if (view.hasKeys)
     await view.keysOfGroup(names.flatMap((name) => rateKeyOf(outputMessage(name), view.port) ?? []));
   const on: [string, number][] = [];
@@ -89,7 +89,7 @@ async function messagesOn(view: View, wished: string[]): Promise<[name: string, 
 }
 
 /** A warning if the UART in use cannot carry what `view` has switched on. */
-export async function overload(view: View, wished: string[]): Promise<string | undefined> {
+export async function overload(view: CurrentSettings, wanted: string[]): Promise<string | undefined> {
   const { receiver, identity } = view.target;
   if (!isOnUart(view.target) || receiver.options.transport.kind === "simulator") return undefined;
   const baud = await readBaud(view, view.port);
@@ -100,7 +100,7 @@ export async function overload(view: View, wished: string[]): Promise<string | u
     bands: /-(F9|F10|X20)/.test(identity.model) ? 2 : 1,
   };
   const epochsPerSecond = 1000 / (await readPeriodMs(view));
-  const loads = (await messagesOn(view, wished))
+  const loads = (await messagesOn(view, wanted))
     .filter(([name]) => output[protocolOf(name)])
     .map(([name, rate]) => ({ name, bytes: (messageBytes(name, sky) * epochsPerSecond) / rate }))
     .sort((a, b) => b.bytes - a.bytes);
@@ -115,11 +115,11 @@ export async function overload(view: View, wished: string[]): Promise<string | u
   );
 }
 
-/** A warning for wished messages whose protocol the port does not send. */
-export async function unheard(view: View, wished: string[]): Promise<string | undefined> {
-  if (wished.length === 0) return undefined;
+/** A warning for wanted messages whose protocol the port does not send. */
+export async function unheard(view: CurrentSettings, wanted: string[]): Promise<string | undefined> {
+  if (wanted.length === 0) return undefined;
   const output = await readProtocols(view, view.port, "out");
-  const lost = wished.filter((name) => output[protocolOf(name)] === false);
+  const lost = wanted.filter((name) => output[protocolOf(name)] === false);
   if (lost.length === 0) return undefined;
   const protocols = [...new Set(lost.map(protocolOf))].join(" and ");
   return `${lost.join(", ")} will not arrive while ${view.port} sends no ${protocols}. Add that to "protocols.out".`;

@@ -1,6 +1,6 @@
 import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
 import { baudObstacle, changeBaud, uartOf } from "../baud-change";
-import type { PortProtocols, Wishes } from "../desired-settings";
+import type { PortProtocols, DesiredSettings } from "../desired-settings";
 import { usualMessages } from "./messages";
 import {
   protocolsFor,
@@ -12,10 +12,10 @@ import {
   type Switches,
 } from "./ports";
 import { Refusal, type Setting } from "./setting";
-import type { View } from "./current-settings";
+import type { CurrentSettings } from "./current-settings";
 import type { Protocol } from "./choices";
 
-export async function baudSettings({ baud }: Wishes, actual: View): Promise<Setting[]> {
+export async function baudSettings({ baud }: DesiredSettings, actual: CurrentSettings): Promise<Setting[]> {
   if (baud === undefined) return [];
   const { target } = actual;
   const uart = uartOf(target);
@@ -41,8 +41,8 @@ export async function baudSettings({ baud }: Wishes, actual: View): Promise<Sett
   return [setting];
 }
 
-/** What is wished of the output of the port in use, by whichever name. */
-export function ownOutput({ protocols }: Wishes, port: Port): Switches | undefined {
+/** The desired output of the port in use, by whichever name. */
+export function ownOutput({ protocols }: DesiredSettings, port: Port): Switches | undefined {
   if (protocols?.mode) return { UBX: protocols.mode === "binary", NMEA: protocols.mode === "nmea" };
   const list = protocols?.out ?? protocols?.[port]?.out;
   return list && switchesOf(list, "out");
@@ -52,8 +52,11 @@ function switchesOf(list: Protocol[], direction: Direction): Switches {
   return Object.fromEntries(protocolsFor(direction).map((protocol) => [protocol, list.includes(protocol)]));
 }
 
-export function protocolSettings(wishes: Wishes, { port: own, target }: View): Setting[] {
-  const { protocols } = wishes;
+export function protocolSettings(
+  desired: DesiredSettings,
+  { port: own, target }: CurrentSettings,
+): Setting[] {
+  const { protocols } = desired;
   if (!protocols) return [];
 
   function switching(
@@ -68,7 +71,7 @@ export function protocolSettings(wishes: Wishes, { port: own, target }: View): S
     return {
       name,
       value,
-      stage: isOwnOutput && !wanted.UBX ? "silence" : "tune",
+      stage: isOwnOutput && !wanted.UBX ? "ubxOff" : "tune",
       affectsLoad: isOwnOutput,
       rejection: `does not take these protocols on ${port}`,
       plan(view) {
@@ -90,7 +93,7 @@ export function protocolSettings(wishes: Wishes, { port: own, target }: View): S
     });
   }
 
-  // Where the port in use is also named, the wish without a name counts.
+  // Where the port in use is also named, the setting without a port name counts.
   const named: PortProtocols = { ...protocols[own] };
   if (protocols.in) delete named.in;
   if (protocols.out ?? protocols.mode) delete named.out;
@@ -100,10 +103,10 @@ export function protocolSettings(wishes: Wishes, { port: own, target }: View): S
   ];
   const { mode } = protocols;
   if (!mode) return settings;
-  const output = switching("protocols.mode", mode, own, "out", { ...ownOutput(wishes, own) });
+  const output = switching("protocols.mode", mode, own, "out", { ...ownOutput(desired, own) });
   return [
     ...settings,
     output,
-    { ...output, stage: "load", plan: (view) => usualMessages(view, mode, wishes) },
+    { ...output, stage: "load", plan: (view) => usualMessages(view, mode, desired) },
   ];
 }

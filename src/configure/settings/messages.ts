@@ -1,14 +1,14 @@
 import { PORTS } from "../../protocol/ubx/keys/message-rates";
 import { rateKeyOf } from "../../protocol/ubx/output-messages";
 import type { Identity } from "../identify";
-import type { Wishes } from "../desired-settings";
+import type { DesiredSettings } from "../desired-settings";
 import type { Setting } from "./setting";
-import { standInsFor } from "./substitute-messages";
-import { sentAs, type Change, type View } from "./current-settings";
+import { substitutesFor } from "./substitute-messages";
+import { sentAs, type Change, type CurrentSettings } from "./current-settings";
 import { outputMessage } from "./readers";
 
 /** On the port in use. Undefined for a message that the receiver does not have. */
-export async function messageRate(view: View, name: string): Promise<number | undefined> {
+export async function messageRate(view: CurrentSettings, name: string): Promise<number | undefined> {
   const message = outputMessage(name);
   if (view.hasKeys) {
     const key = rateKeyOf(message, view.port);
@@ -19,7 +19,10 @@ export async function messageRate(view: View, name: string): Promise<number | un
 }
 
 /** A message that the receiver does not have is off already. */
-export async function setMessageRates(view: View, rates: Record<string, number>): Promise<Change[]> {
+export async function setMessageRates(
+  view: CurrentSettings,
+  rates: Record<string, number>,
+): Promise<Change[]> {
   const lack = (name: string) => `cannot send ${name} on ${view.port}`;
   const keys: Record<string, number> = {};
   const changes: Change[] = [];
@@ -42,7 +45,7 @@ export async function setMessageRates(view: View, rates: Record<string, number>)
   return view.hasKeys ? view.setKeys(keys, lack("these messages")) : changes;
 }
 
-export function messageSettings({ messages = {} }: Wishes, { port }: View): Setting[] {
+export function messageSettings({ messages = {} }: DesiredSettings, { port }: CurrentSettings): Setting[] {
   return Object.entries(messages).map(([name, rate]) => ({
     name: `messages.${name}`,
     value: rate,
@@ -54,21 +57,25 @@ export function messageSettings({ messages = {} }: Wishes, { port }: View): Sett
 }
 
 /** Gives `protocols.mode` something to send, unless a position is on already. The user's own rates stand. */
-export async function usualMessages(view: View, mode: "nmea" | "binary", wishes: Wishes): Promise<Change[]> {
+export async function usualMessages(
+  view: CurrentSettings,
+  mode: "nmea" | "binary",
+  desired: DesiredSettings,
+): Promise<Change[]> {
   const { positions, usual } =
     mode === "nmea"
       ? { positions: ["RMC", "GGA", "GNS", "GLL"], usual: ["GGA", "GSA", "GSV", "RMC"] }
       : usualUbx(view.target.identity);
-  for (const name of positions) if (wishes.messages?.[name] ?? (await messageRate(view, name))) return [];
+  for (const name of positions) if (desired.messages?.[name] ?? (await messageRate(view, name))) return [];
   const rates: Record<string, number> = {};
   for (const name of usual)
-    if (wishes.messages?.[name] === undefined && (await messageRate(view, name)) === 0) rates[name] = 1;
+    if (desired.messages?.[name] === undefined && (await messageRate(view, name)) === 0) rates[name] = 1;
   return setMessageRates(view, rates);
 }
 
 function usualUbx(identity: Identity): { positions: string[]; usual: string[] } {
   return {
-    positions: [standInsFor("NAV-PVT", identity) ? "NAV-POSLLH" : "NAV-PVT"],
-    usual: ["NAV-PVT", "NAV-DOP", "NAV-SAT"].flatMap((name) => standInsFor(name, identity) ?? name),
+    positions: [substitutesFor("NAV-PVT", identity) ? "NAV-POSLLH" : "NAV-PVT"],
+    usual: ["NAV-PVT", "NAV-DOP", "NAV-SAT"].flatMap((name) => substitutesFor(name, identity) ?? name),
   };
 }

@@ -1,7 +1,7 @@
 import { buildUbx } from "../../protocol/ubx/frame";
-import type { Wishes } from "../desired-settings";
+import type { DesiredSettings } from "../desired-settings";
 import type { Setting } from "./setting";
-import { sentAs, type Change, type View } from "./current-settings";
+import { sentAs, type Change, type CurrentSettings } from "./current-settings";
 import { DYNAMIC_MODELS, POWER_MODES, type PowerMode } from "./choices";
 
 const RXM_POWER_SAVE = 1;
@@ -12,7 +12,7 @@ const LONGEST_CYCLE_MS = 10_000;
 const USUAL_PERIOD_MS = { cyclic: 1000, "on-off": 15_000 };
 
 /** Between two solutions. */
-export async function readPeriodMs(view: View): Promise<number> {
+export async function readPeriodMs(view: CurrentSettings): Promise<number> {
   if (view.hasKeys) {
     const keys = await view.keys(["CFG-RATE-MEAS", "CFG-RATE-NAV"]);
     return (keys["CFG-RATE-MEAS"] ?? 1000) * (keys["CFG-RATE-NAV"] ?? 1);
@@ -21,7 +21,7 @@ export async function readPeriodMs(view: View): Promise<number> {
   return fields ? fields.measRate * fields.navRate : 1000;
 }
 
-export async function rateSettings({ rate }: Wishes, actual: View): Promise<Setting[]> {
+export async function rateSettings({ rate }: DesiredSettings, actual: CurrentSettings): Promise<Setting[]> {
   if (rate === undefined) return [];
   const measRate = Math.round(1000 / rate);
   const isFaster = measRate < (await readPeriodMs(actual));
@@ -42,7 +42,7 @@ export async function rateSettings({ rate }: Wishes, actual: View): Promise<Sett
 }
 
 async function setNavigation(
-  view: View,
+  view: CurrentSettings,
   key: string,
   field: "dynModel" | "minElev",
   value: number,
@@ -53,7 +53,7 @@ async function setNavigation(
   return sentAs(changes, { mask: { dyn: field === "dynModel", minEl: field === "minElev" }, [field]: value });
 }
 
-async function setPowerMode(view: View, mode: PowerMode): Promise<Change[]> {
+async function setPowerMode(view: CurrentSettings, mode: PowerMode): Promise<Change[]> {
   const lack = "has no power saving";
   const isSaving = mode !== "full";
   if (view.hasKeys) {
@@ -77,7 +77,7 @@ async function setPowerMode(view: View, mode: PowerMode): Promise<Change[]> {
   return [...kind, ...switches];
 }
 
-export function navigationSettings({ dynamicModel, elevationMask, powerMode }: Wishes): Setting[] {
+export function navigationSettings({ dynamicModel, elevationMask, powerMode }: DesiredSettings): Setting[] {
   const settings: Setting[] = [];
   if (dynamicModel) {
     settings.push({

@@ -21,10 +21,10 @@ export function readFields<S extends Schema>(
   path: string,
 ): Partial<Settings<S>> {
   const names = Object.keys(schema);
-  const stranger = Object.keys(source).find((name) => !names.includes(name));
-  if (stranger !== undefined) {
-    const hint = didYouMean(stranger, names) || ` Use ${names.join(", ")}.`;
-    throw new GnssError("BAD_SETTING", `${quote(path + stranger)} is not a receiver setting.${hint}`);
+  const unknownSetting = Object.keys(source).find((name) => !names.includes(name));
+  if (unknownSetting !== undefined) {
+    const hint = didYouMean(unknownSetting, names) || ` Use ${names.join(", ")}.`;
+    throw new GnssError("BAD_SETTING", `${quote(path + unknownSetting)} is not a receiver setting.${hint}`);
   }
   const entries = names.map((name) => [name, schema[name](source[name], path + name)]);
   return known(Object.fromEntries(entries) as Settings<S>);

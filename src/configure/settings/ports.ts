@@ -1,6 +1,6 @@
 import { findKey } from "../../protocol/ubx/keys/keys";
 import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
-import type { Change, View } from "./current-settings";
+import type { Change, CurrentSettings } from "./current-settings";
 import { OUTPUT_PROTOCOLS, PROTOCOLS, type Protocol } from "./choices";
 
 export type Direction = "in" | "out";
@@ -19,7 +19,11 @@ export function protocolsFor(direction: Direction): readonly Protocol[] {
 }
 
 /** Which protocols are on. Those that the port does not have are absent. */
-export async function readProtocols(view: View, port: Port, direction: Direction): Promise<Switches> {
+export async function readProtocols(
+  view: CurrentSettings,
+  port: Port,
+  direction: Direction,
+): Promise<Switches> {
   const switches: Switches = {};
   if (view.hasKeys) {
     const keyOf = (protocol: Protocol) => protocolKey(port, direction, protocol);
@@ -40,7 +44,7 @@ export async function readProtocols(view: View, port: Port, direction: Direction
 }
 
 export async function setProtocols(
-  view: View,
+  view: CurrentSettings,
   port: Port,
   direction: Direction,
   wanted: Switches,
@@ -63,13 +67,13 @@ export async function setProtocols(
   });
 }
 
-export async function readBaud(view: View, uart: Port): Promise<number | undefined> {
+export async function readBaud(view: CurrentSettings, uart: Port): Promise<number | undefined> {
   if (view.hasKeys) return view.key(`CFG-${uart}-BAUDRATE`);
   const fields = await view.message("CFG-PRT", [PORTS.indexOf(uart)]);
   return fields && "baudRate" in fields ? fields.baudRate : undefined;
 }
 
-export function setBaud(view: View, uart: Port, baud: number): Promise<Change[]> {
+export function setBaud(view: CurrentSettings, uart: Port, baud: number): Promise<Change[]> {
   const lack = `has no ${uart}`;
   if (view.hasKeys) return view.setKeys({ [`CFG-${uart}-BAUDRATE`]: baud }, lack);
   return view.edit("CFG-PRT", [PORTS.indexOf(uart)], lack, (fields) =>
@@ -79,11 +83,11 @@ export function setBaud(view: View, uart: Port, baud: number): Promise<Change[]>
 
 /** The command that takes `change` back, given the plan for the former state. */
 export async function undoOf(
-  view: View,
+  view: CurrentSettings,
   change: Change,
-  back: (view: View) => Promise<Change[]>,
+  back: (view: CurrentSettings) => Promise<Change[]>,
 ): Promise<Buffer | undefined> {
-  const after = view.rehearsal();
+  const after = view.forDryRun();
   after.assume(change);
   return (await back(after)).at(0)?.frame;
 }

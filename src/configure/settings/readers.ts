@@ -152,7 +152,7 @@ function rtcm(value: unknown, name: string): Rtcm | undefined {
   return read(isObject(value) ? value : { output: output(value, name) }, name);
 }
 
-export const WISH_READERS = {
+export const SETTING_READERS = {
   messages,
   rate: number(undefined, { min: 0.016, max: 100, unit: "Hz" }),
   baud,

@@ -1,10 +1,10 @@
-import type { Rtcm, Wishes } from "../desired-settings";
+import type { Rtcm, DesiredSettings } from "../desired-settings";
 import { ownOutput } from "./link-settings";
 import { messageRate, setMessageRates } from "./messages";
 import { setProtocols } from "./ports";
 import { Refusal, type Setting } from "./setting";
 import { readSystems } from "./systems";
-import type { Change, View } from "./current-settings";
+import type { Change, CurrentSettings } from "./current-settings";
 import { namesOf } from "./choices";
 
 const STATION = "RTCM3-1005";
@@ -12,13 +12,17 @@ const GLONASS_BIASES = "RTCM3-1230";
 /** MSM4 is this number plus 4, and MSM7 plus 7. */
 const MSM_BASES = { GPS: 1070, GLONASS: 1080, Galileo: 1090, BeiDou: 1120 };
 
-async function setOutput(view: View, output: NonNullable<Rtcm["output"]>, wishes: Wishes): Promise<Change[]> {
+async function setOutput(
+  view: CurrentSettings,
+  output: NonNullable<Rtcm["output"]>,
+  desired: DesiredSettings,
+): Promise<Change[]> {
   const isOn = output !== "off";
   if ((await messageRate(view, STATION)) === undefined) {
     if (isOn) throw view.refusal("sends no RTCM, which takes a base station receiver");
     return [];
   }
-  const own = ownOutput(wishes, view.port);
+  const own = ownOutput(desired, view.port);
   if (isOn && own?.RTCM3 === false)
     throw new Refusal('"protocols" leaves RTCM3 out of the output; add it there');
   const systems = isOn ? await readSystems(view) : {};
@@ -31,13 +35,13 @@ async function setOutput(view: View, output: NonNullable<Rtcm["output"]>, wishes
   if ((await messageRate(view, GLONASS_BIASES)) !== undefined)
     rates[GLONASS_BIASES] = Number(systems.GLONASS === true);
   // A rate that the user gave by name stands.
-  const ours = Object.entries(rates).filter(([name]) => wishes.messages?.[name] === undefined);
+  const ours = Object.entries(rates).filter(([name]) => desired.messages?.[name] === undefined);
   const changes = await setMessageRates(view, Object.fromEntries(ours));
   return isOn ? [...changes, ...(await setProtocols(view, view.port, "out", { RTCM3: true }))] : changes;
 }
 
-export function rtcmSettings(wishes: Wishes): Setting[] {
-  const { output, stationId } = wishes.rtcm ?? {};
+export function rtcmSettings(desired: DesiredSettings): Setting[] {
+  const { output, stationId } = desired.rtcm ?? {};
   const settings: Setting[] = [];
   if (stationId !== undefined) {
     const lack = "has no setting for the station id";
@@ -57,7 +61,7 @@ export function rtcmSettings(wishes: Wishes): Setting[] {
       value: output,
       stage: output === "off" ? "unload" : "load",
       affectsLoad: output !== "off",
-      plan: (view) => setOutput(view, output, wishes),
+      plan: (view) => setOutput(view, output, desired),
     });
   }
   return settings;

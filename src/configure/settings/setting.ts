@@ -1,23 +1,23 @@
-import type { Change, View } from "./current-settings";
+import type { Change, CurrentSettings } from "./current-settings";
 
 /** The order of the work: the link has room before it gets more load, and stays usable until the end. */
-export const STAGES = ["widen", "unload", "systems", "tune", "load", "narrow", "sleep", "silence"] as const;
+export const STAGES = ["widen", "unload", "systems", "tune", "load", "narrow", "sleep", "ubxOff"] as const;
 export type Stage = (typeof STAGES)[number];
 
 /** Thrown by a plan for what this receiver or this link cannot do. The message is the reason. */
 export class Refusal extends Error {}
 
-/** One step towards a wish. Steps with the same name are reported as one. */
+/** One step towards a desired setting. Steps with the same name are reported as one. */
 export interface Setting {
   name: string;
   value: unknown;
   stage: Stage;
   /** What must be sent, which is nothing if it is already so. Planning again is the read-back. */
-  plan(view: View): Promise<Change[]>;
+  plan(view: CurrentSettings): Promise<Change[]>;
   /** What a NAK most likely means, to follow the receiver's name. */
   rejection?: string;
   /** The link may be too slow afterwards. */
   affectsLoad?: boolean;
-  /** Stands in for sending the frame and awaiting its ACK. Throws a Refusal. */
+  /** Replaces sending the frame and awaiting its ACK. Throws a Refusal. */
   send?(frame: Buffer): Promise<void>;
 }

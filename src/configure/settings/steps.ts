@@ -1,8 +1,8 @@
 import { sleep } from "../../common/timing";
-import { verdictOf } from "../command-outcome";
+import { replyTo } from "../command-outcome";
 import { Refusal, type Setting } from "./setting";
-import { silence } from "./ubx-output";
-import type { Change, View } from "./current-settings";
+import { disableUbxOutput } from "./ubx-output";
+import type { Change, CurrentSettings } from "./current-settings";
 
 /** A change of systems restarts the GNSS part, and u-blox asks for this pause before the next command. */
 const RESTART_MS = 500;
@@ -16,7 +16,7 @@ export interface StepResult {
 
 async function attempt(
   setting: Setting,
-  view: View,
+  view: CurrentSettings,
   result: "changed" | "planned",
   carryOut: (changes: Change[]) => void | Promise<void>,
 ): Promise<StepResult> {
@@ -32,7 +32,7 @@ async function attempt(
 }
 
 /** Sends no setting, and leaves `view` as the receiver would be afterwards. */
-export async function rehearse(settings: Setting[], view: View): Promise<StepResult[]> {
+export async function planAll(settings: Setting[], view: CurrentSettings): Promise<StepResult[]> {
   const results: StepResult[] = [];
   for (const setting of settings)
     results.push(
@@ -42,7 +42,7 @@ export async function rehearse(settings: Setting[], view: View): Promise<StepRes
 }
 
 /** Sends what the setting needs, and reads it back. */
-export function perform(setting: Setting, view: View): Promise<StepResult> {
+export function perform(setting: Setting, view: CurrentSettings): Promise<StepResult> {
   return attempt(setting, view, "changed", async (changes) => {
     for (const change of changes) {
       try {
@@ -53,15 +53,15 @@ export function perform(setting: Setting, view: View): Promise<StepResult> {
       }
       if (setting.stage === "systems") await sleep(RESTART_MS);
     }
-    if (setting.stage !== "silence" && (await setting.plan(view)).length > 0)
+    if (setting.stage !== "ubxOff" && (await setting.plan(view)).length > 0)
       throw view.refusal("acknowledged this, but reads back another value");
   });
 }
 
-async function send(setting: Setting, change: Change, view: View): Promise<boolean> {
-  if (setting.stage === "silence") return silence(view, change);
+async function send(setting: Setting, change: Change, view: CurrentSettings): Promise<boolean> {
+  if (setting.stage === "ubxOff") return disableUbxOutput(view, change);
   if (setting.send) return setting.send(change.frame).then(() => true);
-  const { result } = await verdictOf(
+  const { result } = await replyTo(
     view.target.receiver,
     {
       frame: change.frame,

@@ -1,7 +1,7 @@
 import { GNSS_ID, SYSTEMS, type System } from "../../protocol/systems";
-import type { Wishes } from "../desired-settings";
+import type { DesiredSettings } from "../desired-settings";
 import type { Setting } from "./setting";
-import type { Change, View } from "./current-settings";
+import type { Change, CurrentSettings } from "./current-settings";
 
 type Choice = Partial<Record<System, boolean>>;
 
@@ -25,12 +25,12 @@ function keysOf(system: System): { main: string; usual: string[]; signals: strin
   return { main: `CFG-SIGNAL-${prefix}_ENA`, usual: usual.map(key), signals: [...usual, ...others].map(key) };
 }
 
-function readSignalKeys(view: View) {
+function readSignalKeys(view: CurrentSettings) {
   return view.keysOfGroup(SYSTEMS.map(keysOf).flatMap(({ main, signals }) => [main, ...signals]));
 }
 
 /** Which systems are in use. Those that the receiver does not have are absent. */
-export async function readSystems(view: View): Promise<Choice> {
+export async function readSystems(view: CurrentSettings): Promise<Choice> {
   if (!view.hasKeys) {
     const blocks = (await view.message("CFG-GNSS"))?.blocks;
     if (!blocks) return { GPS: true };
@@ -45,7 +45,7 @@ export async function readSystems(view: View): Promise<Choice> {
   return choice;
 }
 
-async function setSystems(view: View, wanted: Choice): Promise<Change[]> {
+async function setSystems(view: CurrentSettings, wanted: Choice): Promise<Change[]> {
   const present = await readSystems(view);
   const absent = SYSTEMS.filter((system) => wanted[system] && present[system] === undefined);
   if (absent.length > 0) throw view.refusal(`does not receive ${absent.join(" or ")}`);
@@ -78,7 +78,7 @@ async function setSystems(view: View, wanted: Choice): Promise<Change[]> {
 }
 
 /** The older generations have a second switch, and u-blox 6 has only that one. */
-async function setSbas(view: View, isOn: boolean): Promise<Change[]> {
+async function setSbas(view: CurrentSettings, isOn: boolean): Promise<Change[]> {
   if (view.hasKeys || !(await view.message("CFG-SBAS"))) return setSystems(view, { SBAS: isOn });
   const isSystem = (await readSystems(view)).SBAS !== undefined;
   const system = isSystem ? await setSystems(view, { SBAS: isOn }) : [];
@@ -88,13 +88,16 @@ async function setSbas(view: View, isOn: boolean): Promise<Change[]> {
 }
 
 /** The M8's manual asks for a save and a restart here, and nothing is saved unless the user asks. */
-export async function galileoCaveat(present: View, future: View): Promise<string | undefined> {
+export async function galileoCaveat(
+  present: CurrentSettings,
+  future: CurrentSettings,
+): Promise<string | undefined> {
   if (present.hasKeys || (await readSystems(present)).Galileo || !(await readSystems(future)).Galileo)
     return undefined;
   return 'This generation may track Galileo only after a restart. Use the action "save", then switch it off and on.';
 }
 
-export function systemSettings({ constellations, sbas }: Wishes): Setting[] {
+export function systemSettings({ constellations, sbas }: DesiredSettings): Setting[] {
   const settings: Setting[] = [];
   if (constellations) {
     const wanted: Choice = Object.fromEntries(

@@ -1,6 +1,6 @@
-import type { FixedPosition, SurveyIn, Wishes } from "../desired-settings";
+import type { FixedPosition, SurveyIn, DesiredSettings } from "../desired-settings";
 import type { Setting } from "./setting";
-import type { Change, View } from "./current-settings";
+import type { Change, CurrentSettings } from "./current-settings";
 
 const MODES = { off: 0, survey: 1, fixed: 2 };
 const LACK = "has no survey-in or fixed position, which take a timing or high-precision receiver";
@@ -14,7 +14,7 @@ interface TimeMode {
 }
 
 /** Which of the older messages holds the mode. A LEA-5T, or a LEA-6T before firmware 7, has only the first. */
-async function modeMessage(view: View): Promise<"CFG-TMODE" | "CFG-TMODE2" | "CFG-TMODE3"> {
+async function modeMessage(view: CurrentSettings): Promise<"CFG-TMODE" | "CFG-TMODE2" | "CFG-TMODE3"> {
   const { protocolVersion } = view;
   if (protocolVersion >= FIRST_PROTOCOL_WITH_TMODE3 && (await view.message("CFG-TMODE3")))
     return "CFG-TMODE3";
@@ -22,7 +22,7 @@ async function modeMessage(view: View): Promise<"CFG-TMODE" | "CFG-TMODE2" | "CF
   return isFirst ? "CFG-TMODE" : "CFG-TMODE2";
 }
 
-async function readMode(view: View): Promise<number | undefined> {
+async function readMode(view: CurrentSettings): Promise<number | undefined> {
   if (view.hasKeys) return view.key("CFG-TMODE-MODE");
   const name = await modeMessage(view);
   return name === "CFG-TMODE3"
@@ -47,7 +47,7 @@ function coordinates(position: FixedPosition): { coarse: number[]; fine: number[
 const tenthsOfMm = (metres: number) => Math.round(metres * 1e4);
 const wholeMm = (metres: number) => Math.max(1, Math.round(metres * 1e3));
 
-function byKeys(view: View, { mode, survey, position }: TimeMode): Promise<Change[]> {
+function byKeys(view: CurrentSettings, { mode, survey, position }: TimeMode): Promise<Change[]> {
   const items: Record<string, number> = { MODE: mode };
   if (survey)
     Object.assign(items, { SVIN_MIN_DUR: survey.duration, SVIN_ACC_LIMIT: tenthsOfMm(survey.accuracy) });
@@ -62,7 +62,7 @@ function byKeys(view: View, { mode, survey, position }: TimeMode): Promise<Chang
   return view.setKeys(Object.fromEntries(keys), LACK);
 }
 
-function byTmode3(view: View, { mode, survey, position }: TimeMode): Promise<Change[]> {
+function byTmode3(view: CurrentSettings, { mode, survey, position }: TimeMode): Promise<Change[]> {
   return view.edit("CFG-TMODE3", [], LACK, (fields) => {
     fields.flags.mode = mode;
     if (survey)
@@ -76,7 +76,7 @@ function byTmode3(view: View, { mode, survey, position }: TimeMode): Promise<Cha
   });
 }
 
-function byTmode2(view: View, { mode, survey, position }: TimeMode): Promise<Change[]> {
+function byTmode2(view: CurrentSettings, { mode, survey, position }: TimeMode): Promise<Change[]> {
   return view.edit("CFG-TMODE2", [], LACK, (fields) => {
     fields.timeMode = mode;
     if (survey) [fields.svinMinDur, fields.svinAccLimit] = [survey.duration, wholeMm(survey.accuracy)];
@@ -87,7 +87,7 @@ function byTmode2(view: View, { mode, survey, position }: TimeMode): Promise<Cha
   });
 }
 
-function byTmode(view: View, { mode, survey, position }: TimeMode): Promise<Change[]> {
+function byTmode(view: CurrentSettings, { mode, survey, position }: TimeMode): Promise<Change[]> {
   const variance = (metres: number) => Math.min(wholeMm(metres) ** 2, 2 ** 32 - 1);
   return view.edit("CFG-TMODE", [], LACK, (fields) => {
     fields.timeMode = mode;
@@ -101,23 +101,23 @@ function byTmode(view: View, { mode, survey, position }: TimeMode): Promise<Chan
 
 const SETTERS = { "CFG-TMODE": byTmode, "CFG-TMODE2": byTmode2, "CFG-TMODE3": byTmode3 };
 
-async function setMode(view: View, wanted: TimeMode): Promise<Change[]> {
+async function setMode(view: CurrentSettings, wanted: TimeMode): Promise<Change[]> {
   if (view.hasKeys) return byKeys(view, wanted);
   return SETTERS[await modeMessage(view)](view, wanted);
 }
 
-async function switchOff(view: View): Promise<Change[]> {
+async function switchOff(view: CurrentSettings): Promise<Change[]> {
   return (await readMode(view)) ? setMode(view, { mode: MODES.off }) : [];
 }
 
 /** A receiver starts a survey when it enters the mode, so new limits take a step out of it first. */
-async function endOtherSurvey(view: View, survey: SurveyIn): Promise<Change[]> {
+async function endOtherSurvey(view: CurrentSettings, survey: SurveyIn): Promise<Change[]> {
   if ((await readMode(view)) !== MODES.survey) return [];
   const isSame = (await setMode(view, { mode: MODES.survey, survey })).length === 0;
   return isSame && !survey.restart ? [] : switchOff(view);
 }
 
-export function timeModeSettings({ surveyIn: survey, fixedPosition: position }: Wishes): Setting[] {
+export function timeModeSettings({ surveyIn: survey, fixedPosition: position }: DesiredSettings): Setting[] {
   const step = (name: string, value: unknown, plan: Setting["plan"]): Setting => ({
     name,
     value,

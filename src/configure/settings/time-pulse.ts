@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { known } from "../../common/values";
-import type { TimePulse, Wishes } from "../desired-settings";
+import type { TimePulse, DesiredSettings } from "../desired-settings";
 import { Refusal, type Setting } from "./setting";
-import type { Change, View } from "./current-settings";
+import type { Change, CurrentSettings } from "./current-settings";
 import { TIME_GRIDS } from "./choices";
 
 const LACK = "has no time pulse that can be set";
@@ -55,7 +55,7 @@ function formOf(free: Wave, locked: Wave): Form {
   };
 }
 
-/** Undefined if the present form gives the wished pulses. */
+/** Undefined if the present form gives the desired pulses. */
 function reshape(present: Form, { frequency, width, onlyWhenLocked }: TimePulse): Form | undefined {
   const was = wavesOf(present);
   if ((frequency ?? width ?? onlyWhenLocked) === undefined && was.locked.width > 0) return undefined;
@@ -71,10 +71,10 @@ function reshape(present: Form, { frequency, width, onlyWhenLocked }: TimePulse)
   return isDeepStrictEqual(form, formOf(was.free, was.locked)) ? undefined : form;
 }
 
-function flagsOf(wish: TimePulse | false) {
-  const { polarity, grid } = wish || {};
+function flagsOf(desired: TimePulse | false) {
+  const { polarity, grid } = desired || {};
   return known({
-    active: wish !== false,
+    active: desired !== false,
     polarity: polarity && polarity === "rising",
     gridUtcGnss: grid && TIME_GRIDS[grid],
     // A grid means nothing to a pulse that is not aligned to it.
@@ -83,12 +83,12 @@ function flagsOf(wish: TimePulse | false) {
   });
 }
 
-function byMessage(view: View, wish: TimePulse | false): Promise<Change[]> {
-  if (wish && wish.grid && TIME_GRIDS[wish.grid] > TIME_GRIDS.GPS && view.protocolVersion < 15)
+function byMessage(view: CurrentSettings, desired: TimePulse | false): Promise<Change[]> {
+  if (desired && desired.grid && TIME_GRIDS[desired.grid] > TIME_GRIDS.GPS && view.protocolVersion < 15)
     throw view.refusal("aligns its pulse to UTC or GPS only");
   return view.edit("CFG-TP5", FIRST_PULSE, LACK, (fields) => {
-    Object.assign(fields.flags, flagsOf(wish));
-    const form = wish && reshape({ ...fields, ...fields.flags }, wish);
+    Object.assign(fields.flags, flagsOf(desired));
+    const form = desired && reshape({ ...fields, ...fields.flags }, desired);
     if (!form) return;
     const { isFreq, isLength, lockedOtherSet, ...numbers } = form;
     Object.assign(fields, numbers);
@@ -105,7 +105,7 @@ function itemsOf({ isFreq, isLength }: Pick<Form, "isFreq" | "isLength">) {
   };
 }
 
-async function readForm(view: View): Promise<Form> {
+async function readForm(view: CurrentSettings): Promise<Form> {
   const read = async (...items: string[]): Promise<number[]> => {
     const values = Object.values(await view.keys(items.map((item) => `CFG-TP-${item}`)));
     if (values.includes(undefined)) throw view.refusal(LACK);
@@ -145,9 +145,9 @@ function formKeys(form: Form): Record<string, number | boolean> {
   };
 }
 
-async function byKeys(view: View, wish: TimePulse | false): Promise<Change[]> {
-  const form = wish && reshape(await readForm(view), wish);
-  const flags = flagsOf(wish);
+async function byKeys(view: CurrentSettings, desired: TimePulse | false): Promise<Change[]> {
+  const form = desired && reshape(await readForm(view), desired);
+  const flags = flagsOf(desired);
   const keys = {
     "CFG-TP-TP1_ENA": flags.active,
     "CFG-TP-POL_TP1": flags.polarity,
@@ -158,7 +158,7 @@ async function byKeys(view: View, wish: TimePulse | false): Promise<Change[]> {
   return view.setKeys(form ? { ...keys, ...formKeys(form) } : keys, LACK);
 }
 
-export function timePulseSettings({ timePulse, cableDelay }: Wishes): Setting[] {
+export function timePulseSettings({ timePulse, cableDelay }: DesiredSettings): Setting[] {
   const settings: Setting[] = [];
   if (timePulse !== undefined) {
     settings.push({

@@ -6,18 +6,18 @@ import type { Identity } from "../identify";
 import type { CommandPort } from "../target";
 import { outcomeOf } from "../command-outcome";
 import { protocolKey, setProtocols, undoOf } from "./ports";
-import type { Change, View } from "./current-settings";
+import type { Change, CurrentSettings } from "./current-settings";
 
 const QUIET_MS = 400;
 /** About what a receiver may have queued ahead of an answer. */
 const BACKLOG_BYTES = 600;
 const MODE_8N1 = 0x08c0;
 
-/** For each receiver that we silenced, the command that brings UBX back and changes nothing else. */
-const waysBack = new WeakMap<CommandPort["options"], Buffer>();
+/** For each receiver whose UBX output we disabled, the command that brings UBX back and changes nothing else. */
+const undoCommands = new WeakMap<CommandPort["options"], Buffer>();
 
-export function wasSilenced({ options }: CommandPort): boolean {
-  return waysBack.has(options);
+export function wasUbxOutputDisabled({ options }: CommandPort): boolean {
+  return undoCommands.has(options);
 }
 
 export async function speaksUbx(receiver: CommandPort, retries = 1): Promise<boolean> {
@@ -27,14 +27,14 @@ export async function speaksUbx(receiver: CommandPort, retries = 1): Promise<boo
     { frame: VERSION_POLL, expect: "answer", retries, timeoutMs },
     "the version poll",
   );
-  if (result === "answered") waysBack.delete(receiver.options);
+  if (result === "answered") undoCommands.delete(receiver.options);
   return result === "answered";
 }
 
 /** Sends a change that ends UBX output on our port. Silence is the only proof that it took. */
-export async function silence(view: View, change: Change): Promise<boolean> {
+export async function disableUbxOutput(view: CurrentSettings, change: Change): Promise<boolean> {
   const { receiver } = view.target;
-  const wayBack = await undoOf(view, change, (after) => setProtocols(after, view.port, "out", { UBX: true }));
+  const undo = await undoOf(view, change, (after) => setProtocols(after, view.port, "out", { UBX: true }));
   const { result } = await outcomeOf(
     receiver,
     {
@@ -45,20 +45,20 @@ export async function silence(view: View, change: Change): Promise<boolean> {
     "the change of protocols",
   );
   if (result === "refused" || (await speaksUbx(receiver))) return false;
-  if (wayBack) waysBack.set(receiver.options, wayBack);
+  if (undo) undoCommands.set(receiver.options, undo);
   return true;
 }
 
 /**
  * Switches UBX output on for a receiver that answers nothing, and resolves whether it answers now.
  * Without an identity it tries USB and UART1 in both generations' ways. The older way cannot read first,
- * so unless we silenced the port ourselves, it also sets that port's other protocols to their defaults.
+ * so unless we disabled the output ourselves, it also sets that port's other protocols to their defaults.
  */
 export async function restoreUbxOutput(receiver: CommandPort, identity?: Identity): Promise<boolean> {
-  const wayBack = waysBack.get(receiver.options);
-  for (const frame of [...(wayBack ? [wayBack] : []), ...guesses(receiver, identity)]) {
+  const undo = undoCommands.get(receiver.options);
+  for (const frame of [...(undo ? [undo] : []), ...guesses(receiver, identity)]) {
     await outcomeOf(receiver, { frame, expect: "none" }, "the change of protocols");
-    if (await speaksUbx(receiver, identity || wayBack ? 1 : 0)) return true;
+    if (await speaksUbx(receiver, identity || undo ? 1 : 0)) return true;
   }
   return false;
 }

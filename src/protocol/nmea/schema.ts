@@ -43,10 +43,10 @@ export function badValue(path: string, value: unknown, wanted: string): GnssErro
 
 export function knownValues(values: unknown, names: string[], path: string): Values {
   if (!isRecord(values)) throw badValue(path, values, "an object of fields");
-  const stranger = Object.keys(values).find((key) => !names.includes(key));
-  if (stranger === undefined) return values;
-  const hint = didYouMean(stranger, names) || ` Its fields are ${names.join(", ")}.`;
-  throw new GnssError("BAD_FIELD", `${path} has no field ${quote(stranger)}.${hint}`);
+  const unknownSetting = Object.keys(values).find((key) => !names.includes(key));
+  if (unknownSetting === undefined) return values;
+  const hint = didYouMean(unknownSetting, names) || ` Its fields are ${names.join(", ")}.`;
+  throw new GnssError("BAD_FIELD", `${path} has no field ${quote(unknownSetting)}.${hint}`);
 }
 
 export function writeLayout(layout: Layout, values: Values, path: string): string[] {

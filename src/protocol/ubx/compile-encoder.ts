@@ -24,10 +24,10 @@ export function compileEncoder(fields: Fields): Encoder {
 
 function checkNames(value: unknown, name: string, names: readonly string[]): Record<string, unknown> {
   if (!isRecord(value)) throw badField(name, value, `an object with any of ${names.join(", ")}`);
-  const stranger = Object.keys(value).find((key) => !names.includes(key));
-  if (stranger === undefined) return value;
-  const hint = didYouMean(stranger, names) || ` It has: ${names.join(", ") || "no fields"}.`;
-  throw new GnssError("BAD_FIELD", `${name} has no field "${stranger}".${hint}`);
+  const unknownSetting = Object.keys(value).find((key) => !names.includes(key));
+  if (unknownSetting === undefined) return value;
+  const hint = didYouMean(unknownSetting, names) || ` It has: ${names.join(", ") || "no fields"}.`;
+  throw new GnssError("BAD_FIELD", `${name} has no field "${unknownSetting}".${hint}`);
 }
 
 function compileSequence(fields: Fields): (values: Record<string, unknown>, name: string) => Buffer {

@@ -31,12 +31,12 @@ function chooseLayout({ layouts }: Entry, values: Record<string, unknown>): Layo
   if (layouts.length === 1) return layouts[0];
   const misfit = ({ fields }: Layout): number => {
     const names = fieldNames(fields);
-    const strangers = Object.keys(values).filter((key) => {
+    const unknownSettings = Object.keys(values).filter((key) => {
       const field = fields[key] as (typeof fields)[string] | undefined;
       const selects = field?.kind === "number" ? field.equals : undefined;
       return !names.includes(key) || (selects !== undefined && selects !== numberOf(values[key]));
     });
-    return strangers.length * 1000 + names.filter((name) => !(name in values)).length;
+    return unknownSettings.length * 1000 + names.filter((name) => !(name in values)).length;
   };
   return layouts.reduce((best, layout) => (misfit(layout) < misfit(best) ? layout : best));
 }

@@ -1,6 +1,6 @@
 import { codeOf, GnssError, messageOf } from "../../common/errors";
 import { hostTime, sleep } from "../../common/timing";
-import { Turns } from "../../common/task-queue";
+import { TaskQueue } from "../../common/task-queue";
 import { hex } from "../../common/values";
 import { openI2c, type I2cDevice, type OpenI2c } from "./i2c-bus";
 import { RegisterReader, WritePieces } from "./i2c-registers";
@@ -40,9 +40,9 @@ export function i2cTransport(path: string, address: number, openDevice: OpenI2c 
 function i2cLink(label: string, device: I2cDevice, receiver: LinkSink): Link {
   const sink = guardSink(receiver);
   const closing = new AbortController();
-  const turns = new Turns(100, "I2C transfers");
+  const queue = new TaskQueue(100, "I2C transfers");
   const transfer: I2cDevice["transfer"] = (written, length) =>
-    turns.take(() => {
+    queue.run(() => {
       closing.signal.throwIfAborted();
       return device.transfer(written, length);
     });
@@ -74,7 +74,7 @@ function i2cLink(label: string, device: I2cDevice, receiver: LinkSink): Link {
     close() {
       sink.mute();
       closing.abort();
-      return (closed ??= turns
+      return (closed ??= queue
         .idle()
         .then(() => device.close())
         .catch(() => undefined));

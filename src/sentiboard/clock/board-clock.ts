@@ -1,7 +1,7 @@
 import { modulo } from "../../common/values";
 import { splitFrames } from "../../protocol/framing/framer";
 import { Counter, TICKS_PER_SECOND, WRAP_TICKS } from "./counter";
-import { UtcTie, type UtcMoment } from "./utc-mapping";
+import { UtcMapping, type UtcMoment } from "./utc-mapping";
 
 export const TIME_BASES = ["auto", "tov", "toa", "tot"] as const;
 
@@ -46,7 +46,7 @@ export interface ClockState {
 interface PortMemory {
   rawEdge: number;
   edge?: number;
-  tie?: UtcTie;
+  tie?: UtcMapping;
   given?: { line?: object; time: string };
 }
 
@@ -56,7 +56,7 @@ const DEFAULT_HOLDOVER_S = 60;
 export class BoardClock {
   private readonly counter = new Counter();
   private readonly ports = new Map<number, PortMemory>();
-  private source?: { id: number; tie: UtcTie };
+  private source?: { id: number; tie: UtcMapping };
   private formatted = { second: NaN, text: "" };
   private restarts = 0;
   private now = 0;
@@ -104,7 +104,7 @@ export class BoardClock {
     const { timePort = id, holdover = DEFAULT_HOLDOVER_S } = this.options;
     const looksLikeGnss = (data[0] === 0xb5 && data[1] === 0x62) || data[0] === 0x24;
     if (id !== timePort || port.edge === undefined || !looksLikeGnss) return;
-    const tie = (port.tie ??= new UtcTie(holdover));
+    const tie = (port.tie ??= new UtcMapping(holdover));
     for (const frame of splitFrames(data)) tie.hear(frame, port.edge, firstByte);
     if (!this.source?.tie.at(this.now) && tie.at(this.now)) this.source = { id, tie };
   }

@@ -1,6 +1,6 @@
 import { Leaps } from "../../clock/time/leaps";
-import { statementOf, taiOf } from "../../clock/time/reported-time";
-import { Trust } from "../../clock/time/validity";
+import { reportedTimeOf, taiOf } from "../../clock/time/reported-time";
+import { TimeValidity } from "../../clock/time/validity";
 import type { Frame } from "../../protocol/frame";
 import { TICKS_PER_SECOND } from "./counter";
 import { PulseFit, type Pulse } from "./pulse-fit";
@@ -17,8 +17,8 @@ export interface UtcMoment {
 }
 
 /** Ties the board's counter to UTC, from one port's pulses and the time messages that follow them. */
-export class UtcTie {
-  private readonly trust = new Trust();
+export class UtcMapping {
+  private readonly trust = new TimeValidity();
   private readonly leaps = new Leaps();
   private fit?: PulseFit;
   /** Pulses that agree with each other and not with `fit`. */
@@ -39,7 +39,7 @@ export class UtcTie {
   }
 
   hear(frame: Frame, edge: number | undefined, firstByte: number): void {
-    const statement = statementOf(frame);
+    const statement = reportedTimeOf(frame);
     if (!statement) return;
     const nowMs = (firstByte / TICKS_PER_SECOND) * 1000;
     this.trust.hear(frame, statement, nowMs);

@@ -79,10 +79,10 @@ export interface Setup {
 function readStrictly<S extends Schema>(schema: S, value: unknown, name: string): Partial<Settings<S>> {
   const source = record()(value, name);
   const names = Object.keys(schema);
-  const stranger = Object.keys(source).find((key) => !names.includes(key));
-  if (stranger !== undefined) {
-    const advice = didYouMean(stranger, names) || ` Use ${names.join(", ")}.`;
-    throw new GnssError("BAD_SETTING", `"${name}" has no setting ${quote(stranger)}.${advice}`);
+  const unknownSetting = Object.keys(source).find((key) => !names.includes(key));
+  if (unknownSetting !== undefined) {
+    const advice = didYouMean(unknownSetting, names) || ` Use ${names.join(", ")}.`;
+    throw new GnssError("BAD_SETTING", `"${name}" has no setting ${quote(unknownSetting)}.${advice}`);
   }
   const named = names.map((key) => [key, (item: unknown) => schema[key](item, `${name}.${key}`)]);
   return known(readSettings(Object.fromEntries(named) as S, source));

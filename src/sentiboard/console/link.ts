@@ -1,6 +1,6 @@
 import type { GnssError } from "../../common/errors";
 import { Listeners } from "../../common/listeners";
-import { Turns } from "../../common/task-queue";
+import { TaskQueue } from "../../common/task-queue";
 import { Connection, linkDown } from "../../link/connection";
 import { SharedPort, type PortUser } from "../../link/shared-port";
 import type { Transport } from "../../link/transport";
@@ -27,7 +27,7 @@ export type WhenOpen = (ms: number, signal: AbortSignal) => Promise<Channel>;
 
 /** A board's console port, shared by the nodes that use it. */
 export class ConsoleLink extends SharedPort<ConsoleUser> {
-  private readonly jobs = new Turns(MAX_WAITING_JOBS, "requests");
+  private readonly jobs = new TaskQueue(MAX_WAITING_JOBS, "requests");
   private readonly opened = new Listeners<[]>();
   private opening?: { channel: Channel; end: AbortController };
 
@@ -40,7 +40,7 @@ export class ConsoleLink extends SharedPort<ConsoleUser> {
 
   /** Runs a job with no other in between, across reconnections too. */
   exclusively<T>(job: (whenOpen: WhenOpen) => Promise<T>): Promise<T> {
-    return this.jobs.take(() => job((ms, signal) => this.whenOpen(ms, signal)));
+    return this.jobs.run(() => job((ms, signal) => this.whenOpen(ms, signal)));
   }
 
   private async whenOpen(ms: number, signal: AbortSignal): Promise<Channel> {

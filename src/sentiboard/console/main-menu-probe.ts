@@ -7,7 +7,7 @@ export const areAlike = (one: string, other: string): boolean => steady(one) ===
  * What this board prints for `version`, which works in the main menu alone. It is learnt afresh for each
  * request, so that menus are told apart without knowing any of the board's texts.
  */
-export class Landmark {
+export class MainMenuProbe {
   private readonly lines: string[];
 
   /** `background` is the reply to nonsense: the prompt, the complaint, and any output that runs on. */

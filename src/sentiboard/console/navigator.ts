@@ -1,6 +1,6 @@
 import { GnssError } from "../../common/errors";
 import type { Dialogue, Reply } from "./dialogue";
-import { areAlike, Landmark } from "./main-menu-probe";
+import { areAlike, MainMenuProbe } from "./main-menu-probe";
 import { ERASE_KEYS, type ConsoleSettings } from "./settings";
 
 /** No command, in any menu. Added to a half-typed "save" or "reset", it spoils that too. */
@@ -23,7 +23,7 @@ export interface Exchange {
  */
 export class Navigator {
   private menu = "unknown";
-  private landmark?: Landmark;
+  private mainMenuProbe?: MainMenuProbe;
 
   constructor(
     private readonly dialogue: Dialogue,
@@ -43,14 +43,14 @@ export class Navigator {
   /** From here on, each move is checked. */
   async learnMainMenu(): Promise<void> {
     const replies: Reply[] = [];
-    // In this order, replies that lag behind their commands give no landmark at all.
+    // In this order, replies that lag behind their commands cannot be taken for the main menu's.
     for (const command of [NONSENSE, "version", "version", NONSENSE]) replies.push(await this.probe(command));
     const [before, first, second, after] = replies.map(legible);
     // Other output can end a reply before it has begun, unless the quiet period outlasts any delay.
     const isPatient = this.settings.quietMs >= this.settings.replyTimeout * 1000;
     if (!isPatient && !(areAlike(first, second) && areAlike(before, after))) throw this.lost("at the start");
-    this.landmark = new Landmark(first, second, `${before}\n${after}`);
-    if (this.landmark.exists) return;
+    this.mainMenuProbe = new MainMenuProbe(first, second, `${before}\n${after}`);
+    if (this.mainMenuProbe.exists) return;
     if (replies.some(({ isCutShort }) => isCutShort)) throw neverQuiet();
     throw new GnssError(
       "NO_ANSWER",
@@ -66,9 +66,9 @@ export class Navigator {
     if (await this.isInMain()) return undefined;
     this.menu = topic;
     const shown = await this.probe("?");
-    if (!this.landmark) return shown;
+    if (!this.mainMenuProbe) return shown;
     // Silence is no proof of a submenu, and the answer to "version" may merely have been late.
-    if (shown.text === "" || this.landmark.isIn(legible(shown))) throw this.lost(`on entering ${topic}`);
+    if (shown.text === "" || this.mainMenuProbe.isIn(legible(shown))) throw this.lost(`on entering ${topic}`);
     return shown;
   }
 
@@ -77,7 +77,7 @@ export class Navigator {
     if (await this.isInMain()) throw this.lost(where);
     await this.say("x");
     this.menu = "unknown";
-    if (this.landmark && !(await this.isInMain())) throw this.lost(where);
+    if (this.mainMenuProbe && !(await this.isInMain())) throw this.lost(where);
     this.menu = "main";
   }
 
@@ -95,7 +95,7 @@ export class Navigator {
   }
 
   private async isInMain(): Promise<boolean> {
-    if (!this.landmark?.isIn(legible(await this.probe("version")))) return false;
+    if (!this.mainMenuProbe?.isIn(legible(await this.probe("version")))) return false;
     this.menu = "main";
     return true;
   }

@@ -5,7 +5,7 @@ const GATHER_MS = 250;
 const MAX_BYTES = 16_384;
 
 /** Gathers what the board prints by itself into a few texts a second, so that debug output floods no flow. */
-export class UnaskedOutput {
+export class UnsolicitedOutput {
   private output = "";
   private droppedBytes = 0;
   private readonly alarm = new Alarm(() => this.flush());

@@ -125,7 +125,7 @@ async function changeOtherFields(sweep, type) {
   await editor.page.evaluate(unfold);
   const changed = [];
   for (const choice of ["other-fields", ...(type === "ubx-config" ? ANTENNA_POSITIONS : [])]) {
-    if (ANTENNA_POSITIONS.includes(choice)) await editor.page.selectOption("#gnss-wish-position", choice);
+    if (ANTENNA_POSITIONS.includes(choice)) await editor.page.selectOption("#gnss-setting-position", choice);
     for (let ids; (ids = (await otherIds()).filter((id) => !changed.includes(id))).length > 0;) {
       await changeAndReopen(sweep, type, ids);
       changed.push(...ids);

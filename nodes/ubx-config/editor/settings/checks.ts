@@ -44,7 +44,7 @@ export function fieldProblem(field: Field, draft: Members): string | undefined {
   return problem ? `${field.label}: ${problem}` : undefined;
 }
 
-export const wishes = members((saved) => {
+export const desiredSettings = members((saved) => {
   const draft = toDraft(saved);
   return FIELDS.map((field) => fieldProblem(field, draft)).find(Boolean);
 });

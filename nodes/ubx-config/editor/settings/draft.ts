@@ -1,4 +1,4 @@
-// A draft is the wishes as the form holds them: short forms written out, and the form's own two
+// A draft is the settings as the form holds them: short forms written out, and the form's own two
 // switches, `@pulse` and `@position`, beside them.
 import { isRecord } from "../../../../src/common/values";
 import { asText, savedObject, type Members } from "../../../shared/editor/saved";
@@ -48,8 +48,8 @@ function positionOf({ surveyIn, fixedPosition }: Members): string {
   return [surveyIn, fixedPosition].map(switchOf).includes("off") ? "moving" : "";
 }
 
-export function toDraft(wishes: Members): Members {
-  const draft = structuredClone(wishes);
+export function toDraft(desiredSettings: Members): Members {
+  const draft = structuredClone(desiredSettings);
   const { protocols, cableDelay, rtcm, timePulse } = draft;
   const output = { on: "MSM4", off: "off" }[switchOf(rtcm)] ?? rtcm;
   return {
@@ -65,45 +65,52 @@ export function toDraft(wishes: Members): Members {
   };
 }
 
-function toWishes(draft: Members): Members {
+function toSettings(draft: Members): Members {
   const copy = structuredClone(draft);
   for (const field of FIELDS)
     setAt(copy, field.path, isShown(field, draft) ? valueAt(draft, field.path) : undefined);
-  const { "@pulse": pulse, "@position": position, timePulse, surveyIn, fixedPosition, ...wishes } = copy;
-  wishes.timePulse = pulse === "on" ? (timePulse ?? true) : pulse === "off" ? false : pulse;
-  if (position === "moving") wishes.surveyIn = false;
-  else if (position === "survey") wishes.surveyIn = surveyIn ?? true;
-  else if (position) wishes.fixedPosition = fixedPosition ?? {};
-  if (isRecord(wishes.cableDelay) && Object.keys(wishes.cableDelay).join() === "delay")
-    wishes.cableDelay = wishes.cableDelay.delay;
-  return wishes;
+  const {
+    "@pulse": pulse,
+    "@position": position,
+    timePulse,
+    surveyIn,
+    fixedPosition,
+    ...desiredSettings
+  } = copy;
+  desiredSettings.timePulse = pulse === "on" ? (timePulse ?? true) : pulse === "off" ? false : pulse;
+  if (position === "moving") desiredSettings.surveyIn = false;
+  else if (position === "survey") desiredSettings.surveyIn = surveyIn ?? true;
+  else if (position) desiredSettings.fixedPosition = fixedPosition ?? {};
+  if (isRecord(desiredSettings.cableDelay) && Object.keys(desiredSettings.cableDelay).join() === "delay")
+    desiredSettings.cableDelay = desiredSettings.cableDelay.delay;
+  return desiredSettings;
 }
 
-/** The saved wishes with the form's changes. A wish that was not edited stays exactly as it was written. */
+/** The saved settings with the form's changes. A setting that was not edited stays exactly as it was written. */
 export function withEdits(saved: Members, draft: Members): Members {
   const first = toDraft(saved);
-  const [before, after] = [first, draft].map(toWishes);
+  const [before, after] = [first, draft].map(toSettings);
   const edited = Object.keys({ ...before, ...after }).filter(
     (name) => asText(before[name]) !== asText(after[name]),
   );
   if (first["@position"] !== draft["@position"]) edited.push("surveyIn", "fixedPosition");
-  const wishes = { ...saved, ...Object.fromEntries(edited.map((name) => [name, after[name]])) };
-  return Object.fromEntries(Object.entries(wishes).filter(([, value]) => value !== undefined));
+  const desiredSettings = { ...saved, ...Object.fromEntries(edited.map((name) => [name, after[name]])) };
+  return Object.fromEntries(Object.entries(desiredSettings).filter(([, value]) => value !== undefined));
 }
 
-export interface Stranger {
+export interface UnknownSetting {
   path: string;
   value: unknown;
   remove: () => void;
 }
 
 /** The members of a draft that the form has no field for. */
-export function strangersIn(holder: Members, prefix = ""): Stranger[] {
+export function unknownSettingsIn(holder: Members, prefix = ""): UnknownSetting[] {
   return Object.entries(holder).flatMap(([name, value]) => {
     const path = prefix + name;
     if (value === undefined || FIELDS.some((field) => field.path === path)) return [];
     if (isRecord(value) && FIELDS.some((field) => field.path.startsWith(`${path}.`)))
-      return strangersIn(value, `${path}.`);
+      return unknownSettingsIn(value, `${path}.`);
     return [{ path, value, remove: () => void delete holder[name] }];
   });
 }

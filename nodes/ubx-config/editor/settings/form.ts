@@ -4,13 +4,13 @@ import { problemLine } from "../../../shared/editor/problems";
 import { asText, objectToSave, savedObject, type Members } from "../../../shared/editor/saved";
 import { fieldProblem } from "./checks";
 import { controlFor } from "./controls";
-import { isShown, strangersIn, toDraft, valueAt, withEdits } from "./draft";
+import { isShown, unknownSettingsIn, toDraft, valueAt, withEdits } from "./draft";
 import { GROUPS, type Field, type Group } from "./fields";
 
 const hintLine = (text?: string): JQuery[] => (text ? [hint(text)] : []);
 
 function fieldRow(field: Field, draft: Members, form: JQuery): JQuery {
-  const id = `gnss-wish-${field.path.replace("@", "").replaceAll(".", "-")}`;
+  const id = `gnss-setting-${field.path.replace("@", "").replaceAll(".", "-")}`;
   const control = controlFor(field, draft).attr("id", id);
   const row = $("<div class='form-row'>").append($("<label>").attr("for", id).text(field.label), control);
   if (field.kind === "number") row.append($("<span>").text(field.unit));
@@ -35,8 +35,8 @@ function section(group: Group, draft: Members, form: JQuery): JQuery {
   return tally(details, () => group.fields.filter(isSet).length, form);
 }
 
-function strangerRows(draft: Members): JQuery[] {
-  return strangersIn(draft).map(({ path, value, remove }) => {
+function unknownSettingRows(draft: Members): JQuery[] {
+  return unknownSettingsIn(draft).map(({ path, value, remove }) => {
     const row = hint(`Also saved, with no field here: ${path} = ${asText(value)} `);
     return row.append(
       smallButton("Remove").on("click", () => {
@@ -47,16 +47,18 @@ function strangerRows(draft: Members): JQuery[] {
   });
 }
 
-/** Fills `form` with a field for every wish. Returns the function that reads what is to be saved. */
-export function wishForm(form: JQuery, saved: unknown): () => unknown {
-  const wishes = savedObject(saved);
-  const draft = toDraft(wishes ?? {});
+/** Fills `form` with a field for every setting. Returns the function that reads what is to be saved. */
+export function settingsForm(form: JQuery, saved: unknown): () => unknown {
+  const desiredSettings = savedObject(saved);
+  const draft = toDraft(desiredSettings ?? {});
   form.append(
     hintLine(
-      wishes ? undefined : `The saved settings are ${asText(saved)}. Anything set here replaces that.`,
+      desiredSettings
+        ? undefined
+        : `The saved settings are ${asText(saved)}. Anything set here replaces that.`,
     ),
     GROUPS.map((group) => section(group, draft, form)),
-    strangerRows(draft),
+    unknownSettingRows(draft),
   );
-  return () => objectToSave(Object.entries(withEdits(wishes ?? {}, draft)), saved);
+  return () => objectToSave(Object.entries(withEdits(desiredSettings ?? {}, draft)), saved);
 }
