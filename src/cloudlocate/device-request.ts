@@ -2,7 +2,8 @@ import { GnssError, quote } from "../common/errors";
 import { parseJson } from "../common/settings";
 import { bytesOf, isRecord } from "../common/values";
 import { parseUtc } from "../protocol/gps-time";
-import { bareCompactName, MAX_REQUEST_BYTES } from "./request";
+import { MAX_REQUEST_BYTES } from "./request";
+import { bareCompactName } from "../measx/measurement";
 
 /** One satellite's shared ephemerides, the largest JSON that belongs here, have under 0.3 MiB. */
 const MAX_JSON_BYTES = 4 << 20;

@@ -1,5 +1,5 @@
 import { GnssError } from "../common/errors";
-import { isCompact, readMeasx } from "../measx/measurement";
+import { bareCompactName, isCompact, readMeasx } from "../measx/measurement";
 import type { Frame } from "../protocol/frame";
 import { splitFrames } from "../protocol/framing/framer";
 import { ubxPayload } from "../protocol/ubx/frame";
@@ -7,12 +7,6 @@ import { ubxPayload } from "../protocol/ubx/frame";
 export const MAX_REQUEST_BYTES = 8192;
 /** From this age on, the service must be told when the measurement was taken. */
 const FRESH_MS = 59_000;
-/** The compact messages without their UBX framing, as a device's modem code may hand them over. */
-const BARE_COMPACT_NAMES: Record<number, string | undefined> = {
-  12: "RXM-MEASC12",
-  20: "RXM-MEAS20",
-  50: "RXM-MEAS50",
-};
 
 export type RequestFormat = "auto" | "binary" | "json";
 
@@ -42,10 +36,6 @@ export function badMeasurement(why: string): GnssError {
     "BAD_MEASUREMENT",
     `The payload is not a measurement: ${why}. Send what measx-filter gives on its first output.`,
   );
-}
-
-export function bareCompactName(bytes: Buffer): string | undefined {
-  return bytes[0] === 0xb5 && bytes[1] === 0x62 ? undefined : BARE_COMPACT_NAMES[bytes.length];
 }
 
 /** The bytes that the service wants: MEASX and NAV-PVT whole, and compact messages bare unless `frameCompact`. */

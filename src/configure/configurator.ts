@@ -1,10 +1,9 @@
 import { stoppedBefore } from "../common/errors";
 import { TaskQueue } from "../common/task-queue";
 import type { Receiver } from "../receiver/receiver";
-import type { Identity } from "./identify";
 import { notConfigurable, recognise, type NmeaOnly } from "./recognise";
 import { restoreUbxOutput } from "./settings/ubx-output";
-import type { CommandPort, Target } from "./target";
+import type { CommandPort, Target, Identity } from "./target";
 
 /** Long enough for a search through every baud rate. */
 const LINK_WAIT_MS = 15_000;

@@ -5,23 +5,8 @@ import { readUbx } from "../protocol/ubx/decode";
 import { encodeUbx } from "../protocol/ubx/encode";
 import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
 import { VERSION_POLL } from "../receiver/commands";
-import type { CommandPort } from "./target";
+import type { CommandPort, Identity } from "./target";
 import { noReply, replyTo } from "./command-outcome";
-
-export interface Identity {
-  ublox: true;
-  /** The module if the firmware names it, else the generation. */
-  model: string;
-  generation: string;
-  firmware: string;
-  hardware: string;
-  protocolVersion?: number;
-  /** `keys` for CFG-VALSET and its kin, `legacy` for the older CFG messages. */
-  configuration: "keys" | "legacy";
-  systems: System[];
-  /** The receiver's port that we are connected to. */
-  port?: Port;
-}
 
 /** By `hwVersion`. */
 const GENERATIONS: Record<string, string | undefined> = {

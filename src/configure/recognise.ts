@@ -2,8 +2,8 @@ import { codeOf, GnssError } from "../common/errors";
 import type { Listeners } from "../common/listeners";
 import { encode } from "../protocol/encode";
 import type { Frame } from "../protocol/frame";
-import { identify, type Identity } from "./identify";
-import type { CommandPort } from "./target";
+import { identify } from "./identify";
+import type { CommandPort, Identity } from "./target";
 
 const MAX_NAMES = 100;
 

@@ -1,4 +1,5 @@
-import { bareCompactName, measurementFrames } from "../cloudlocate/request";
+import { measurementFrames } from "../cloudlocate/request";
+import { bareCompactName } from "../measx/measurement";
 import { GnssError } from "../common/errors";
 import { known, roundTo } from "../common/values";
 import { isPlace } from "../fix/geodesy";

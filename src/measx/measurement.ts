@@ -3,6 +3,12 @@ import type { UbxFields } from "../protocol/ubx/catalogue";
 import { decodeUbx } from "../protocol/ubx/decode";
 
 export const COMPACT_MESSAGES = ["RXM-MEAS50", "RXM-MEAS20", "RXM-MEASC12", "RXM-MEASD12"] as const;
+/** The compact messages without their UBX framing, as a device's modem code may hand them over. */
+const BARE_COMPACT_NAMES: Record<number, string | undefined> = {
+  12: "RXM-MEASC12",
+  20: "RXM-MEAS20",
+  50: "RXM-MEAS50",
+};
 export const FALLBACKS = ["none", "satellites", "extend", "epochs", "position"] as const;
 export type Fallback = (typeof FALLBACKS)[number];
 export type Measx = UbxFields<"RXM-MEASX">;
@@ -23,6 +29,10 @@ export interface MeasurementInfo {
 
 export function isCompact(name: string): boolean {
   return (COMPACT_MESSAGES as readonly string[]).includes(name);
+}
+
+export function bareCompactName(bytes: Buffer): string | undefined {
+  return bytes[0] === 0xb5 && bytes[1] === 0x62 ? undefined : BARE_COMPACT_NAMES[bytes.length];
 }
 
 /** One signal for each satellite: the first of those with the highest merit. */

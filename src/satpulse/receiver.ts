@@ -3,7 +3,8 @@ import { choice, integer, number } from "../common/settings";
 import { known } from "../common/values";
 import { SYSTEM_ALIASES } from "../protocol/systems";
 import { SETTING_READERS } from "../configure/settings/readers";
-import type { SurveyIn, DesiredSettings } from "../configure/desired-settings";
+import type { DesiredSettings } from "../configure/desired-settings";
+import type { SurveyIn } from "../configure/settings/shapes";
 import { badKey, type Document } from "./document";
 
 export interface ReceiverSetUp {

@@ -1,6 +1,5 @@
-import { bareCompactName } from "../cloudlocate/request";
 import { bytesOf, isList, isRecord } from "../common/values";
-import { isCompact, readMeasx, type Measx } from "../measx/measurement";
+import { isCompact, readMeasx, bareCompactName, type Measx } from "../measx/measurement";
 import type { Frame } from "../protocol/frame";
 import { eachFrame } from "../protocol/framing/framer";
 import { refuse } from "./refusals";

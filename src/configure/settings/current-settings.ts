@@ -9,7 +9,7 @@ import type { Port } from "../../protocol/ubx/keys/message-rates";
 import { readKeys, valsetFrames, type KeyPair } from "../key-store";
 import type { Target } from "../target";
 import { replyTo } from "../command-outcome";
-import { Refusal } from "./setting";
+import { Refusal } from "./refusal";
 
 /** One command, with what the receiver will hold after it. */
 export interface Change {

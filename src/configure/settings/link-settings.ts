@@ -1,6 +1,8 @@
 import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
 import { baudObstacle, changeBaud, uartOf } from "../baud-change";
-import type { PortProtocols, DesiredSettings } from "../desired-settings";
+import type { DesiredSettings } from "../desired-settings";
+import type { PortProtocols } from "./shapes";
+import { Refusal } from "./refusal";
 import { usualMessages } from "./messages";
 import {
   protocolsFor,
@@ -11,7 +13,7 @@ import {
   type Direction,
   type Switches,
 } from "./ports";
-import { Refusal, type Setting } from "./setting";
+import type { Setting } from "./setting";
 import type { CurrentSettings } from "./current-settings";
 import type { Protocol } from "./choices";
 

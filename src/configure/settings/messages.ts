@@ -1,6 +1,6 @@
 import { PORTS } from "../../protocol/ubx/keys/message-rates";
 import { rateKeyOf } from "../../protocol/ubx/output-messages";
-import type { Identity } from "../identify";
+import type { Identity } from "../target";
 import type { DesiredSettings } from "../desired-settings";
 import type { Setting } from "./setting";
 import { substitutesFor } from "./substitute-messages";

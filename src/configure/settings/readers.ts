@@ -9,7 +9,7 @@ import {
   type OutputMessage,
 } from "../../protocol/ubx/output-messages";
 import { BAUD_RATES } from "../../receiver/link-watch";
-import type { FixedPosition, Protocols, Rtcm, SurveyIn, TimePulse } from "../desired-settings";
+import type { FixedPosition, Protocols, Rtcm, SurveyIn, TimePulse } from "./shapes";
 import { fields, isObject, listOf, switchable } from "./object-readers";
 import {
   DYNAMIC_MODELS,

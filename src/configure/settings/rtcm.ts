@@ -1,8 +1,10 @@
-import type { Rtcm, DesiredSettings } from "../desired-settings";
+import type { DesiredSettings } from "../desired-settings";
+import type { Rtcm } from "./shapes";
+import { Refusal } from "./refusal";
 import { ownOutput } from "./link-settings";
 import { messageRate, setMessageRates } from "./messages";
 import { setProtocols } from "./ports";
-import { Refusal, type Setting } from "./setting";
+import type { Setting } from "./setting";
 import { readSystems } from "./systems";
 import type { Change, CurrentSettings } from "./current-settings";
 import { namesOf } from "./choices";

@@ -4,9 +4,6 @@ import type { Change, CurrentSettings } from "./current-settings";
 export const STAGES = ["widen", "unload", "systems", "tune", "load", "narrow", "sleep", "ubxOff"] as const;
 export type Stage = (typeof STAGES)[number];
 
-/** Thrown by a plan for what this receiver or this link cannot do. The message is the reason. */
-export class Refusal extends Error {}
-
 /** One step towards a desired setting. Steps with the same name are reported as one. */
 export interface Setting {
   name: string;

@@ -1,6 +1,7 @@
 import { sleep } from "../../common/timing";
 import { replyTo } from "../command-outcome";
-import { Refusal, type Setting } from "./setting";
+import type { Setting } from "./setting";
+import { Refusal } from "./refusal";
 import { disableUbxOutput } from "./ubx-output";
 import type { Change, CurrentSettings } from "./current-settings";
 

@@ -1,4 +1,4 @@
-import type { Identity } from "../identify";
+import type { Identity } from "../target";
 import type { DesiredSettings } from "../desired-settings";
 
 /** Messages that the older generations lack, and those that tell the same there. */

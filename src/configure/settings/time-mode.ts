@@ -1,4 +1,5 @@
-import type { FixedPosition, SurveyIn, DesiredSettings } from "../desired-settings";
+import type { DesiredSettings } from "../desired-settings";
+import type { FixedPosition, SurveyIn } from "./shapes";
 import type { Setting } from "./setting";
 import type { Change, CurrentSettings } from "./current-settings";
 

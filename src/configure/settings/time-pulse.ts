@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { known } from "../../common/values";
-import type { TimePulse, DesiredSettings } from "../desired-settings";
-import { Refusal, type Setting } from "./setting";
+import type { DesiredSettings } from "../desired-settings";
+import type { TimePulse } from "./shapes";
+import { Refusal } from "./refusal";
+import type { Setting } from "./setting";
 import type { Change, CurrentSettings } from "./current-settings";
 import { TIME_GRIDS } from "./choices";
 

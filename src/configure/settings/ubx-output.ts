@@ -2,8 +2,7 @@
 import { encodeUbx } from "../../protocol/ubx/encode";
 import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
 import { transitMs, VERSION_POLL } from "../../receiver/commands";
-import type { Identity } from "../identify";
-import type { CommandPort } from "../target";
+import type { CommandPort, Identity } from "../target";
 import { outcomeOf } from "../command-outcome";
 import { protocolKey, setProtocols, undoOf } from "./ports";
 import type { Change, CurrentSettings } from "./current-settings";
