@@ -5,7 +5,6 @@ import { encodeUbx } from "../protocol/ubx/encode";
 import { buildUbx, CFG_CLASS, ubxPayload } from "../protocol/ubx/frame";
 import type { Port } from "../protocol/ubx/keys/message-rates";
 import { bootBanner } from "./banner";
-import { behaviourOf, type Behaviour } from "./behaviour";
 import { KeyCommands } from "./config/key-commands";
 import { legacyCommand, storageCommand } from "./config/legacy-commands";
 import { Memory, type Hardware } from "./config/memory";
@@ -26,7 +25,7 @@ export interface Reply {
 
 /** A u-blox receiver as seen from one of its ports. It has no clock or I/O of its own. */
 export class SimulatedReceiver {
-  private readonly memory: Memory;
+  readonly memory: Memory;
   private readonly keys: KeyCommands;
   private framer = new Framer();
   private engine: Engine;
@@ -34,7 +33,7 @@ export class SimulatedReceiver {
 
   constructor(
     model: ModelName,
-    private readonly port: Port = "UART1",
+    readonly port: Port = "UART1",
     private readonly hardware: Hardware = {},
     private readonly motion: Motion = "parked",
   ) {
@@ -58,10 +57,6 @@ export class SimulatedReceiver {
   /** Undefined on a port that is no UART, where the host's rate does not matter. */
   get baud(): number | undefined {
     return this.memory.ram.baudOf(this.port);
-  }
-
-  behaviour(): Behaviour {
-    return behaviourOf(this.memory.ram, this.memory.model, this.port);
   }
 
   /** It comes back with its stored settings, and says so before its next output. */

@@ -9,6 +9,7 @@ const { benchTop, START } = require("../simulator/bench-top");
 const { reasonOf, resultsOf } = require("../support/apply-rig");
 const { directReceiver } = require("../support/direct-receiver");
 const { bytes, ubx } = require("../support/frames");
+const { behaviourOf } = require("../support/simulator-behaviour");
 
 async function connect(model) {
   const { receiver, device } = directReceiver(model);
@@ -73,7 +74,7 @@ describe("u-blox 6 and 7", () => {
     );
 
     const off = await rig.apply({ messages: { "NAV-PVT": 0, "NAV-SOL": 5 } });
-    assert.deepEqual([rig.device.behaviour().messages, off.warnings], [{ "NAV-SOL": 5 }, []]);
+    assert.deepEqual([behaviourOf(rig.device).messages, off.warnings], [{ "NAV-SOL": 5 }, []]);
   });
 
   for (const model of ["M6", "M7"]) {
@@ -86,7 +87,7 @@ describe("u-blox 6 and 7", () => {
         sbas: false,
       });
       assert.ok(!Object.values(resultsOf(report)).includes("refused"), JSON.stringify(report));
-      const { messages } = rig.device.behaviour();
+      const { messages } = behaviourOf(rig.device);
       assert.deepEqual([messages["NAV-TIMEGPS"], messages["NAV-SVINFO"]], [10, 1]);
     });
   }

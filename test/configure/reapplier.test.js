@@ -5,6 +5,7 @@ const { readDesiredSettings } = require("../../dist/src/configure/desired-settin
 const { resultsOf } = require("../support/apply-rig");
 const { afterTest } = require("../support/clean-up");
 const { directReceiver } = require("../support/direct-receiver");
+const { behaviourOf } = require("../support/simulator-behaviour");
 
 const STEPS = {
   "RTCM after a list of protocols without it": [{ protocols: { out: ["UBX"] } }, { rtcm: "MSM4" }],
@@ -28,11 +29,11 @@ describe("reapplied settings bring a receiver back to where it was:", () => {
       );
       afterTest(() => reapplier.close());
       for (const wishes of steps) await reapplier.apply(readDesiredSettings(wishes), false);
-      const configured = device.behaviour();
+      const configured = behaviourOf(device);
       device.powerCycle();
       const report = await reapplier.apply(undefined, false);
       assert.ok(!Object.values(resultsOf(report)).includes("refused"), JSON.stringify(report));
-      assert.deepEqual(device.behaviour(), configured);
+      assert.deepEqual(behaviourOf(device), configured);
     });
   }
 });

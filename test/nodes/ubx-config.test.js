@@ -4,6 +4,7 @@ const { runFlow } = require("../support/flow");
 const { bytes, nmea } = require("../support/frames");
 const { ptyReceiver } = require("../support/pty-receiver");
 const { tcpServer, until } = require("../support/wait");
+const { behaviourOf } = require("../support/simulator-behaviour");
 
 const configuring = (receiver, settings) =>
   runFlow([
@@ -66,12 +67,12 @@ describe("ubx-config", () => {
         { wishes, messages: { "NAV-PVT": 1 } },
       );
       await flow.untilCount("out", 1);
-      const configured = rig.device.behaviour();
+      const configured = behaviourOf(rig.device);
       assert.equal(rig.device.baud, 115200);
       rig.powerCycle();
       const [, again] = await flow.untilCount("out", 2, 25_000);
       assert.deepEqual(new Set(again.payload.settings.map(({ result }) => result)), new Set(["changed"]));
-      assert.deepEqual(rig.device.behaviour(), configured);
+      assert.deepEqual(behaviourOf(rig.device), configured);
     });
   }
 

@@ -6,6 +6,7 @@ const { buildUbx } = require("../../dist/src/protocol/ubx/frame");
 const { MODEL_NAMES } = require("../../dist/src/simulator/models");
 const { capture } = require("../support/needs");
 const { benchTop, decoded, named, START } = require("./bench-top");
+const { behaviourOf } = require("../support/simulator-behaviour");
 
 const systems = (enabled) => ({
   numTrkChUse: 255,
@@ -68,9 +69,9 @@ describe("a simulated receiver refuses", () => {
   for (const [model, what, name, fields] of REFUSED) {
     it(`${what} as an ${model}`, () => {
       const rx = benchTop(model);
-      const before = rx.device.behaviour();
+      const before = behaviourOf(rx.device);
       assert.equal(rx.send(name, fields), "NAK");
-      assert.deepEqual(rx.device.behaviour(), before);
+      assert.deepEqual(behaviourOf(rx.device), before);
     });
   }
 
@@ -125,7 +126,7 @@ describe("a simulated receiver's settings", () => {
       "UART1-BAUDRATE": 115200, "UART1INPROT-NMEA": 0,
     });
     for (const rx of [...old, m10]) {
-      assert.deepEqual(rx.device.behaviour(), {
+      assert.deepEqual(behaviourOf(rx.device), {
         periodMs: 200,
         rate: 5,
         baud: 115200,
@@ -210,7 +211,7 @@ describe("a simulated receiver's settings", () => {
     const modeAfter = (model, ...commands) => {
       const rx = benchTop(model);
       for (const command of commands) assert.equal(rx.send(...command), "ACK");
-      return rx.device.behaviour().powerMode;
+      return behaviourOf(rx.device).powerMode;
     };
     assert.equal(modeAfter("M7", ["CFG-RXM", { lpMode: 1 }]), "cyclic");
     assert.equal(
@@ -327,7 +328,7 @@ describe("a simulated receiver's stored settings", () => {
     rx.send("CFG-MSG", "01 07 01");
     rx.send("CFG-CFG", { saveMask: { msgConf: true } });
     rx.send("CFG-CFG", { loadMask: 0xffff });
-    assert.deepEqual([rx.device.periodMs, rx.device.behaviour().messages["NAV-PVT"]], [1000, 1]);
+    assert.deepEqual([rx.device.periodMs, behaviourOf(rx.device).messages["NAV-PVT"]], [1000, 1]);
   });
 
   it("come back with a banner and no ACK after a reset, but not after a restart of GNSS alone", () => {

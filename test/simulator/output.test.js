@@ -11,6 +11,7 @@ const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { needProgram } = require("../support/needs");
 const { until } = require("../support/wait");
 const { benchTop, decoded, named, START } = require("./bench-top");
+const { behaviourOf } = require("../support/simulator-behaviour");
 
 function switchOn(rx, ...names) {
   for (const name of names) {
@@ -74,7 +75,7 @@ describe("a simulated receiver's output", () => {
       const rx = benchTop(model);
       const state = () => [rx.poll(progress).active, rx.poll(progress).valid, rx.poll("NAV-PVT").fixType];
       rx.send(command, fields);
-      assert.deepEqual(rx.device.behaviour().timeMode, { mode: "survey", minDuration: 5, accuracy: 1 });
+      assert.deepEqual(behaviourOf(rx.device).timeMode, { mode: "survey", minDuration: 5, accuracy: 1 });
       rx.run(10);
       assert.deepEqual(state(), [1, 0, 3]);
       rx.run(10);

@@ -3,6 +3,7 @@ const { needProgram } = require("../support/needs");
 const { startProgram } = require("../support/programs");
 const { ptyReceiver } = require("../support/pty-receiver");
 const { until } = require("../support/wait");
+const { behaviourOf } = require("../support/simulator-behaviour");
 
 describe("a simulated receiver under gpsd's ubxtool", () => {
   /** Runs ubxtool on the rig's port until it has printed `pattern`. */
@@ -30,7 +31,7 @@ describe("a simulated receiver under gpsd's ubxtool", () => {
       /dynModel 4/,
     );
     await until(() => rig.received.length >= 5);
-    const { rate, constellations } = rig.device.behaviour();
+    const { rate, constellations } = behaviourOf(rig.device);
     assert.deepEqual([rate, constellations], [5, ["GPS", "Galileo", "QZSS", "GLONASS"]]);
     await ubxtool(this, rig, "-P 18 -s 9600 -S 115200", () => rig.device.baud === 115200);
     await ubxtool(this, rig, "-P 18 -s 115200 -p CFG-PRT", /baudRate 115200/);
@@ -44,7 +45,7 @@ describe("a simulated receiver under gpsd's ubxtool", () => {
       "-P 27 -s 9600 -z CFG-RATE-MEAS,250 -e SURVEYIN3,60,20000",
       /(UBX-ACK-ACK[^]*){2}/,
     );
-    assert.deepEqual(rig.device.behaviour().timeMode, { mode: "survey", minDuration: 60, accuracy: 2 });
+    assert.deepEqual(behaviourOf(rig.device).timeMode, { mode: "survey", minDuration: 60, accuracy: 2 });
     await ubxtool(this, rig, "-P 27 -s 9600 -p CFG-RATE", /measRate 250/);
     await ubxtool(this, rig, "-P 27 -s 9600 -g CFG-TMODE-SVIN_MIN_DUR,0", /SVIN_MIN_DUR\S* val 60/);
   });

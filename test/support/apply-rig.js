@@ -1,6 +1,7 @@
 const { apply } = require("../../dist/src/configure/apply");
 const { readDesiredSettings } = require("../../dist/src/configure/desired-settings");
 const { identifiedRig } = require("./serial-receiver");
+const { behaviourOf } = require("./simulator-behaviour");
 
 /** A poll of the older messages names at most a port, a pulse or a message. */
 function isSetting({ name, raw }) {
@@ -15,7 +16,7 @@ async function applyRig(test, model, options = {}) {
   return Object.assign(rig, {
     apply: (wishes, applyOptions) => apply(target, readDesiredSettings(wishes), applyOptions),
     writes: () => rig.received.splice(0).filter(isSetting),
-    behaviour: () => rig.device.behaviour(),
+    behaviour: () => behaviourOf(rig.device),
   });
 }
 
