@@ -3,7 +3,7 @@ const { defineConfig } = require("eslint/config");
 const html = require("eslint-plugin-html");
 const globals = require("globals");
 const typescript = require("typescript-eslint");
-const importDirection = require("./scripts/import-direction");
+const imports = require("./scripts/import-rules");
 
 function forbidImports(files, regex, message) {
   return { files, rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] } };
@@ -42,11 +42,12 @@ module.exports = defineConfig(
       ],
     },
   },
-  {
-    files: ["{src,nodes}/**/*.ts"],
-    plugins: { own: { rules: { "import-direction": importDirection } } },
-    rules: { "own/import-direction": "error" },
-  },
+  { files: ["**/*.ts"], plugins: { imports }, rules: { "imports/no-circles": "error" } },
+  { files: ["{src,nodes}/**/*.ts"], rules: { "imports/direction": "error" } },
   forbidImports(["src/**"], "^node-red$", "The library knows nothing of Node-RED."),
-  forbidImports(["src/protocol/**"], "^node:|^node-red$", "The protocol code does no I/O."),
+  forbidImports(
+    ["src/{protocol,snapshot}/**"],
+    "^node:|^node-red$",
+    "The protocol code and the solver do no I/O.",
+  ),
 );
