@@ -1,4 +1,4 @@
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { NodeModule } from "../nodes/shared/define-node";
@@ -26,11 +26,19 @@ module.exports = (RED) => register(RED, ${JSON.stringify(outline)}, () => requir
 /** Node-RED looks for a type's HTML and icons beside its entry file. */
 export function buildPalette(): void {
   mkdirSync(join(PALETTE, "icons"), { recursive: true });
+  const wanted = new Set(["icons"]);
+  const write = (name: string, content: string | Buffer): void => {
+    writeFileSync(join(PALETTE, name), content);
+    wanted.add(name);
+  };
   for (const type of Object.keys(PACKAGE["node-red"].nodes)) {
     const html = readFileSync(join(ROOT, "nodes", type, `${type}.html`), "utf8");
-    writeFileSync(join(PALETTE, `${type}.js`), entryFile(type));
-    writeFileSync(join(PALETTE, `${type}.html`), SHARED_SCRIPT + html);
+    write(`${type}.js`, entryFile(type));
+    write(`${type}.html`, SHARED_SCRIPT + html);
     const icon = /icon: "(.+\.svg)"/.exec(html)?.[1];
-    if (icon) copyFileSync(join(ROOT, "icons", icon), join(PALETTE, "icons", icon));
+    if (icon) write(join("icons", icon), readFileSync(join(ROOT, "icons", icon)));
   }
+  // An earlier build may have written a type or an icon that no longer exists.
+  for (const name of readdirSync(PALETTE, { recursive: true, encoding: "utf8" }))
+    if (!wanted.has(name)) rmSync(join(PALETTE, name), { recursive: true, force: true });
 }

@@ -27,15 +27,17 @@ function npm(cwd, args, executable = process.execPath) {
 }
 
 /**
- * Packs the last build into `directory`. It packs a copy without scripts, since `prepare` would delete `dist/`
- * under other tests, and npm 10 runs it in spite of --ignore-scripts.
+ * Packs the checkout into `directory`. It works on a copy, so that `dist/` does not change under other tests. The
+ * copy builds only what is missing, and has no scripts: npm 10 runs the slow `prepare` in spite of --ignore-scripts.
  */
 async function pack(directory) {
   const copy = join(directory, "checkout");
   for (const name of readdirSync(ROOT).filter(
-    (name) => !["node_modules", ".git", "screenshots"].includes(name),
+    (name) => !["node_modules", ".git", ".cache", ".node-red", "screenshots"].includes(name),
   ))
     cpSync(join(ROOT, name), join(copy, name), { recursive: true });
+  symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"), "junction");
+  await run(process.execPath, [join(copy, "scripts/build.js"), "--declarations"]);
   writeFileSync(join(copy, "package.json"), JSON.stringify({ ...PACKAGE, scripts: {} }));
   const report = await npm(copy, [
     "pack",
