@@ -100,7 +100,10 @@ const ACTIONS = {
     return (unit) => unit.logFile.switchTo(path).then(() => logReport(unit));
   },
   // Reaching the prompt has closed the file and checked its size.
-  flush: () => (unit) => Promise.resolve(logReport(unit)),
+  flush: () => (unit) => {
+    unit.checkLogged();
+    return Promise.resolve(logReport(unit));
+  },
   card: () => async (unit) => {
     const { ok, body } = await unit.card.shell.run("disk");
     if (ok) return parseCard(body);

@@ -39,6 +39,11 @@ export class Backlog {
     return this.jobs.at(0);
   }
 
+  /** The `order` that the next message or command will get. */
+  get nextOrder(): number {
+    return this.count;
+  }
+
   /** One message may be larger than the limit, if it is alone. */
   hold(bytes: Buffer): Promise<void> {
     const isFull = this.heldBytes + bytes.length > this.holdBytes || this.data.length >= MAX_HELD_MESSAGES;

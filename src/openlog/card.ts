@@ -16,12 +16,12 @@ function refused(what: string, remedy = "Check that the card has room and is not
   return new GnssError("REFUSED", `The OpenLog could not ${what}. ${remedy}`);
 }
 
-export function dataLost(path: CardPath, bytes: number): GnssError {
-  return new GnssError(
-    "DATA_LOST",
-    `${path.text} lacks ${bytes} of the bytes that were sent. The card is full or too slow: ` +
-      'format it, or raise "Card stall" in the node.',
-  );
+export function dataLost(
+  path: CardPath,
+  bytes: number,
+  advice = 'The card is full or too slow: format it, or raise "Card stall" in the node.',
+): GnssError {
+  return new GnssError("DATA_LOST", `${path.text} lacks ${bytes} of the bytes that were sent. ${advice}`);
 }
 
 /** Files and directories by their paths from the root. It needs the unit at its prompt. */

@@ -1,4 +1,4 @@
-import { GnssError } from "../common/errors";
+import { asGnssError, GnssError } from "../common/errors";
 import { dataLost, type Card } from "./card";
 import { readPath, type CardPath } from "./names";
 
@@ -11,6 +11,8 @@ export class LogFile {
   path?: CardPath;
   /** What its size should be. */
   size = 0;
+  /** The file that has been opened, until its size has been checked. `forget` leaves it. */
+  private unchecked?: CardPath;
 
   /** Without a `named` file, logs are numbered as the unit's own are. */
   constructor(
@@ -46,12 +48,30 @@ export class LogFile {
     if (!this.path) return;
     const expected = this.size + this.card.leftovers;
     this.size = await this.card.size(this.path);
+    this.unchecked = undefined;
     if (this.size < expected) this.report(dataLost(this.path, expected - this.size));
+  }
+
+  /** Checks a log that ended without `close`: by an unplug, a restart or a failed command. */
+  async checkInterrupted(): Promise<void> {
+    const { unchecked: path, size: expected } = this;
+    if (!path) return;
+    this.size = await this.card.size(path).catch((error: unknown) => {
+      // Another card says nothing about the file.
+      if (["NOT_FOUND", "BAD_NAME"].includes(asGnssError(error).code)) return expected;
+      throw error;
+    });
+    this.unchecked = undefined;
+    if (this.size >= expected) return;
+    const advice =
+      "The OpenLog lost its power or its connection while it was logging, or the card was changed. " +
+      'Check the wiring, and send "flush" before you unplug it.';
+    this.report(dataLost(path, expected - this.size, advice));
   }
 
   private async openAt(path: CardPath): Promise<void> {
     this.size = await this.card.open(path);
-    this.path = path;
+    this.path = this.unchecked = path;
   }
 
   private async nextNumbered(): Promise<CardPath> {

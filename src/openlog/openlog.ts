@@ -44,6 +44,10 @@ export class OpenLog {
   private retryAt = 0;
   private seenOpening = 0;
   private seenFailure?: GnssError;
+  /** The last failure to connect or log. Commands with an order below `nextOrder` were waiting by then. */
+  private lastFailure?: { error: GnssError; nextOrder: number };
+  /** Why data that came before the running command is still held. */
+  private skippedDataError?: GnssError;
   private isClosing = false;
   private isClosed = false;
 
@@ -79,6 +83,11 @@ export class OpenLog {
       this.options.show({ phase: "working", task });
       return work();
     });
+  }
+
+  /** Within a command: throws if data that came before it could not be logged. */
+  checkLogged(): void {
+    if (this.skippedDataError) throw this.skippedDataError;
   }
 
   /** Within a command: restarts the unit, which then uses `line`, and finds it again. */
@@ -129,14 +138,24 @@ export class OpenLog {
     const { failure } = wire;
     if (failure && failure !== this.seenFailure) return () => Promise.reject((this.seenFailure = failure));
     const isNew = wire.isOpen && (wire.openings !== this.seenOpening || wire.hasUnread);
-    const canLog = held && wire.isOpen && !this.isResting;
+    if (job && !(held && held.order < job.order)) return () => this.runJob(job);
     // Data that cannot be logged must not keep out the command that would put things right.
-    if (job && !(canLog && held.order < job.order)) return () => this.runJob(job);
+    const obstacle = job && this.loggingErrorSince(job);
+    if (obstacle) return () => this.runJob(job, obstacle);
     if (isNew) return () => this.connect().then(() => this.showState());
-    return canLog ? () => this.sendHeld(held) : undefined;
+    // A command does not wait for the retry of the data before it, but brings it forward.
+    return held && wire.isOpen && (job || !this.isResting) ? () => this.sendHeld(held) : undefined;
   }
 
-  private async runJob(job: Job): Promise<void> {
+  /** A port that is still opening is no error, and a failure from before `job` came may be over. */
+  private loggingErrorSince(job: Job): GnssError | undefined {
+    const { lastFailure, wire } = this;
+    if (wire.failure) return wire.failure;
+    return lastFailure && this.isResting && job.order < lastFailure.nextOrder ? lastFailure.error : undefined;
+  }
+
+  private async runJob(job: Job, skippedDataError?: GnssError): Promise<void> {
+    this.skippedDataError = skippedDataError;
     const error = await this.backlog.run(job);
     if (error && !this.shell.isKnown) this.options.show({ phase: "failed", error });
     else this.showState();
@@ -184,6 +203,7 @@ export class OpenLog {
     this.options.show({ phase: "connecting" });
     try {
       await (this.isBlind ? this.shell.assumeLogging() : this.card.connect());
+      if (!this.isBlind) await logFile.checkInterrupted();
     } catch (error) {
       this.shell.forget();
       throw error;
@@ -193,6 +213,7 @@ export class OpenLog {
 
   private fail(error: GnssError): void {
     this.retryAt = performance.now() + this.backoff.next();
+    this.lastFailure = { error, nextOrder: this.backlog.nextOrder };
     this.wire.changes.emit();
     if (this.isClosing) return;
     this.options.show({ phase: "failed", error });

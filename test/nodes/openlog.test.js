@@ -37,6 +37,7 @@ describe("openlog node", function () {
     ]);
     for (const payload of frames.slice(0, 20)) flow.send("o", { payload });
     assert.equal((await flow.ask("o", { action: "flush" }, 40_000)).error, undefined);
+    assert.equal(find("TRIP.UBX")?.size, Buffer.concat(frames.slice(0, 20)).length);
 
     pty.unplug();
     await flow.untilStatus("o", /disconnected|port missing/);

@@ -1,3 +1,4 @@
+const { GnssError } = require("../../dist/src/common/errors");
 const { perform } = require("../../dist/src/openlog/actions");
 const { readPath } = require("../../dist/src/openlog/names");
 const { OpenLog } = require("../../dist/src/openlog/openlog");
@@ -46,16 +47,24 @@ function bareUnit(options) {
   };
 }
 
-/** Our driver on the simulator, in virtual time. `before(bare)` acts on the unit before the port opens. */
-function openLogRig({ unit: unitOptions, file, line, before, ...options } = {}) {
+/**
+ * Our driver on the simulator, in virtual time. `before(bare)` acts on the unit before the port opens,
+ * which takes `openMs`.
+ */
+function openLogRig({ unit: unitOptions, file, line, before, openMs, ...options } = {}) {
   const time = useVirtualTime();
   const device = new SimulatedOpenLog(unitOptions);
   const simulated = openLogTransport(device);
   const rig = { device, time, reports: [], states: [], chunks: [], sent: [], ...cardReader(device) };
   before?.(rig);
+  let port;
+  let pluggedIn = Promise.resolve();
   const transport = {
     ...simulated,
     async open(sink, openOptions) {
+      if (openMs) await new Promise((resolve) => setTimeout(resolve, openMs));
+      await pluggedIn;
+      port = sink;
       const data = (bytes, at) => sink.data(rig.onWire?.(bytes) ?? bytes, at);
       const link = await simulated.open({ ...sink, data }, openOptions);
       return { ...link, write: (bytes) => (rig.sent.push(bytes.toString("latin1")), link.write(bytes)) };
@@ -81,6 +90,11 @@ function openLogRig({ unit: unitOptions, file, line, before, ...options } = {}) 
       (await time.runUntil(start({ action, filename, ...more }))).payload,
     log: (data) => time.runUntil(start({ payload: latin1(data) })),
     codes: () => rig.reports.map(({ code }) => code),
+    /** The port is gone until `plug()`. The unit keeps its power. */
+    unplug() {
+      pluggedIn = new Promise((resolve) => (rig.plug = resolve));
+      port.closed(new GnssError("LINK_LOST", "The port was disconnected."));
+    },
     powerCycle() {
       device.powerOff(performance.now());
       device.powerOn();
