@@ -1,10 +1,10 @@
 import { GnssError, quote } from "../common/errors";
 import { badSetting, choice, flag, integer, isBlank, text } from "../common/settings";
 import { bytesOf, known } from "../common/values";
-import { MAX_MESSAGE_BYTES } from "./backlog";
+import { MAX_MESSAGE_BYTES } from "./queue";
 import { configure, describeConfig, readChanges } from "./configure";
 import { download, type Chunk } from "./download";
-import { matchesPattern, readDirectory, readPath, readWritablePath, type CardPath } from "./names";
+import { matchesPattern, readDirectory, readPath, readWritablePath, type CardPath } from "./paths";
 import type { OpenLog } from "./openlog";
 import { parseCard } from "./replies";
 

@@ -1,6 +1,6 @@
 import { GnssError } from "../common/errors";
 import { keepsEscape, parseConfig, ROTATE, type Config } from "./config-file";
-import { CONFIG_FILE, readPath, type CardPath } from "./names";
+import { CONFIG_FILE, readPath, type CardPath } from "./paths";
 import { checkSendable } from "./pacer";
 import { planRead } from "./read-plan";
 import { badReply, parseListing, type Entry } from "./replies";
@@ -38,8 +38,8 @@ export class Card {
   }
 
   /** The bytes that the escape sequence adds to a file. */
-  get leftovers(): number {
-    return keepsEscape(this.shell.version) ? this.shell.wire.line.escapeCount : 0;
+  get escapeBytesInFile(): number {
+    return keepsEscape(this.shell.version) ? this.shell.port.line.escapeCount : 0;
   }
 
   async connect(): Promise<void> {
@@ -92,7 +92,7 @@ export class Card {
   async create(path: CardPath): Promise<void> {
     if ((await this.sizeOf(path)) !== undefined)
       throw new GnssError("EXISTS", `${path.text} is on the card already. Remove it, or use another name.`);
-    await this.demand(`new ${path.name}`, `create ${path.text}`);
+    await this.runOrThrow(`new ${path.name}`, `create ${path.text}`);
   }
 
   /** Makes those that are missing. */
@@ -100,7 +100,7 @@ export class Card {
     for (let depth = 1; depth <= directories.length; depth++) {
       const steps = directories.slice(0, depth);
       if (await this.tryToEnter(steps)) continue;
-      await this.demand(
+      await this.runOrThrow(
         `md ${steps[depth - 1]}`,
         `make ${steps.join("/")}`,
         "Check that no file has that name.",
@@ -115,7 +115,7 @@ export class Card {
     else await this.size(path);
     const option = isDirectory && isRecursive ? "-rf " : "";
     const remedy = isDirectory && !isRecursive ? "Empty it first, or set msg.recursive to true." : undefined;
-    await this.demand(`rm ${option}${path.name}`, `remove ${path.text}`, remedy);
+    await this.runOrThrow(`rm ${option}${path.name}`, `remove ${path.text}`, remedy);
   }
 
   /** Starts logging to the end of a file, made if need be, and gives its size. */
@@ -123,7 +123,7 @@ export class Card {
     await this.makeDirectories(path.directories);
     const size = await this.sizeOf(path);
     // `append` would halt the unit where `new` merely fails.
-    if (size === undefined) await this.demand(`new ${path.name}`, `create ${path.text}`);
+    if (size === undefined) await this.runOrThrow(`new ${path.name}`, `create ${path.text}`);
     if (size && this.isRotating) {
       throw new GnssError(
         "ROTATE_MODE",
@@ -136,10 +136,10 @@ export class Card {
 
   /** Goes through `append`, since the firmware's `write` changes line endings and cannot take binary data. */
   async write(path: CardPath, bytes: Buffer, how: "replace" | "append"): Promise<number> {
-    checkSendable(bytes, this.shell.wire.line);
+    checkSendable(bytes, this.shell.port.line);
     await this.makeDirectories(path.directories);
     if (how === "replace" && (await this.sizeOf(path)) !== undefined) await this.remove(path, false);
-    const expected = (await this.open(path)) + bytes.length + this.leftovers;
+    const expected = (await this.open(path)) + bytes.length + this.escapeBytesInFile;
     for (let sent = 0; sent < bytes.length;) {
       const length = await this.shell.pacer.sendPiece(bytes.subarray(sent));
       if (length === 0)
@@ -179,7 +179,7 @@ export class Card {
     return true;
   }
 
-  private async demand(command: string, what: string, remedy?: string): Promise<void> {
+  private async runOrThrow(command: string, what: string, remedy?: string): Promise<void> {
     if (!(await this.shell.run(command)).ok) throw refused(what, remedy);
   }
 }

@@ -48,14 +48,14 @@ export function parseConfig(bytes: Buffer, version: string): { config: Config; w
   const isCutShort = values.length <= fields.length && /^[ \t]*[^ \t\r\n]/.test(rest);
   if (isCutShort || understood === "") {
     warnings.push(
-      `The OpenLog stops reading CONFIG.TXT at ${obstacle(rest)} (byte ${understood.length + 1}), and uses ` +
+      `The OpenLog stops reading CONFIG.TXT at ${describeStopByte(rest)} (byte ${understood.length + 1}), and uses ` +
         'defaults from there. Only digits and commas may come first; "configure" writes the file afresh.',
     );
   }
   return { config, warnings };
 }
 
-function obstacle(rest: string): string {
+function describeStopByte(rest: string): string {
   if (rest === "") return "its end";
   if (/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/.test(rest)) return "a byte-order mark";
   return rest.startsWith("\0") ? "a zero byte, as UTF-16 has" : quote(rest[0]);

@@ -2,7 +2,7 @@ import { GnssError } from "../common/errors";
 import { badSetting, choice, flag, parseNumber, record } from "../common/settings";
 import { didYouMean } from "../common/spelling";
 import { canRotate, FIELDS, fieldsOf, formatConfig, MODES, ROTATE, type Config } from "./config-file";
-import { CONFIG_FILE, readPath } from "./names";
+import { CONFIG_FILE, readPath } from "./paths";
 import type { OpenLog } from "./openlog";
 
 /** The settings as users see them: the mode by its name, and switches as true or false. */
@@ -44,12 +44,12 @@ export function readChanges(payload: unknown, isConfirmed: boolean): Partial<Con
 /** Rewrites CONFIG.TXT and restarts. The menus' keys differ between versions, and `baud` halts the unit. */
 export async function configure(unit: OpenLog, changes: Partial<Config>): Promise<Config> {
   const { card } = unit;
-  const { version, wire } = card.shell;
+  const { version, port } = card.shell;
   const needsRotation = changes.mode === ROTATE || "maxFileSize" in changes || "maxFileNumber" in changes;
   if (needsRotation && !canRotate(version))
     throw new GnssError("UNSUPPORTED", `Rotating needs firmware 4.3, and this is ${version}. Leave it out.`);
   const before = card.config ?? (await card.readConfig()).config;
-  const config = { ...before, ...wire.line, ...changes };
+  const config = { ...before, ...port.line, ...changes };
   checkEscape(config);
 
   const path = readPath(CONFIG_FILE);

@@ -8,17 +8,17 @@ import { readSettings, type Settings } from "../common/settings";
 import { isRecord } from "../common/values";
 import { serialTransport } from "../link/serial";
 import { checkEscape } from "./configure";
-import { readWritablePath } from "./names";
+import { readWritablePath } from "./paths";
 import { OpenLog, type OpenLogOptions } from "./openlog";
 import { LINE_SETTINGS, type OPENLOG_SETTINGS } from "./settings";
 import { SimulatedOpenLog } from "./simulator/device";
 import { openLogTransport } from "./simulator/transport";
-import type { Line } from "./wire";
+import type { LineSettings } from "./port";
 
-const MEMORY_FILE = "line.json";
-const MEMORY = { format: "gnss-openlog-line", version: 1 };
+const LINE_FILE = "line.json";
+const LINE_FORMAT = { format: "gnss-openlog-line", version: 1 };
 
-function readMemory(file: string): Record<string, unknown> {
+function readSavedFile(file: string): Record<string, unknown> {
   try {
     const saved: unknown = JSON.parse(readFileSync(file, "utf8"));
     return isRecord(saved) ? saved : {};
@@ -28,11 +28,11 @@ function readMemory(file: string): Record<string, unknown> {
 }
 
 /** What "configure" made of the node's line settings. It holds until those are edited. */
-function recall(directory: string, settings: object): Line | undefined {
-  const file = join(directory, MEMORY_FILE);
-  const saved = readMemory(file);
-  if (saved.format !== MEMORY.format) return undefined;
-  if (saved.version !== MEMORY.version) {
+function loadLineSettings(directory: string, settings: object): LineSettings | undefined {
+  const file = join(directory, LINE_FILE);
+  const saved = readSavedFile(file);
+  if (saved.format !== LINE_FORMAT.format) return undefined;
+  if (saved.version !== LINE_FORMAT.version) {
     throw new GnssError(
       "NEWER_RECORD",
       `${file} is from a newer version of this package. Upgrade, or move it away and type the card's line settings into the node.`,
@@ -70,19 +70,19 @@ export function createOpenLog(
   if (!path) throw new GnssError("BAD_SETTING", '"path" is empty. Open the node and pick a serial port.');
 
   const key = { path, ...line };
-  async function lineChanged(next: Line): Promise<void> {
+  async function lineChanged(next: LineSettings): Promise<void> {
     if (!directory) return;
     try {
       await mkdir(directory, { recursive: true });
       await writeDurably(
-        join(directory, MEMORY_FILE),
-        JSON.stringify({ ...MEMORY, settings: key, line: next }),
+        join(directory, LINE_FILE),
+        JSON.stringify({ ...LINE_FORMAT, settings: key, line: next }),
       );
     } catch (cause) {
       const message = `The new line settings could not be saved (${messageOf(cause)}). Type them into the node.`;
       owner.report(new GnssError("NOT_SAVED", message, { cause }));
     }
   }
-  const recalled = directory ? recall(directory, key) : undefined;
-  return new OpenLog({ ...common, transport: serialTransport(path), line: recalled ?? line, lineChanged });
+  const savedLine = directory ? loadLineSettings(directory, key) : undefined;
+  return new OpenLog({ ...common, transport: serialTransport(path), line: savedLine ?? line, lineChanged });
 }

@@ -1,7 +1,7 @@
 import { hostTime } from "../common/timing";
 import type { StreamInfo } from "../protocol/stream-info";
 import type { Card } from "./card";
-import type { CardPath } from "./names";
+import type { CardPath } from "./paths";
 
 const CHUNK_BYTES = 2048;
 

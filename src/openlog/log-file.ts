@@ -1,6 +1,6 @@
 import { asGnssError, GnssError } from "../common/errors";
 import { dataLost, type Card } from "./card";
-import { readPath, type CardPath } from "./names";
+import { readPath, type CardPath } from "./paths";
 
 const HIGHEST_NUMBER = 65_533;
 const numbered = (number: number): string => `LOG${String(number).padStart(5, "0")}.TXT`;
@@ -11,7 +11,7 @@ export class LogFile {
   path?: CardPath;
   /** What its size should be. */
   size = 0;
-  /** The file that has been opened, until its size has been checked. `forget` leaves it. */
+  /** The file that has been opened, until its size has been checked. `invalidate` leaves it. */
   private unchecked?: CardPath;
 
   /** Without a `named` file, logs are numbered as the unit's own are. */
@@ -22,7 +22,7 @@ export class LogFile {
   ) {}
 
   /** The card may be another one now, where the same number is someone else's log. */
-  forget(): void {
+  invalidate(): void {
     this.path = undefined;
   }
 
@@ -46,7 +46,7 @@ export class LogFile {
   async close(): Promise<void> {
     await this.card.shell.stopLogging();
     if (!this.path) return;
-    const expected = this.size + this.card.leftovers;
+    const expected = this.size + this.card.escapeBytesInFile;
     this.size = await this.card.size(this.path);
     this.unchecked = undefined;
     if (this.size < expected) this.report(dataLost(this.path, expected - this.size));

@@ -1,15 +1,15 @@
 import { GnssError } from "../common/errors";
-import type { Line, Wire } from "./wire";
+import type { LineSettings, Port } from "./port";
 
 const UNIT_BUFFER_BYTES = 512;
 const PIECE_BYTES = 64;
 /** The firmware forgets a part of the escape sequence after 500 ms without input. */
-const FORGET_MS = 600;
+const ESCAPE_TIMEOUT_MS = 600;
 /** A UART may run this much slower than its nominal rate. */
 const LINE_MARGIN = 1.03;
 
 /** Throws for data that no pause can keep from ending the log. */
-export function checkSendable(bytes: Buffer, { escape, escapeCount }: Line): void {
+export function checkSendable(bytes: Buffer, { escape, escapeCount }: LineSettings): void {
   if (escapeCount !== 1 || !bytes.includes(escape)) return;
   throw new GnssError(
     "ESCAPE_IN_DATA",
@@ -25,19 +25,19 @@ export class Pacer {
 
   /** `stallMs` is the longest time that the card keeps the unit from reading its buffer. */
   constructor(
-    private readonly wire: Wire,
+    private readonly port: Port,
     private readonly stallMs: number,
   ) {}
 
   /** Sends the first piece of `bytes`, and gives its length: 0 if the unit has spoken, which it never does while it logs. */
   async sendPiece(bytes: Buffer): Promise<number> {
-    const { wire } = this;
-    const { escape, escapeCount } = wire.line;
+    const { port } = this;
+    const { escape, escapeCount } = port.line;
     const isSafe = (byte: number, run: number): boolean =>
       byte !== escape || escapeCount === 0 || run + 1 < escapeCount;
-    if (isSafe(bytes[0], this.run)) await wire.wait(this.freeAt - performance.now());
-    else await this.rest();
-    if (wire.hasUnread) return 0;
+    if (isSafe(bytes[0], this.run)) await port.wait(this.freeAt - performance.now());
+    else await this.waitForEscapeTimeout();
+    if (port.hasUnread) return 0;
 
     let length = 0;
     do this.run = bytes[length++] === escape ? this.run + 1 : 0;
@@ -48,8 +48,8 @@ export class Pacer {
 
   /** The sequence counts only if it comes alone, after a pause. */
   async sendEscape(): Promise<void> {
-    await this.rest();
-    await this.send(Buffer.alloc(this.wire.line.escapeCount, this.wire.line.escape));
+    await this.waitForEscapeTimeout();
+    await this.send(Buffer.alloc(this.port.line.escapeCount, this.port.line.escape));
   }
 
   /** Something else has just used the line. */
@@ -57,16 +57,16 @@ export class Pacer {
     this.freeAt = Math.max(this.freeAt, performance.now());
   }
 
-  private async rest(): Promise<void> {
-    await this.wire.wait(this.freeAt + FORGET_MS + this.stallMs - performance.now());
+  private async waitForEscapeTimeout(): Promise<void> {
+    await this.port.wait(this.freeAt + ESCAPE_TIMEOUT_MS + this.stallMs - performance.now());
     this.run = 0;
   }
 
   private async send(bytes: Buffer): Promise<void> {
-    await this.wire.write(bytes);
+    await this.port.write(bytes);
     // Never faster than the line, or the pauses would be swallowed by the host's own queue.
     const cardMs = (bytes.length * this.stallMs) / (UNIT_BUFFER_BYTES - PIECE_BYTES);
-    const lineMs = this.wire.msFor(bytes.length) * LINE_MARGIN;
+    const lineMs = this.port.msFor(bytes.length) * LINE_MARGIN;
     this.freeAt = Math.max(this.freeAt, performance.now()) + Math.max(lineMs, cardMs);
   }
 }

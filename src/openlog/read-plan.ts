@@ -1,4 +1,4 @@
-import { LONGEST_COMMAND } from "./names";
+import { LONGEST_COMMAND } from "./paths";
 
 /** Under the 32,767 that firmware 4.0 to 4.2 can count, and short, since a read cannot be interrupted. */
 const STEP_BYTES = 8192;

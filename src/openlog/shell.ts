@@ -1,8 +1,8 @@
 import { GnssError } from "../common/errors";
-import { LONGEST_COMMAND } from "./names";
+import { LONGEST_COMMAND } from "./paths";
 import { Pacer } from "./pacer";
 import { badReply, haltIn, headLength, parseVersion, ReplyReader, type Reply } from "./replies";
-import type { Wire } from "./wire";
+import type { Port } from "./port";
 
 /** A card that is full of files can take seconds over one command. */
 const ANSWER_MS = 15_000;
@@ -12,7 +12,7 @@ const QUIET_MS = 150;
 const BUSY_MS = 10_000;
 const RAW_END = "\r\n>";
 /** Kept back until more has come, so that the banner of a restart is never passed on as a file's content. */
-const DOUBTFUL_BYTES = 32;
+const WITHHELD_BYTES = 32;
 
 /** The unit's command line, and the ways into and out of logging. */
 export class Shell {
@@ -24,35 +24,35 @@ export class Shell {
   private halt?: GnssError;
 
   constructor(
-    readonly wire: Wire,
+    readonly port: Port,
     stallMs: number,
   ) {
-    this.pacer = new Pacer(wire, stallMs);
+    this.pacer = new Pacer(port, stallMs);
   }
 
   /** A unit that speaks unasked has restarted, or has left its file. */
   get isKnown(): boolean {
-    const { wire } = this;
-    return this.state !== "unknown" && wire.isOpen && wire.openings === this.opening && !wire.hasUnread;
+    const { port } = this;
+    return this.state !== "unknown" && port.isOpen && port.openings === this.opening && !port.hasUnread;
   }
 
   get isLogging(): boolean {
     return this.isKnown && this.state === "logging";
   }
 
-  forget(): void {
+  invalidate(): void {
     this.state = "unknown";
   }
 
   /** From any state to the prompt, in the root directory. */
   async findPrompt(): Promise<void> {
-    await this.listen();
-    let heard = "";
-    for (let tries = 0; tries < ESCAPE_TRIES && heard === ""; tries++) {
+    await this.beginAndDrain();
+    let received = "";
+    for (let tries = 0; tries < ESCAPE_TRIES && received === ""; tries++) {
       await this.pacer.sendEscape();
-      heard = await this.hear(ESCAPE_ANSWER_MS);
+      received = await this.readUntilQuiet(ESCAPE_ANSWER_MS);
     }
-    await this.endLine(heard);
+    await this.endLine(received);
     await this.run("eem off");
     await this.run("init");
     this.version = parseVersion((await this.run("?")).body);
@@ -60,8 +60,8 @@ export class Shell {
 
   /** For a unit without an escape sequence, which can only be taken to be logging. */
   async assumeLogging(): Promise<void> {
-    const heard = await this.listen();
-    if (heard !== "" && !heard.endsWith("<")) {
+    const received = await this.beginAndDrain();
+    if (received !== "" && !received.endsWith("<")) {
       this.halt = new GnssError(
         "NOT_LOGGING",
         "The OpenLog is not logging. Set the node's escape count to that in CONFIG.TXT, or the mode there to 0.",
@@ -87,7 +87,7 @@ export class Shell {
     let pending = await this.sendAndSkipHead(command);
     let left = length;
     while (pending.length < left + RAW_END.length) {
-      const sure = Math.max(0, pending.length - DOUBTFUL_BYTES);
+      const sure = Math.max(0, pending.length - WITHHELD_BYTES);
       take(pending.subarray(0, sure));
       left -= sure;
       pending = Buffer.concat([pending.subarray(sure), await this.next(command)]);
@@ -102,18 +102,18 @@ export class Shell {
     const command = `append ${name}`;
     const body = await this.sendAndSkipHead(command);
     const text = (body.length > 0 ? body : await this.next(command)).toString("latin1");
-    if (text !== "<") throw haltIn(text + (await this.hear(QUIET_MS))) ?? badReply(command, text);
+    if (text !== "<") throw haltIn(text + (await this.readUntilQuiet(QUIET_MS))) ?? badReply(command, text);
     this.pacer.restart();
     this.state = "logging";
   }
 
   async stopLogging(): Promise<void> {
-    this.forget();
+    this.invalidate();
     for (let tries = 0; tries < ESCAPE_TRIES; tries++) {
       await this.pacer.sendEscape();
-      const heard = await this.hear(ANSWER_MS / 3, "~>");
-      if (heard === "") continue;
-      if (heard !== "~>") throw badReply("the escape sequence", heard);
+      const received = await this.readUntilQuiet(ANSWER_MS / 3, "~>");
+      if (received === "") continue;
+      if (received !== "~>") throw badReply("the escape sequence", received);
       this.state = "prompt";
       return;
     }
@@ -123,59 +123,59 @@ export class Shell {
   /** The state is unknown afterwards. With a new baud rate in CONFIG.TXT, only "12" is readable. */
   async reset(): Promise<void> {
     const body = await this.sendAndSkipHead("reset");
-    let heard = body.toString("latin1");
-    while (heard.length < 2) heard += (await this.next("reset")).toString("latin1");
-    await this.hear(QUIET_MS, undefined, heard);
+    let received = body.toString("latin1");
+    while (received.length < 2) received += (await this.next("reset")).toString("latin1");
+    await this.readUntilQuiet(QUIET_MS, undefined, received);
   }
 
   /** At the prompt, the escape bytes are in the command line now. Further tries get out of `write` or a menu. */
-  private async endLine(heard: string): Promise<void> {
-    const isMenu = (): boolean => heard.includes("x) Exit");
+  private async endLine(received: string): Promise<void> {
+    const isMenu = (): boolean => received.includes("x) Exit");
     for (let tries = 0; tries < 3; tries++) {
-      await this.wire.write(isMenu() ? "x" : "\r");
-      heard = await this.hear(ESCAPE_ANSWER_MS);
-      if (heard === "") break;
-      if (heard.endsWith(">") && !isMenu()) return;
+      await this.port.write(isMenu() ? "x" : "\r");
+      received = await this.readUntilQuiet(ESCAPE_ANSWER_MS);
+      if (received === "") break;
+      if (received.endsWith(">") && !isMenu()) return;
     }
     throw this.halt ?? this.noAnswer();
   }
 
-  private async listen(): Promise<string> {
-    this.forget();
-    await this.wire.begin();
-    if (this.opening !== this.wire.openings) this.halt = undefined;
-    this.opening = this.wire.openings;
+  private async beginAndDrain(): Promise<string> {
+    this.invalidate();
+    await this.port.begin();
+    if (this.opening !== this.port.openings) this.halt = undefined;
+    this.opening = this.port.openings;
     this.pacer.restart();
-    return this.hear(QUIET_MS);
+    return this.readUntilQuiet(QUIET_MS);
   }
 
   /** The end of what the unit says until it falls silent, or has said `last`. */
-  private async hear(firstMs: number, last?: string, heard = ""): Promise<string> {
-    const deadline = performance.now() + firstMs + BUSY_MS + this.wire.msFor(2000);
+  private async readUntilQuiet(firstMs: number, last?: string, received = ""): Promise<string> {
+    const deadline = performance.now() + firstMs + BUSY_MS + this.port.msFor(2000);
     const restMs = last ? firstMs : QUIET_MS;
-    while (heard !== last) {
-      const lineMs = this.wire.msFor(heard === "" ? this.wire.line.escapeCount + 2 : 2);
-      const bytes = await this.wire.read(lineMs + (heard === "" ? firstMs : restMs));
+    while (received !== last) {
+      const lineMs = this.port.msFor(received === "" ? this.port.line.escapeCount + 2 : 2);
+      const bytes = await this.port.read(lineMs + (received === "" ? firstMs : restMs));
       if (bytes.length === 0) break;
-      heard = (heard + bytes.toString("latin1")).slice(-200);
+      received = (received + bytes.toString("latin1")).slice(-200);
       if (performance.now() < deadline) continue;
       throw new GnssError(
         "BUSY",
         "The device keeps sending. If it is an OpenLog in an earlier download, wait or switch it off and on.",
       );
     }
-    if (heard === "") return heard;
-    this.halt = haltIn(heard);
+    if (received === "") return received;
+    this.halt = haltIn(received);
     if (this.halt) throw this.halt;
-    return heard;
+    return received;
   }
 
   private async send(command: string): Promise<void> {
     if (command.length > LONGEST_COMMAND || /[^ -~]/.test(command))
       throw new GnssError("BAD_NAME", `"${command}" does not fit the command line. Use a shorter name.`);
-    this.forget();
-    if (this.wire.hasUnread) throw badReply(command, await this.hear(QUIET_MS));
-    await this.wire.write(`${command}\r`);
+    this.invalidate();
+    if (this.port.hasUnread) throw badReply(command, await this.readUntilQuiet(QUIET_MS));
+    await this.port.write(`${command}\r`);
   }
 
   private async sendAndSkipHead(command: string): Promise<Buffer> {
@@ -188,7 +188,7 @@ export class Shell {
   }
 
   private async next(command: string): Promise<Buffer> {
-    const bytes = await this.wire.read(ANSWER_MS);
+    const bytes = await this.port.read(ANSWER_MS);
     if (bytes.length > 0) return bytes;
     throw new GnssError(
       "TIMEOUT",
@@ -197,7 +197,7 @@ export class Shell {
   }
 
   private noAnswer(): GnssError {
-    const { baud, escape, escapeCount } = this.wire.line;
+    const { baud, escape, escapeCount } = this.port.line;
     return new GnssError(
       "TIMEOUT",
       `No OpenLog answers at ${baud} baud to ${escapeCount} × byte ${escape}. Check the card, both data wires, and ` +

@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { parseConfig } = require("../../dist/src/openlog/config-file");
-const { matchesPattern } = require("../../dist/src/openlog/names");
+const { matchesPattern } = require("../../dist/src/openlog/paths");
 const { planRead } = require("../../dist/src/openlog/read-plan");
 const { parseCard, parseListing, ReplyReader } = require("../../dist/src/openlog/replies");
 

@@ -1,6 +1,6 @@
 const { GnssError } = require("../../dist/src/common/errors");
 const { perform } = require("../../dist/src/openlog/actions");
-const { readPath } = require("../../dist/src/openlog/names");
+const { readPath } = require("../../dist/src/openlog/paths");
 const { OpenLog } = require("../../dist/src/openlog/openlog");
 const { SimulatedOpenLog } = require("../../dist/src/openlog/simulator/device");
 const { openLogTransport } = require("../../dist/src/openlog/simulator/transport");

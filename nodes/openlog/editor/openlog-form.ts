@@ -1,4 +1,4 @@
-import { readWritablePath } from "../../../src/openlog/names";
+import { readWritablePath } from "../../../src/openlog/paths";
 import { fieldOf } from "../../shared/editor/form";
 import { portPicker } from "../../shared/editor/port-picker";
 import { problemOf } from "../../shared/editor/problems";

@@ -9,7 +9,7 @@ export interface CommandTarget {
   readonly baud: number;
   directory: SimulatedDirectory;
   nextLogNumber: number;
-  say(text: string | Buffer): void;
+  print(text: string | Buffer): void;
   halt(text: string): void;
   powerOn(): void;
   saveConfig(): void;

@@ -15,7 +15,7 @@ const numberOr = (word: string | undefined, fallback: number): number =>
   /^\d+$/.test(word ?? "") ? Number(word) : fallback;
 
 function fail(terminal: Terminal, text: string): false {
-  terminal.tell(`${text}\r\n`);
+  terminal.printVerbose(`${text}\r\n`);
   return false;
 }
 
@@ -46,10 +46,10 @@ const read: Command = (terminal, name, from, count, type) => {
   const asked = numberOr(count, Infinity);
   const counterLimit = isOld(terminal) ? Infinity : canRotate(unit.firmware) ? 65_535 : 32_768;
   const bytes = file.bytes.subarray(start, asked >= counterLimit ? undefined : start + asked);
-  if (type === "3") unit.say(bytes);
-  else if (type === "2") unit.say([...bytes].map((byte) => `${byte.toString(16).toUpperCase()} `).join(""));
-  else unit.say(bytes.toString("latin1").replace(/[^ -~\r\n]/g, "."));
-  if (!terminal.hasEndMarks) unit.say("\r\n");
+  if (type === "3") unit.print(bytes);
+  else if (type === "2") unit.print([...bytes].map((byte) => `${byte.toString(16).toUpperCase()} `).join(""));
+  else unit.print(bytes.toString("latin1").replace(/[^ -~\r\n]/g, "."));
+  if (!terminal.hasEndMarks) unit.print("\r\n");
   return true;
 };
 
@@ -59,7 +59,7 @@ const write: Command = (terminal, name, offset) => {
   let at = numberOr(offset, 0);
   if (at > file.size) return fail(terminal, `Error seeking to ${at}`);
   const ask = (): undefined => {
-    terminal.unit.say("<");
+    terminal.unit.print("<");
     terminal.askLine((line) => {
       if (line === "") return terminal.prompt(true);
       const bytes = Buffer.from(line.length < 29 ? `${line}\n\r` : line, "latin1");
@@ -79,12 +79,12 @@ const rm: Command = (terminal, first, second = "") => {
   if (entry) unit.directory.remove(name);
   if (entry || first === "-rf") return entry !== undefined;
   if (!isOld(terminal)) unit.directory = unit.card.root;
-  const doomed = [...unit.directory.entries].filter(
+  const matching = [...unit.directory.entries].filter(
     ([, each]) => !(each instanceof SimulatedDirectory) && matches(each.name, name),
   );
-  for (const [key] of doomed) unit.directory.remove(key);
-  terminal.tell(`${doomed.length} file(s) deleted\r\n`);
-  return doomed.length > 0;
+  for (const [key] of matching) unit.directory.remove(key);
+  terminal.printVerbose(`${matching.length} file(s) deleted\r\n`);
+  return matching.length > 0;
 };
 
 const saved =
@@ -98,7 +98,7 @@ const saved =
 
 const help: Command = ({ unit }) => {
   const number = canRotate(unit.firmware) ? `Current FileNumber: ${unit.nextLogNumber}\r\n` : "";
-  unit.say(`OpenLog v${unit.firmware}\r\n${number}${HELP}`);
+  unit.print(`OpenLog v${unit.firmware}\r\n${number}${HELP}`);
   return true;
 };
 
@@ -117,9 +117,9 @@ const WITH_ARGUMENT: Record<string, Command> = {
   size(terminal, name) {
     const { unit } = terminal;
     const isFound = unit.directory.find(name) !== undefined;
-    if (isFound) unit.say(String(unit.directory.file(name)?.size ?? 0));
-    else terminal.tell("-1");
-    if (!terminal.hasEndMarks) unit.say("\r\n");
+    if (isFound) unit.print(String(unit.directory.file(name)?.size ?? 0));
+    else terminal.printVerbose("-1");
+    if (!terminal.hasEndMarks) unit.print("\r\n");
     return isFound;
   },
   md: (terminal, name) =>
@@ -148,17 +148,17 @@ const WITHOUT_ARGUMENT: Record<string, Command> = {
   sync: () => true,
   reset: ({ unit }) => void unit.powerOn(),
   ls(terminal, pattern = "*") {
-    terminal.tell("Volume is FAT16\r\n");
-    terminal.unit.say(listing(terminal.unit.directory, pattern));
+    terminal.printVerbose("Volume is FAT16\r\n");
+    terminal.unit.print(listing(terminal.unit.directory, pattern));
     return true;
   },
   init(terminal) {
     terminal.unit.directory = terminal.unit.card.root;
-    terminal.tell("Closing down file system\r\nFile system initialized\r\n");
+    terminal.printVerbose("Closing down file system\r\nFile system initialized\r\n");
     return true;
   },
   disk(terminal) {
-    terminal.unit.say(
+    terminal.unit.print(
       "\nCard type: SDHC\r\nManufacturer ID: 3\r\nOEM ID: SD\r\nProduct: SU08G\n\rVersion: 8.0\r\n" +
         "Serial number: 67305985\r\nManufacturing date: 5/2020\r\n" +
         `Card Size: ${isOld(terminal) ? `${7948 * 1024} KB` : "7948 MB"}\r\n`,
@@ -166,7 +166,7 @@ const WITHOUT_ARGUMENT: Record<string, Command> = {
     return true;
   },
   pwd({ unit }) {
-    unit.say("This command has been removed");
+    unit.print("This command has been removed");
     return false;
   },
 };

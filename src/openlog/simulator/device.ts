@@ -9,7 +9,7 @@ export const FIRMWARES = ["3.3", "4.0", "4.1", "4.2", "4.3"] as const;
 const CHUNK_BYTES = 255;
 /** Longer than a byte at 115200 baud and shorter than one at 9600, which decides how input falls into chunks. */
 const CHUNK_MS = 0.3;
-const HOUSEKEEPING_MS = 500;
+const SYNC_INTERVAL_MS = 500;
 
 export interface SimulatorOptions {
   firmware?: (typeof FIRMWARES)[number];
@@ -64,21 +64,21 @@ export class SimulatedOpenLog implements CommandTarget {
       this.card.root,
       this.config.baud,
     ];
-    this.say("1");
+    this.print("1");
     if (this.options.hasCard === false) return this.halt("Error card.init");
-    this.say("2");
+    this.print("2");
     const saved = this.card.root.file("config.txt");
     if (saved) this.config = parseConfig(saved.bytes, this.firmware).config;
     else this.saveConfig();
     this.baud = this.config.baud;
-    if (this.config.mode === 2) this.say(">");
+    if (this.config.mode === 2) this.print(">");
     else this.startLogging(this.ownLogName(), true);
   }
 
   /** What has not been committed is lost. */
   powerOff(now: number): void {
     this.advance(now);
-    this.keepHouse(now);
+    this.syncIfIdle(now);
     this.log?.file.resize(this.log.committed);
     this.halt("");
   }
@@ -90,7 +90,7 @@ export class SimulatedOpenLog implements CommandTarget {
       const at = (this.lineFreeAt = Math.max(now, this.lineFreeAt) + 10_000 / this.baud);
       this.advance(at);
       if (!this.isRunning) return;
-      this.keepHouse(at);
+      this.syncIfIdle(at);
       if (this.buffer.length === 0) this.busyUntil = Math.max(this.busyUntil, at);
       if (this.buffer.length < capacity) this.buffer.push(byte);
       else this.overruns++;
@@ -105,13 +105,13 @@ export class SimulatedOpenLog implements CommandTarget {
     }
   }
 
-  say(text: string | Buffer): void {
+  print(text: string | Buffer): void {
     if (text.length > 0)
       this.output(typeof text === "string" ? Buffer.from(text, "latin1") : Buffer.from(text), this.baud);
   }
 
   halt(text: string): void {
-    this.say(text);
+    this.print(text);
     [this.isRunning, this.buffer, this.log] = [false, [], undefined];
   }
 
@@ -126,7 +126,7 @@ export class SimulatedOpenLog implements CommandTarget {
     if (!file) return this.halt("Error file.open");
     if (this.config.mode === ROTATE) file.resize(0);
     this.log = { file, committed: file.size, escapes: 0, syncedAt: this.busyUntil, isOwn };
-    this.say("<");
+    this.print("<");
   }
 
   private ownLogName(): string {
@@ -142,9 +142,9 @@ export class SimulatedOpenLog implements CommandTarget {
   }
 
   /** With no input waiting, the firmware commits the file and forgets a part of the escape sequence. */
-  private keepHouse(now: number): void {
+  private syncIfIdle(now: number): void {
     const { log } = this;
-    if (!log || this.buffer.length > 0 || now < this.busyUntil || now - log.syncedAt <= HOUSEKEEPING_MS)
+    if (!log || this.buffer.length > 0 || now < this.busyUntil || now - log.syncedAt <= SYNC_INTERVAL_MS)
       return;
     Object.assign(log, { committed: log.file.size, escapes: 0, syncedAt: now });
   }
@@ -167,7 +167,7 @@ export class SimulatedOpenLog implements CommandTarget {
     if (!hasEscaped && !(mode === ROTATE && log.file.size >= maxFileSize * 2 ** 20)) return;
     if (hasEscaped && !keepsEscape(this.firmware)) log.file.resize(Math.max(0, log.file.size - escapeCount));
     this.log = undefined;
-    this.say("~");
+    this.print("~");
     if (!hasEscaped && log.isOwn) this.startLogging(this.ownLogName(), true);
     else this.terminal.prompt(true);
   }

@@ -6,11 +6,11 @@ const MODE_REPLIES = ["New file logging", "Append file logging", "Command prompt
 
 export function baudMenu(terminal: Terminal): void {
   const { unit } = terminal;
-  unit.say(`\n\rCurrent rate: ${unit.baud} bps\r\nEnter new baud rate ('x' to exit):\r\n>`);
+  unit.print(`\n\rCurrent rate: ${unit.baud} bps\r\nEnter new baud rate ('x' to exit):\r\n>`);
   terminal.askLine((line) => {
     const baud = parseInt(line);
     if (!(baud >= 300 && baud <= 1_000_000)) {
-      unit.say(line.startsWith("x") ? "Exiting\r\n" : "Out of bounds\r\n");
+      unit.print(line.startsWith("x") ? "Exiting\r\n" : "Out of bounds\r\n");
       return terminal.prompt(true);
     }
     unit.config.baud = baud;
@@ -25,7 +25,7 @@ export function setMenu(terminal: Terminal): void {
   const finish = (reply: string, changes: Partial<Config> = {}): void => {
     Object.assign(unit.config, changes);
     unit.saveConfig();
-    unit.say(`${reply}\r\n`);
+    unit.print(`${reply}\r\n`);
     terminal.prompt(true);
   };
   const askNumber = (question: string, reply: string, name: keyof Config) => (): void => {
@@ -33,7 +33,7 @@ export function setMenu(terminal: Terminal): void {
       const value = Math.min(255, parseInt(text) || 0);
       finish(`\n\r${reply}: ${value}`, { [name]: value });
     };
-    unit.say(`\n\r${question}: `);
+    unit.print(`\n\r${question}: `);
     if (isNew) terminal.askLine(take);
     else terminal.askKey(take);
   };
@@ -42,7 +42,7 @@ export function setMenu(terminal: Terminal): void {
     finish("New file number reset to zero");
   };
   const askEscape = (): void => {
-    unit.say("Enter a new escape character: ");
+    unit.print("Enter a new escape character: ");
     terminal.askKey((key) =>
       finish(`\n\rNew escape character: ${key.charCodeAt(0)}`, { escape: key.charCodeAt(0) }),
     );
@@ -64,7 +64,7 @@ export function setMenu(terminal: Terminal): void {
     choices.push(["Highest number", askNumber("Enter the highest number", "Number", "maxFileNumber")]);
   }
   const { mode, escape, escapeCount } = unit.config;
-  unit.say(
+  unit.print(
     `\r\nSystem Configuration\r\nCurrent boot mode: ${MODE_NAMES[mode]}\r\n` +
       `Current escape character and amount: ${escape} x ${escapeCount}\r\n` +
       `${choices.map(([label], index) => `${index + 1}) ${label}\r\n`).join("")}x) Exit\r\n>`,

@@ -18,12 +18,12 @@ export class Terminal {
   ) {}
 
   prompt(isOk: boolean): void {
-    this.unit.say(`${this.hasEndMarks ? "\x1a" : ""}${isOk ? "" : "!"}>`);
+    this.unit.print(`${this.hasEndMarks ? "\x1a" : ""}${isOk ? "" : "!"}>`);
   }
 
   /** Texts that `verbose off` drops. */
-  tell(text: string): void {
-    if (this.unit.config.verbose) this.unit.say(text);
+  printVerbose(text: string): void {
+    if (this.unit.config.verbose) this.unit.print(text);
   }
 
   askLine(take: (line: string) => void, limit = LINE_BYTES): void {
@@ -40,12 +40,12 @@ export class Terminal {
     this.takeKey = undefined;
     if (takeKey) return takeKey(key);
     if (key === "\b" || key === "\x7f") {
-      if (this.line !== "") unit.say("\b \b");
+      if (this.line !== "") unit.print("\b \b");
       this.line = this.line.slice(0, -1);
       return;
     }
-    if (unit.config.echo) unit.say(key);
-    if (key === "\r") unit.say("\r\n");
+    if (unit.config.echo) unit.print(key);
+    if (key === "\r") unit.print("\r\n");
     else if (key !== "\n") this.line += key;
     if (key === "\r" || this.line.length >= this.lineLimit) this.endLine();
   }

@@ -20,7 +20,7 @@ export interface Job extends Waiting {
 }
 
 /** The data and the commands that wait for the unit, within bounds. */
-export class Backlog {
+export class SendQueue {
   private readonly data: Held[] = [];
   private readonly jobs: Job[] = [];
   private heldBytes = 0;
@@ -61,7 +61,7 @@ export class Backlog {
     });
   }
 
-  queue<T>(work: () => Promise<T>): Promise<T> {
+  addJob<T>(work: () => Promise<T>): Promise<T> {
     if (this.jobs.length >= MAX_JOBS)
       throw new GnssError("QUEUE_FULL", `${MAX_JOBS} commands are already waiting. Send them more slowly.`);
     return new Promise((resolve, reject) => {

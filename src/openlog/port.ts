@@ -4,7 +4,7 @@ import { Connection, linkDown } from "../link/connection";
 import type { Link, Transport } from "../link/transport";
 
 /** What both ends must agree on. */
-export interface Line {
+export interface LineSettings {
   baud: number;
   escape: number;
   escapeCount: number;
@@ -14,7 +14,7 @@ const MAX_UNREAD_BYTES = 1 << 20;
 const OPEN_WAIT_MS = 3000;
 
 /** The open port, read as a conversation. Every wait ends with an error once the link has gone. */
-export class Wire {
+export class Port {
   readonly changes = new Listeners<[]>();
   /** How often the port has been opened. */
   openings = 0;
@@ -27,7 +27,7 @@ export class Wire {
 
   constructor(
     private readonly transport: Transport,
-    public line: Line,
+    public line: LineSettings,
   ) {
     const change = (link?: Link, failure?: GnssError): void => {
       [this.link, this.failure, this.unread] = [link, failure, Buffer.alloc(0)];
@@ -84,7 +84,7 @@ export class Wire {
     this.check();
   }
 
-  async change(line: Line): Promise<void> {
+  async change(line: LineSettings): Promise<void> {
     const isNewRate = line.baud !== this.line.baud;
     this.line = line;
     if (isNewRate) await this.link?.setBaud?.(line.baud);
