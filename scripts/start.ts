@@ -1,7 +1,6 @@
 // `npm start`: the main job in a real Node-RED, with everything it needs on loopback.
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../src/common/errors";
@@ -9,23 +8,10 @@ import { parseJson } from "../src/common/settings";
 import { settleWithin } from "../src/common/timing";
 import { isRecord } from "../src/common/values";
 import type { Position } from "../src/fix/position";
+import { choosePort } from "./choose-port";
 import { DASHBOARD_PATH, demoFlow, PRINT_MARK } from "./demo-flow";
 import { startBroker, type EmbeddedBroker } from "./embedded-broker";
 import { NodeRedProcess } from "./node-red-process";
-
-const USUAL_PORT = 1880;
-
-/** PORT if it is set; else Node-RED's usual port if it is free; else any. */
-async function choosePort(): Promise<number> {
-  if (process.env.PORT) return Number(process.env.PORT);
-  const probe = createServer().listen(USUAL_PORT, "127.0.0.1");
-  const isFree = await once(probe, "listening").then(
-    () => true,
-    () => false,
-  );
-  await new Promise((resolve) => probe.close(resolve));
-  return isFree ? USUAL_PORT : 0;
-}
 
 /** The flow is open to editing, so anything may reach the node that prints. */
 function describe(printed: string): string {

@@ -81,9 +81,9 @@ function build(options: { force?: boolean; declarations?: boolean }): void {
 
   // Declarations that may be out of date are removed, since wrong types are worse than none.
   if (!isCurrent(state.declarations, input)) delete state.declarations;
+  staleOutputs(state, project).forEach(removeFile);
   const needsDeclarations = options.declarations === true && !state.declarations;
   const changed = project.sources.filter((source) => !isCurrent(state.modules[source], hashFile(source)));
-  staleOutputs(state, project).forEach(removeFile);
   if (changed.length === 0 && isCurrent(state.assets, input) && !needsDeclarations) return;
 
   // Not on standard output, where `npm pack --json` and the benchmarks print their results.
