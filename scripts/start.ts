@@ -1,27 +1,35 @@
 // `npm start`: the main job in a real Node-RED, with everything it needs on loopback.
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../src/common/errors";
-import { parseJson } from "../src/common/settings";
 import { settleWithin } from "../src/common/timing";
-import { isRecord } from "../src/common/values";
-import type { Position } from "../src/fix/position";
 import { choosePort } from "./choose-port";
-import { DASHBOARD_PATH, demoFlow, PRINT_MARK } from "./demo-flow";
 import { startBroker, type EmbeddedBroker } from "./embedded-broker";
 import { NodeRedProcess } from "./node-red-process";
+import type { FlowNode } from "./project";
+import {
+  BROKER_PORT_VARIABLE,
+  DASHBOARD_PATH,
+  demoFlow,
+  RECEIVER_ID,
+  SIMULATOR,
+  useSource,
+} from "./start/flow";
+import { HELP, readOptions, type Options, type Source } from "./start/options";
+import { Terminal } from "./start/terminal";
 
-/** The flow is open to editing, so anything may reach the node that prints. */
-function describe(printed: string): string {
-  const result = parseJson(printed);
-  if (!isRecord(result)) return printed;
-  if (typeof result.reason === "string") return `No position: ${result.reason}`;
-  const { lat, lon, accuracy, time } = result as Partial<Position>;
-  if (typeof lat !== "number" || typeof lon !== "number") return printed;
-  return `Position ${lat.toFixed(6)}, ${lon.toFixed(6)} ±${accuracy} m at ${time}`;
-}
+/** Tells our folders from others, such as the user's own ~/.node-red, whose settings must not be replaced. */
+const FOLDER_MARK = ".npm-start";
 
 /** The device and the service start together, and a request that came first would be lost. */
 function holdRequestsUntilServed({ aedes }: EmbeddedBroker): void {
@@ -36,47 +44,76 @@ function holdRequestsUntilServed({ aedes }: EmbeddedBroker): void {
   };
 }
 
-async function runNodeRed(
-  source: string | undefined,
-  broker: EmbeddedBroker,
-  userDir: string,
-): Promise<void> {
+function claimFolder(folder: string): void {
+  mkdirSync(folder, { recursive: true });
+  const names = readdirSync(folder);
+  if (names.length > 0 && !names.includes(FOLDER_MARK))
+    throw new Error(`${folder} already holds other files. Give --keep a new or an empty folder.`);
+  writeFileSync(join(folder, FOLDER_MARK), "");
+}
+
+/** Writes the first flow, or points the kept one at the source that was given. */
+function prepareFlow(userDir: string, source: Source | undefined): FlowNode[] {
+  const file = join(userDir, "flows.json");
+  const isKept = existsSync(file);
+  const flow = isKept ? (JSON.parse(readFileSync(file, "utf8")) as FlowNode[]) : demoFlow();
+  if (isKept && !source) return flow;
+  useSource(flow, source ?? SIMULATOR);
+  writeFileSync(file, JSON.stringify(flow, undefined, 4));
+  return flow;
+}
+
+function describeSource(flow: FlowNode[]): string {
+  const { source, path, host } = (flow.find(({ id }) => id === RECEIVER_ID) ?? {}) as Record<string, string>;
+  if (source === "simulator") return "a simulated receiver";
+  if (source === "tcp" || source === "gpsd") return `${source} at ${host}`;
+  return path ?? "as your flow says";
+}
+
+async function runNodeRed({ source, keep }: Options, userDir: string): Promise<void> {
+  const flow = prepareFlow(userDir, source);
   const nodeRed = new NodeRedProcess({
     userDir,
     port: await choosePort(),
-    flow: demoFlow(source, broker.port),
     settings: { fileWorkingDirectory: userDir },
   });
   const exited = once(nodeRed.child, "exit");
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
     process.on(signal, () => void nodeRed.stop());
-  nodeRed.lines.add((line) => {
-    const mark = line.indexOf(PRINT_MARK);
-    if (mark >= 0) console.log(describe(line.slice(mark + PRINT_MARK.length)));
-    else if (/\[(warn|error)\] \[/.test(line)) console.log(line);
-  });
   await nodeRed.started();
   console.log(`Dashboard: ${nodeRed.url}${DASHBOARD_PATH}`);
-  console.log(`Editor: ${nodeRed.url} (changes and logged tracks last until you stop with Ctrl-C)`);
-  console.log(`Source: ${source ?? "the simulated receiver, on a drive"}`);
-  console.log(`Service: your own CloudLocate, solving on this machine, at mqtt://127.0.0.1:${broker.port}`);
+  console.log(`Editor: ${nodeRed.url}`);
+  console.log(`Source: ${describeSource(flow)}`);
+  console.log(
+    keep
+      ? `Your flow and your tracks are kept in ${keep}.`
+      : "Your flow and your tracks are deleted when you press Ctrl-C. To keep them, run: npm start -- --keep FOLDER",
+  );
+  const terminal = new Terminal(console.log);
+  const take = (line: string): void => terminal.take(line, performance.now());
+  nodeRed.log.forEach(take);
+  nodeRed.lines.add(take);
   await exited;
 }
 
-async function main(source: string | undefined): Promise<void> {
-  const userDir = mkdtempSync(join(tmpdir(), "node-red-gnss-"));
+async function main(): Promise<void> {
+  const options = await readOptions(process.argv.slice(2));
+  if (options.help) return console.log(HELP);
+  if (options.keep) claimFolder(options.keep);
+  const userDir = options.keep ?? mkdtempSync(join(tmpdir(), "node-red-gnss-"));
   let broker: EmbeddedBroker | undefined;
   try {
     broker = await startBroker();
     holdRequestsUntilServed(broker);
-    await runNodeRed(source, broker, userDir);
+    process.env[BROKER_PORT_VARIABLE] = String(broker.port);
+    await runNodeRed(options, userDir);
   } finally {
     await broker?.close();
-    rmSync(userDir, { recursive: true, force: true });
+    if (!options.keep) rmSync(userDir, { recursive: true, force: true });
   }
 }
 
-main(process.argv[2]).catch((error: unknown) => {
+main().catch((error: unknown) => {
   console.error(messageOf(error));
   process.exitCode = 1;
 });

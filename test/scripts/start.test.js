@@ -1,11 +1,13 @@
 const assert = require("node:assert/strict");
 const { spawnSync } = require("node:child_process");
-const { readdirSync, readFileSync, writeFileSync } = require("node:fs");
+const { mkdirSync, readdirSync, readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { Decoder } = require("../../dist/src");
 const { groundDistance } = require("../../dist/src/fix/geodesy");
 const { observerAt } = require("../../dist/src/simulator/motion");
+const { collisions } = require("../editor/sweep/layout");
 const { scratchDirectory } = require("../support/clean-up");
+const { openEditor } = require("../support/editor");
 const { capturePath } = require("../support/needs");
 const { startProgram } = require("../support/programs");
 const { ptyReceiver } = require("../support/pty-receiver");
@@ -71,6 +73,71 @@ describe("npm start", function () {
     const { status } = spawnSync(process.execPath, [SCRIPT, "x".repeat(5000)], { env, timeout: 20_000 });
     assert.deepEqual([status, readdirSync(home)], [1, []]);
   });
+
+  for (const [args, expected] of [
+    [["ride.ubx"], /The file \S+ride\.ubx does not exist/],
+    [["/dev/ttyNoSuchPort"], /The port \S+ does not exist/],
+    [["."], /is a folder/],
+    [["--kep"], /Unknown option '--kep'.*--help/],
+    [["tcp://127.0.0.1"], /tcp:\/\/HOST:PORT/],
+    [["--keep", ".."], /already holds other files/],
+  ]) {
+    it(`refuses ${args.join(" ")}`, () => {
+      const cwd = join(scratchDirectory(), "here");
+      mkdirSync(cwd);
+      const env = { ...process.env, PORT: "0", INIT_CWD: cwd };
+      const { status, stderr } = spawnSync(process.execPath, [SCRIPT, ...args], {
+        cwd,
+        env,
+        timeout: 20_000,
+      });
+      assert.match(String(stderr), expected);
+      assert.equal(status, 1);
+    });
+  }
+
+  it("has a help text", () => {
+    const { status, stdout } = spawnSync(process.execPath, [SCRIPT, "--help"], { timeout: 20_000 });
+    assert.deepEqual([status, /Usage: .*--keep FOLDER/s.test(stdout)], [0, true]);
+  });
+
+  it("plays a recording without measurements to its end, and keeps the flow and the track", async function () {
+    const kept = join(scratchDirectory(), "kept");
+    const start = (...args) =>
+      startProgram(process.execPath, [SCRIPT, "--keep", kept, ...args], {
+        env: { ...process.env, PORT: "0" },
+      });
+    const first = start(capturePath(this, "tracks/car-trip.ubx"), "--speed", "0");
+    await until(() => first.output.includes("The recording has ended"), 50_000);
+    await first.stop();
+    const lines = first.output.trim().split("\n").slice(4);
+    const others = lines.filter((line) => !/^Position .*, from the receiver$/.test(line));
+    assert.ok(lines.length > others.length, first.output);
+    assert.deepEqual(
+      others.map((line) => line.slice(0, 24)),
+      ["This source sends no raw", "The recording has ended."],
+    );
+
+    const file = join(kept, "flows.json");
+    writeFileSync(file, readFileSync(file, "utf8").replace('"label": "Receiver"', '"label": "Mine"'));
+    const second = start(capturePath(this, "measx/city-walk.ubx"));
+    await until(() => second.output.includes("solved by the service"), 50_000);
+    await second.stop();
+    assert.match(readFileSync(file, "utf8"), /"label": "Mine"/);
+    assert.equal(readdirSync(join(kept, "gnss-logs")).filter((name) => name.endsWith(".gpx")).length, 2);
+  }).timeout(120_000);
+
+  it("opens a tidy flow", async function () {
+    const program = startProgram(process.execPath, [SCRIPT], { env: { ...process.env, PORT: "0" } });
+    await until(() => /Editor: \S+\n/.test(program.output), 50_000);
+    const editor = await openEditor(this, { url: /Editor: (\S+)/.exec(program.output)[1] });
+    assert.deepEqual(await editor.invalidTypes(), []);
+    for (const { id, label } of (await editor.flow()).filter(({ type }) => type === "tab")) {
+      await editor.page.evaluate(`RED.workspaces.show("${id}"); RED.view.redraw(true, true)`);
+      await editor.page.keepScreenshot(`start-${label}`);
+      assert.deepEqual(await editor.page.evaluate(collisions), [], label);
+    }
+  }).timeout(120_000);
 
   it("takes a serial port", function () {
     return untilPosition(/Position 51\.47[67]/, ptyReceiver(this, "F9", { epochMs: 200 }).pty.path);
