@@ -32,6 +32,12 @@ function tab(id: string, label: string, info: string, rows: Row[]): FlowNode[] {
 const onReceiver = { receiver: RECEIVER_ID };
 const code = (name: string, func: string, outputs: number): object => ({ name, func, outputs });
 const toResults = { name: "to results", l: true, mode: "link", links: ["results"] };
+const ONLY_SUBFRAMES = {
+  name: "RXM-SFRBX only",
+  property: "topic",
+  rules: [{ t: "eq", v: "RXM-SFRBX", vt: "str" }],
+  outputs: 1,
+};
 const RESULT_LINKS = ["fix-results", "solved-results", "filter-results"];
 
 function receiverTab(): FlowNode[] {
@@ -66,33 +72,34 @@ function deviceTab(): FlowNode[] {
 - **snapshot solve** solves it right here. It learns the satellites' orbits from the receiver's RXM-SFRBX.
 
 Not every receiver has raw measurements. A NEO-6M has none, for example.`;
-  const onlySubframes = {
-    name: "RXM-SFRBX only",
-    property: "topic",
-    rules: [{ t: "eq", v: "RXM-SFRBX", vt: "str" }],
-    outputs: 1,
-  };
   const filterWires = [["dated", "filter-results"], ["filter-results"], ["switch-measx"]];
   return tab("device-tab", "Measurements", info, [
-    ["device-frames", "gnss-in", 100, 240, [["subframes", "filter"]], onReceiver],
-    ["subframes", "switch", 290, 120, [["solver"]], onlySubframes],
-    ["filter", "measx-filter", 270, 240, filterWires, { interval: 5 }],
-    ["dated", "function", 480, 200, [["solver", "client"]], code("has a time", ONLY_DATED, 1)],
-    ["filter-results", "link out", 480, 260, [], toResults],
-    ["switch-measx", "ubx-config", 490, 320, [[]], onReceiver],
-    ["solver", "snapshot-solve", 680, 120, [["solved-results"], []]],
-    ["client", "cloudlocate", 670, 200, [["solved-results"]], { service: "service" }],
-    ["solved-results", "link out", 860, 160, [], toResults],
+    ["device-frames", "gnss-in", 80, 120, [["subframes", "filter"]], onReceiver],
+    ["subframes", "switch", 260, 120, [["solver"]], ONLY_SUBFRAMES],
+    ["filter", "measx-filter", 220, 240, filterWires, { interval: 5 }],
+    ["dated", "function", 410, 200, [["solver", "client"]], code("has a time", ONLY_DATED, 1)],
+    ["filter-results", "link out", 410, 260, [], toResults],
+    ["switch-measx", "ubx-config", 410, 320, [[]], onReceiver],
+    ["solver", "snapshot-solve", 600, 120, [["solved-results"], []]],
+    ["client", "cloudlocate", 590, 200, [["solved-results"]], { service: "service" }],
+    ["solved-results", "link out", 735, 160, [], { ...toResults, l: false }],
   ]);
 }
 
 function serviceTab(): FlowNode[] {
-  const flow = readExample("Your own CloudLocate").filter(({ type }) => type !== "gnss-receiver");
-  for (const node of flow) {
-    if (node.receiver) node.receiver = RECEIVER_ID;
-    if (node.type === "mqtt-broker") Object.assign(node, { broker: "127.0.0.1", port: BROKER_PORT });
-  }
-  return flow;
+  const info = "Answers the requests of **cloudlocate**, on an MQTT broker that runs on this computer.";
+  const asRequest = readExample("Your own CloudLocate").find(({ name }) => name === "as a request")!;
+  const mqtt = { broker: "broker", qos: "1" };
+  const requests = { name: "requests", topic: "CloudLocate/+/GNSS/request", datatype: "buffer", inputs: 0 };
+  return tab("service-tab", "Your own service", info, [
+    ["requests", "mqtt in", 100, 120, [["as-request"]], { ...mqtt, ...requests }],
+    ["as-request", "change", 270, 120, [["server"]], { name: asRequest.name, rules: asRequest.rules }],
+    ["service-frames", "gnss-in", 90, 180, [["service-subframes"]], onReceiver],
+    ["service-subframes", "switch", 290, 180, [["server"]], ONLY_SUBFRAMES],
+    ["server", "snapshot-solve", 520, 140, [["answers"], []], { output: "cloudlocate" }],
+    ["answers", "mqtt out", 700, 140, [], { ...mqtt, name: "answers", topic: "", retain: "false" }],
+    ["switch-subframes", "ubx-config", 110, 260, [[]], { ...onReceiver, messages: { "RXM-SFRBX": 1 } }],
+  ]);
 }
 
 /** The broker gets another port in each run, and a kept flow must still find it. */
@@ -105,6 +112,16 @@ export function demoFlow(): FlowNode[] {
     ...deviceTab(),
     ...serviceTab(),
     { id: RECEIVER_ID, type: "gnss-receiver", name: "receiver" },
+    {
+      id: "broker",
+      type: "mqtt-broker",
+      name: "this computer",
+      broker: "127.0.0.1",
+      port: BROKER_PORT,
+      keepalive: 60,
+      cleansession: true,
+      protocolVersion: 4,
+    },
     {
       id: "service",
       type: "cloudlocate-service",

@@ -124,7 +124,7 @@ describe("npm start", function () {
     await until(() => second.output.includes("solved by the service"), 50_000);
     await second.stop();
     assert.match(readFileSync(file, "utf8"), /"label": "Mine"/);
-    assert.equal(readdirSync(join(kept, "gnss-logs")).filter((name) => name.endsWith(".gpx")).length, 2);
+    assert.equal(readdirSync(join(kept, "gnss", "tracks")).filter((name) => name.endsWith(".gpx")).length, 2);
   }).timeout(120_000);
 
   it("opens a tidy flow", async function () {
@@ -135,7 +135,7 @@ describe("npm start", function () {
     for (const { id, label } of (await editor.flow()).filter(({ type }) => type === "tab")) {
       await editor.page.evaluate(`RED.workspaces.show("${id}"); RED.view.redraw(true, true)`);
       await editor.page.keepScreenshot(`start-${label}`);
-      assert.deepEqual(await editor.page.evaluate(collisions), [], label);
+      assert.deepEqual(await editor.page.evaluate(collisions, 765), [], label);
     }
   }).timeout(120_000);
 

@@ -1,7 +1,10 @@
 /* global RED, $ */
 
-/** Runs in the editor's page: nodes that cover one another or are out of sight, and wires that run under a node. */
-function collisions() {
+/**
+ * Runs in the editor's page: nodes that cover one another or are out of sight, and wires that run under a node.
+ * The usual width is what Node-RED 5's sidebars leave of the sweep's window, less a debug node's button.
+ */
+function collisions(visibleWidth = 940) {
   const nodes = RED.nodes.filterNodes({ z: RED.workspaces.active() });
   const nameOf = ({ name, type }) => name || type;
   const covers = (node, { x, y, w = 0, h = 0 }) =>
@@ -12,8 +15,6 @@ function collisions() {
       .filter((other) => covers(node, other))
       .map((other) => `${nameOf(node)} covers ${nameOf(other)}`),
   );
-  // What Node-RED 5's sidebars leave of the sweep's window, less a debug node's button and the scroll bar.
-  const visibleWidth = 940;
   for (const node of nodes)
     if (node.x + node.w / 2 > visibleWidth) found.push(`${nameOf(node)} is too far to the right`);
   for (const wire of $(".red-ui-flow-link-line")) {
