@@ -112,7 +112,8 @@ for (const { version, fixture } of RELEASES) {
         listed.map(({ path }) => basename(path)).sort(),
         readdirSync(fixture("tracks")).sort(),
       );
-      assert.deepEqual(new Set(listed.map(({ format }) => format)), new Set(FORMAT_NAMES));
+      const formats = FORMAT_NAMES.filter((name) => name !== "kml-points" || version !== "0.1.0");
+      assert.deepEqual(new Set(listed.map(({ format }) => format)), new Set(formats));
       for (const file of listed) {
         const { name, stream } = await registered.open((path) => path === file.path);
         assert.deepEqual(Buffer.concat(await stream.toArray()), readFileSync(fixture("tracks", name)));

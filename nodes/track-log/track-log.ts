@@ -19,6 +19,7 @@ const SETTINGS = {
   name: text(),
   directory: text(join("gnss", "tracks")),
   format: choice("gpx", FORMAT_NAMES, { log: "nmea", json: "geojson" }),
+  kmlHeights: flag(false),
   fileName: fileTemplate,
   timeZone: choice("local", ["local", "utc"]),
   daily: flag(true),
@@ -47,6 +48,7 @@ function optionsOf(context: NodeContext, settings: Settings<typeof SETTINGS>): L
     directory,
     indexPath: join(storage, "files.jsonl"),
     format,
+    drawsHeights: settings.kmlHeights,
     template: settings.fileName,
     timeZone,
     daily,
@@ -89,7 +91,8 @@ export = defineNode("track-log", {
           }),
         ),
       wrote(problem) {
-        if (problem) context.reportSparingly(problem);
+        const trouble = problem ?? logger.recordProblem;
+        if (trouble) context.reportSparingly(trouble);
         showStatus();
       },
       guard: (work) => context.guard(work),
@@ -98,6 +101,7 @@ export = defineNode("track-log", {
     function statusOf(): Status {
       const logged = `${shortCount(logger.count)} ${logsFrames ? "frame" : "point"}${logger.count === 1 ? "" : "s"}`;
       if (logger.problem) return errorStatus(logger.problem);
+      if (logger.recordProblem) return waiting("file list not saved");
       if (logger.isPaused) return idle("stopped");
       if (heardAt === undefined) return idle("waiting");
       if (isAtEnd) return idle("end of file");

@@ -1,7 +1,11 @@
 import { open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
+import { codeOf } from "./errors";
 
 export const PARTIAL_SUFFIX = ".partial";
+
+export const isDiskFull = (error: unknown): boolean =>
+  codeOf(error) === "ENOSPC" || codeOf(error) === "EDQUOT";
 
 /** Writes a file so that after a power cut it is either whole or as it was before. */
 export async function writeDurably(path: string, content: string | Uint8Array): Promise<void> {
@@ -17,7 +21,10 @@ export async function writeDurably(path: string, content: string | Uint8Array): 
     await rename(partial, path);
   } catch (error) {
     await rm(partial, { force: true }).catch(() => undefined);
-    throw error;
+    if (!isDiskFull(error)) throw error;
+    // The system's own message does not say which disk it means.
+    const named = new Error(`the disk that holds ${dirname(path)} is full`, { cause: error });
+    throw Object.assign(named, { code: codeOf(error) });
   }
   await syncDirectory(dirname(path));
 }

@@ -1,5 +1,6 @@
 import { constants, type Stats } from "node:fs";
 import { lstat, open, type FileHandle } from "node:fs/promises";
+import { isDiskFull } from "../common/durable-file";
 import { codeOf, GnssError, messageOf } from "../common/errors";
 
 /** Undefined if nothing is there. A link is not followed. */
@@ -44,10 +45,20 @@ export async function readAt(file: FileHandle, position: number, length: number)
   return buffer.subarray(0, bytesRead);
 }
 
+export function recordError(cause: unknown, path: string): GnssError {
+  const remedy = isDiskFull(cause)
+    ? "Free some space on the disk of Node-RED's user directory."
+    : "Check that Node-RED's user may read and write there.";
+  return new GnssError(
+    "NOT_SAVED",
+    `Cannot save the list of logged files in ${path} (${messageOf(cause)}). ${remedy} Logging goes on. If the node restarts before the list is saved, it will not mend, offer or delete the newest files.`,
+    { cause },
+  );
+}
+
 export function diskError(cause: unknown, directory: string): GnssError {
   if (cause instanceof GnssError) return cause;
-  const isFull = codeOf(cause) === "ENOSPC" || codeOf(cause) === "EDQUOT";
-  const [code, remedy] = isFull
+  const [code, remedy] = isDiskFull(cause)
     ? ["DISK_FULL", "Free some space, or set a limit on the total size."]
     : ["CANNOT_WRITE", "Check that the disk is mounted and that Node-RED's user may write there."];
   return new GnssError(

@@ -53,6 +53,11 @@ export class TrackLogger {
     return this.writer.problem;
   }
 
+  /** Trouble with the list of files, which does not stop the logging. */
+  get recordProblem(): GnssError | undefined {
+    return this.writer.store.index.problem;
+  }
+
   get isResting(): boolean {
     return this.recorders.size > 0 && this.recorders.values().every(({ isResting }) => isResting);
   }

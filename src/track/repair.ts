@@ -1,6 +1,6 @@
 import { splitFrames } from "../protocol/framing/framer";
 import { CHANGE, readAt, withFile, writeAt } from "./disk";
-import { isRaw, type Format, type PointFormat } from "./formats/format";
+import { isRaw, type Format, type LineRules } from "./formats/format";
 import { BATCH_BYTES } from "./track-file";
 
 const TAIL_BYTES = 2 * BATCH_BYTES;
@@ -12,7 +12,7 @@ interface Ending {
 }
 
 /** Stops at the first bad line: a power cut can leave a hole, with newer bytes after it. */
-function endOfPoints(tail: Buffer, startsMidLine: boolean, format: PointFormat): Ending | undefined {
+function endOfPoints(tail: Buffer, startsMidLine: boolean, format: LineRules): Ending | undefined {
   let ending: Ending | undefined;
   let from = startsMidLine ? tail.indexOf("\n") + 1 : 0;
   for (let to = tail.indexOf("\n", from); to >= 0; to = tail.indexOf("\n", from)) {
@@ -42,7 +42,9 @@ export function repair(path: string, format: Format, header: string): Promise<nu
     const start = Math.max(head.length, size - TAIL_BYTES);
     const isCut = start > head.length;
     const tail = await readAt(file, start, size - start);
-    const ending = isRaw(format) ? endOfFrames(tail) : endOfPoints(tail, isCut, format);
+    const ending = isRaw(format)
+      ? endOfFrames(tail)
+      : endOfPoints(tail, isCut, format.earlierRules?.(header) ?? format);
     if (!ending) {
       const isStub = tail.includes(0) || !tail.includes("\n");
       return !isCut && isStub ? 0 : undefined;

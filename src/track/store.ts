@@ -7,6 +7,7 @@ import { CREATE, isFileOfSize, look, READ, withFile } from "./disk";
 import { FORMATS, type FormatName } from "./formats";
 import { isRaw } from "./formats/format";
 import { FileIndex, type IndexEntry } from "./file-index";
+import { MountCheck } from "./mount-check";
 import { repair } from "./repair";
 import type { OpenedTrack, ListedFile } from "./registry";
 import { TrackFile, type FileSummary } from "./track-file";
@@ -15,6 +16,7 @@ export interface StoreOptions {
   directory: string;
   indexPath: string;
   format: FormatName;
+  drawsHeights?: boolean;
   /** Infinity for no limit. */
   keepMs: number;
   keepBytes: number;
@@ -25,17 +27,19 @@ const claimed = new Set<string>();
 
 /** One logger's files. Its owner runs one change at a time. */
 export class Store {
-  private readonly index: FileIndex;
+  readonly index: FileIndex;
   private readonly active = new Map<string, TrackFile>();
-  private isLoaded = false;
+  private readonly mount: MountCheck;
 
   constructor(private readonly options: StoreOptions) {
     this.index = new FileIndex(options.indexPath);
+    this.mount = new MountCheck(options.directory, this.index);
   }
 
-  async load(): Promise<void> {
-    if (!this.isLoaded) await this.index.load();
-    this.isLoaded = true;
+  /** Comes before each round of changes. On a disk that is away every file would seem gone, and be forgotten. */
+  async prepare(): Promise<void> {
+    await this.index.load();
+    await this.mount.check();
   }
 
   /** Files that were being written when a run ended. */
@@ -56,16 +60,17 @@ export class Store {
 
   /** Takes the first free name of `stem`, `stem-2` and so on. */
   async create(stem: string, title: string): Promise<TrackFile> {
-    const { directory, format } = this.options;
+    const { directory, format, drawsHeights = false } = this.options;
     const layout = FORMATS[format];
     const header = isRaw(layout) ? "" : layout.header(title);
+    await this.mount.check();
     await this.makeFolders(dirname(stem));
     for (let number = 1; ; number++) {
       const path = join(directory, `${stem}${number > 1 ? `-${number}` : ""}.${layout.extension}`);
       if (this.active.has(path) || (await look(path)) || claimed.has(path)) continue;
       claimed.add(path);
       try {
-        // Noted first, so that there is never a file that the next start does not know of.
+        // Noted first, so that the next start knows of every file.
         await this.index.set({ path, format, size: 0, modified: Date.now(), header });
         await withFile(path, CREATE, () => syncDirectory(dirname(path))).catch(async (error) => {
           await this.index.forget(path);
@@ -74,7 +79,7 @@ export class Store {
       } finally {
         claimed.delete(path);
       }
-      const file = new TrackFile(path, format, header);
+      const file = new TrackFile(path, format, header, drawsHeights);
       this.active.set(path, file);
       return file;
     }
@@ -86,6 +91,7 @@ export class Store {
   }
 
   async disown({ path }: TrackFile): Promise<void> {
+    await this.mount.check();
     this.active.delete(path);
     await this.index.forget(path);
   }

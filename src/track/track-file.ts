@@ -17,7 +17,7 @@ interface Progress {
   footer: Buffer;
   count: number;
   segment: number;
-  lastLine?: string;
+  last?: Place["previous"];
   from?: string;
   to?: string;
 }
@@ -45,6 +45,7 @@ export class TrackFile {
     readonly path: string,
     readonly format: FormatName,
     private readonly header: string,
+    private readonly drawsHeights: boolean,
   ) {}
 
   get size(): number {
@@ -89,12 +90,18 @@ export class TrackFile {
     if (isRaw(format)) throw new Error(`A ${this.format} file takes no points.`);
     const startsSegment = entry.startsSegment || before.count === 0;
     if (startsSegment) next.segment++;
-    const place: Place = { segment: next.segment, startsSegment, previous: before.lastLine };
-    next.lastLine = format.line(entry.point, place);
-    next.footer = Buffer.from(format.footer(next.lastLine));
+    const { drawsHeights } = this;
+    const line = format.line(entry.point, {
+      segment: next.segment,
+      startsSegment,
+      previous: before.last,
+      drawsHeights,
+    });
+    next.last = { point: entry.point, line };
+    next.footer = Buffer.from(format.footer(line));
     next.from ??= entry.point.time;
     next.to = entry.point.time ?? next.to;
-    const bytes = Buffer.from(`${next.lastLine}\n`);
+    const bytes = Buffer.from(`${line}\n`);
     next.length += bytes.length;
     return [bytes, next];
   }

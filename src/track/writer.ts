@@ -96,6 +96,9 @@ export class Writer {
     this.hourly.clear();
     for (const { source } of [...this.openRuns.values()]) this.finish(source, "closed");
     await this.flush();
+    // A full disk leaves an empty file, which the record may have had no room for either.
+    for (const { file } of this.runs)
+      if (file?.size === 0) await this.store.finish(file).catch(() => undefined);
     const lost = [...this.runs].reduce((sum, { entries }) => sum + entries.length, 0);
     if (lost > 0)
       throw new GnssError("DATA_LOST", `${lost} points or frames were not written. ${this.problem?.message}`);
@@ -109,7 +112,7 @@ export class Writer {
         () => true,
         (cause) => !(problem ??= diskError(cause, this.options.directory)),
       );
-    if (await attempt(this.store.load())) {
+    if (await attempt(this.store.prepare())) {
       if (!this.hasRecovered) await this.recover(attempt);
       // A source's later runs wait for its earlier ones, but other sources do not.
       const stuck = new Set<string>();
@@ -119,9 +122,10 @@ export class Writer {
       }
       await attempt(this.store.prune(Date.now()));
     }
+    await this.store.index.save();
     this.problem = problem;
     if (!this.isClosed) {
-      if (problem && !this.due.isSet) this.due.set(this.options.syncMs);
+      if ((problem ?? this.store.index.problem) && !this.due.isSet) this.due.set(this.options.syncMs);
       if (Number.isFinite(this.options.keepMs)) this.hourly.set(PRUNE_EVERY_MS);
     }
     this.events.wrote(problem);

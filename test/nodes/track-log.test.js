@@ -35,11 +35,11 @@ async function logInEveryFormat(payloads, fileCount = POINT_FORMATS.length) {
 }
 
 /** Every point that GPSBabel finds, as a row of named columns. */
-function readBack(gpsbabel, { path, format }) {
-  const type = { csv: "unicsv", "geojson-points": "geojson" }[format] ?? format;
-  const asTrack = format.startsWith("geojson")
-    ? ["-x", format === "geojson" ? "transform,trk=rte,del" : "transform,trk=wpt,del"]
-    : [];
+function readBack(gpsbabel, { path, format, points }) {
+  const type = { csv: "unicsv", "geojson-points": "geojson", "kml-points": "kml" }[format] ?? format;
+  const arePlaces = format.endsWith("-points") || (format === "kml" && points === 1);
+  const transform = format === "geojson" ? "rte" : arePlaces && "wpt";
+  const asTrack = transform ? ["-x", `transform,trk=${transform},del`] : [];
   const args = ["-t", "-i", type, "-f", path, ...asTrack, "-o", "unicsv,utc=0", "-F", "-"];
   const [names, ...rows] = execFileSync(gpsbabel, args, { encoding: "utf8" })
     .trim()
@@ -82,6 +82,7 @@ describe("track-log", function () {
           assert.ok(Math.abs(Latitude - lat) < 1e-6 && Math.abs(Longitude - lon) < 1e-6, file.format);
           if (file.format.startsWith("geojson")) return;
           assert.ok(Math.abs(Altitude - alt) < 0.06, file.format);
+          if (file.format === "kml") return;
           // GPSBabel's CSV reader may drop the fraction of a second.
           const error = Math.abs(Date.parse(`${date.replaceAll("/", "-")}T${Time}Z`) - Date.parse(time));
           assert.ok(
@@ -203,7 +204,7 @@ describe("track-log", function () {
     ];
     const { flow, files } = await logInEveryFormat(
       names.map((name) => ride(0, { name })),
-      30,
+      names.length * POINT_FORMATS.length,
     );
     lint(
       xmllint,
@@ -218,7 +219,7 @@ describe("track-log", function () {
       files.find((file) => file.format === format && file.source === name).path;
     const read = (format, name) => readFileSync(pathOf(format, name), "utf8");
     for (const name of names.slice(0, 3)) {
-      for (const format of ["gpx", "kml"]) {
+      for (const format of ["gpx", "kml", "kml-points"]) {
         const shown = execFileSync(xmllint, [
           "--xpath",
           "string(//*[local-name()='name'])",

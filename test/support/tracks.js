@@ -4,7 +4,7 @@ const { extname, join } = require("node:path");
 const { TrackLogger } = require("../../dist/src/track/logger");
 
 const START = Date.UTC(2026, 2, 15, 8);
-const POINT_FORMATS = ["gpx", "kml", "geojson", "geojson-points", "csv"];
+const POINT_FORMATS = ["gpx", "kml", "kml-points", "geojson", "geojson-points", "csv"];
 
 /** Second `index` of a ride to the north at 11.1 m/s. */
 const ride = (index, changes) => ({
@@ -73,8 +73,17 @@ function segmentsIn(path) {
       .map((part) => [...part.matchAll(pattern)].map(read));
   if (extname(path) === ".gpx")
     return within("<trkseg>", /lat="(.*?)" lon="(.*?)"/g, ([, lat, lon]) => place([lon, lat]));
-  if (extname(path) === ".kml")
+  if (text.includes("<gx:Track>"))
     return within("<gx:Track>", /<gx:coord>(.*?)</g, ([, all]) => place(all.split(" ")));
+  if (text.includes("<Folder>"))
+    return within("<Folder>", /<coordinates>(.*?)</g, ([, tuple]) => place(tuple.split(",")));
+  if (extname(path) === ".kml")
+    return [...text.matchAll(/<coordinates>([^<]*)</g)].map(([, all]) =>
+      all
+        .trim()
+        .split(/\s+/)
+        .map((tuple) => place(tuple.split(","))),
+    );
   if (extname(path) === ".csv") {
     const rows = text
       .split("\n")

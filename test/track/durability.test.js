@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { spawn, spawnSync } = require("node:child_process");
+const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
 const { join } = require("node:path");
@@ -7,17 +7,18 @@ const { FORMATS } = require("../../dist/src/track/formats");
 const { repair } = require("../../dist/src/track/repair");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { ACK, nmea } = require("../support/frames");
-const { missing, needProgram } = require("../support/needs");
+const { needProgram } = require("../support/needs");
+const { runWithSmallDisk } = require("../support/small-disk");
 const { filesIn, indicesIn, lint, loggerIn, POINT_FORMATS, range, ride } = require("../support/tracks");
 const { pause } = require("../support/wait");
 
 /** A file as it stands after each of `seconds` has been written. Second 100 starts a segment. */
-async function stagesOf(format, seconds) {
+async function stagesOf(format, seconds, changesAt) {
   const home = scratchDirectory();
   const logger = loggerIn(home, { format });
   const stages = [];
   for (const second of seconds) {
-    logger.log([ride(second)]);
+    logger.log([ride(second, changesAt?.(second))]);
     await logger.flush();
     stages.push(fs.readFileSync(filesIn(join(home, "tracks"))[0]));
   }
@@ -66,6 +67,38 @@ describe("track files after a fault", function () {
       assert.deepEqual(await mended(pathOf("cut"), format, laterBlockOnly), before);
     });
   }
+
+  for (const format of ["kml", "geojson"]) {
+    it(`mends ${format} whose write across 180° stopped at any byte`, async () => {
+      const path = join(scratchDirectory(), "cut");
+      const lons = [179.9991234, -179.9991234, -179.9981234, 179.9971234];
+      const stages = await stagesOf(format, range(4), (second) => ({ lon: lons[second] }));
+      const lengths = stages.map((stage) => stage.lastIndexOf("\n", -2) + 1);
+      for (const step of [1, 2, 3]) {
+        const [before, after] = stages.slice(step - 1);
+        for (let cut = lengths[step - 1]; cut < lengths[step]; cut++) {
+          const torn = Buffer.concat([after.subarray(0, cut), before.subarray(cut)]);
+          const isWhole = torn[lengths[step] - 1] === 0x0a && cut === lengths[step] - 1;
+          assert.deepEqual(await mended(path, format, torn), isWhole ? after : before, `at ${cut}`);
+        }
+      }
+    });
+  }
+
+  it("mends the KML that release 0.1.0 left unfinished", async () => {
+    const home = scratchDirectory();
+    const released = (name) => fs.readFileSync(join(__dirname, "../fixtures/0.1.0", name), "utf8");
+    const record = released("files.jsonl").replaceAll("/home/pi", home).split("\n");
+    fs.writeFileSync(
+      join(home, "files.jsonl"),
+      `${record[0]}\n${record.find((line) => line.includes("gx:Track"))}`,
+    );
+    const [path, whole] = [join(home, "tracks/kml.kml"), released("tracks/kml.kml")];
+    fs.mkdirSync(join(home, "tracks"));
+    fs.writeFileSync(path, `${whole.slice(0, whole.lastIndexOf("</gx:Track>"))}<when>2026-0`);
+    await loggerIn(home, { format: "kml" }).close();
+    assert.equal(fs.readFileSync(path, "utf8"), whole);
+  });
 
   it("cuts a raw log back to its last whole frame", async () => {
     const path = join(scratchDirectory(), "raw");
@@ -124,17 +157,9 @@ describe("track files after a fault", function () {
   });
 
   it("keeps the file whole on a full disk, and catches up once there is room", function () {
-    const [unshare, xmllint] = [needProgram(this, "unshare"), needProgram(this, "xmllint")];
+    const xmllint = needProgram(this, "xmllint");
     const [disk, out] = [scratchDirectory(), scratchDirectory()];
-    const script = 'mount -t tmpfs -o size=128k tmpfs "$0" && exec "$@"';
-    const onSmallDisk = (...command) =>
-      spawnSync(unshare, ["-rm", "sh", "-c", script, disk, ...command], {
-        encoding: "utf8",
-        timeout: 60_000,
-      });
-    if (onSmallDisk("true").status !== 0) missing(this, "the right to make a mount namespace");
-    const result = onSmallDisk(process.execPath, require.resolve("../support/track-full-disk"), disk, out);
-    assert.deepEqual([result.stderr, result.stdout], ["", "DISK_FULL\n"]);
+    assert.equal(runWithSmallDisk(this, disk, "track-full-disk", out), "DISK_FULL\n");
     const [full, freed] = [filesIn(join(out, "full")), filesIn(join(out, "freed"))];
     lint(xmllint, [...full, ...freed]);
     assert.deepEqual(full.map(indicesIn), [range(10)]);
