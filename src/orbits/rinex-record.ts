@@ -72,9 +72,11 @@ export function readEphemerisRecord(gnssId: number, lines: string[], indent: num
   const sentAt = nearestTime(field("sentAt"), toe);
   const isSentAtKnown = Math.abs(field("sentAt")) < 2 * WEEK && Math.abs(sentAt - toe) < 6 * HOUR;
 
+  const number = parseNumber(lines[0].slice(indent - 3, indent - 1));
   const set: Broadcast = {
     gnssId,
-    svId: parseNumber(lines[0].slice(indent - 3, indent - 1)),
+    // Some RINEX 2 files give QZSS's PRN 193 as 93.
+    svId: gnssId === GNSS_ID.QZSS && number > 92 ? number - 92 : number,
     toe: toe + behindGps,
     toc: toc + behindGps,
     sentAt: (isSentAtKnown ? sentAt : toe) + behindGps,

@@ -12,7 +12,7 @@ interface RinexContent extends Required<Findings> {
 
 interface Header {
   version: number;
-  /** In RINEX 2, the system of all records. */
+  /** In RINEX 2, the system of the records that name none. */
   letter: string;
   lines: string[];
 }
@@ -50,18 +50,23 @@ function readOne(lines: string[]): RinexContent {
   const header = readHeader(lines);
   const content: RinexContent = { ephemerides: [], ionosphere: [], records: 0 };
   let wanted = 0;
-  const addRecord = (letter: string | undefined, record: string[]): void => {
+  const addRecord = (letter: string | undefined, record: string[], indent = 4): void => {
     content.records++;
     const gnssId = SYSTEM_LETTERS[letter ?? ""];
     if (gnssId === undefined) return;
     wanted++;
-    const set = readEphemerisRecord(gnssId, record, header.version < 3 ? 3 : 4);
+    const set = readEphemerisRecord(gnssId, record, indent);
     if (set) content.ephemerides.push(set);
   };
 
   for (const record of splitRecords(lines.slice(header.lines.length), header.version)) {
+    if (header.version < 3) {
+      const { letter = header.letter, lines: aligned, indent } = version2Record(record);
+      addRecord(letter, aligned, indent);
+      continue;
+    }
     if (header.version < 4) {
-      addRecord(header.version < 3 ? header.letter : record[0][0], record);
+      addRecord(record[0][0], record);
       continue;
     }
     const [kind, satellite = "", message = "", region] = record[0].slice(1).trim().split(/\s+/, 4);
@@ -80,6 +85,21 @@ function readOne(lines: string[]): RinexContent {
   content.ephemerides = withoutNeedlessFnav(content.ephemerides);
   content.ionosphere.push(...headerIonosphere(header, content.ephemerides));
   return content;
+}
+
+/**
+ * RINEX 2 was made for GPS, whose records start with a number. For other systems, some writers put a letter
+ * before it. That moves the first line by one column, and the other lines may or may not follow.
+ */
+function version2Record(record: string[]): { letter?: string; lines: string[]; indent: number } {
+  const [first, ...rest] = record;
+  if (!/^[A-Z]/.test(first)) return { lines: record, indent: 3 };
+  const isNarrow = rest.some((line) => /^ {3}\S/.test(line)) || rest.at(0)?.trimEnd().length === 79;
+  return {
+    letter: first[0],
+    lines: isNarrow ? [first, ...rest.map((line) => ` ${line}`)] : record,
+    indent: 4,
+  };
 }
 
 function readHeader(lines: string[]): Header {
@@ -106,7 +126,10 @@ function readHeader(lines: string[]): Header {
   const end = lines.findIndex((line) => line.includes("END OF HEADER"));
   if (end < 0)
     throw badRinex('The RINEX file has no "END OF HEADER" line, so it is incomplete. Fetch it again.');
-  return { version, letter, lines: lines.slice(0, end + 1) };
+  // Version 2.12 has the type N for every system, and names the system in a column of its own.
+  const system =
+    letter === "G" && /[A-Z]/.test(first[40]) && /^.[: ]/.test(first.slice(40)) ? first[40] : "M";
+  return { version, letter: system === "M" ? letter : system, lines: lines.slice(0, end + 1) };
 }
 
 /** Goes by how a line starts, not by counting lines, so a damaged record does not take the next with it. */
