@@ -39,9 +39,15 @@ export function parseConfig(bytes: Buffer, version: string): { config: Config; w
   fields.forEach(({ name, min, max, fallback }, index) => {
     const value = values.at(index) ?? "";
     const highest = name === "mode" && !canRotate(version) ? ROTATE - 1 : max;
-    if (value !== "" && Number(value) >= min && Number(value) <= highest) config[name] = Number(value);
-    else if (value !== "" || index < values.length - 1)
-      warnings.push(`${name} is ${quote(value)}, not ${min} to ${highest}, so the OpenLog uses ${fallback}.`);
+    if (value === "" && index >= values.length - 1) return;
+    // The firmware reads every field but the baud rate into one byte, and only then checks its range.
+    const kept = name === "baud" ? Number(value) : Number(value) % 256;
+    if (kept >= min && kept <= highest) config[name] = kept;
+    if (value !== "" && config[name] === Number(value)) return;
+    const why = config[name] === kept && value !== "" ? "keeps only one byte of it and uses" : "uses";
+    warnings.push(
+      `${name} is ${quote(value)}, not ${min} to ${highest}, so the OpenLog ${why} ${config[name]}.`,
+    );
   });
 
   const rest = text.slice(understood.length);

@@ -93,4 +93,12 @@ describe("OpenLog replies", () => {
       assert.match(warnings.join(), warning ?? /^$/);
     }
   });
+
+  it("keeps one byte of each number in CONFIG.TXT, as the firmware does", () => {
+    const { config, warnings } = parseConfig(Buffer.from("9600,292,3,3,1,1,0,500,256"), "4.3");
+    assert.deepEqual([config.escape, config.maxFileSize, config.maxFileNumber], [36, 244, 0]);
+    assert.equal(warnings.length, 3);
+    assert.match(warnings[1], /maxFileSize is "500".*one byte.*244/);
+    assert.equal(parseConfig(Buffer.from("9600,456"), "4.3").config.escape, 26);
+  });
 });
