@@ -1,4 +1,5 @@
 import { positionOf, type Answer } from "../../src/cloudlocate/answer";
+import { bytesOfMeasurementText } from "../../src/cloudlocate/measurement-text";
 import { badMeasurement, buildRequest, requestBody } from "../../src/cloudlocate/request";
 import { Uploader } from "../../src/cloudlocate/uploader";
 import { asGnssError, quote } from "../../src/common/errors";
@@ -78,8 +79,8 @@ export = defineNode("cloudlocate", {
 
     return async (msg) => {
       if (isOtherTraffic(msg)) return;
-      const bytes = bytesOf(msg.payload) ?? bytesOf(msg.raw);
-      if (!bytes) throw badMeasurement(`it is ${quote(msg.payload)}, not a Buffer`);
+      const bytes = bytesOfMeasurementText(msg.payload) ?? bytesOf(msg.payload) ?? bytesOf(msg.raw);
+      if (!bytes) throw badMeasurement(`it is ${quote(msg.payload)}, not a Buffer, hex or Base64`);
       const [body, time] = [requestBody(bytes, frameCompact), measurementTime(msg)];
       // Building it now refuses one that is too large at once, rather than after an outage.
       buildRequest(body, time, format, Date.now());

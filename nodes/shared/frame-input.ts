@@ -6,8 +6,9 @@ import { TaskQueue } from "../../src/common/task-queue";
 import { bytesOf, isRecord } from "../../src/common/values";
 import type { Frame } from "../../src/protocol/frame";
 import type { TaggedFrame } from "../../src/protocol/framing/framer";
-import { LiveFramer } from "../../src/protocol/framing/live-framer";
 import { MAX_SOURCES, type StreamInfo } from "../../src/protocol/stream-info";
+import { MessageFramer } from "../../src/protocol/text/message-framer";
+import { packetOf } from "../../src/protocol/text/packet-log";
 import type { Message, NodeContext } from "./context";
 
 /** A whole log in one message is worked through in slices, so that other flows keep running. */
@@ -68,7 +69,7 @@ export function isFileEndMark({ payload, parts }: Message): boolean {
 /** The bytes that a message holds: its payload, or the frame that its payload was decoded from. */
 export function streamBytesOf(msg: Message): Buffer | undefined {
   const { payload } = msg;
-  if (typeof payload !== "string") return bytesOf(payload) ?? bytesOf(msg.raw);
+  if (typeof payload !== "string") return bytesOf(payload) ?? bytesOf(msg.raw) ?? packetOf(payload);
   // ubx-decode can give the fields as JSON text.
   if (payload.startsWith("{") && Buffer.isBuffer(msg.raw)) return msg.raw;
   // Latin-1 keeps only a character's low byte, which could be a "$" or a line ending.
@@ -95,7 +96,11 @@ export function notBytes(payload: unknown): GnssError {
 export class FrameInput {
   /** Line noise so far. */
   skippedBytes = 0;
-  private readonly framers = new RecentMap<string, LiveFramer<Origin>>(MAX_SOURCES, (framer) => framer.end());
+  /** Whether a live stream, too, may have NMEA without checksums. */
+  allowMissingChecksum = false;
+  private readonly framers = new RecentMap<string, MessageFramer<Origin>>(MAX_SOURCES, (framer) =>
+    framer.end(),
+  );
   private readonly queue = new TaskQueue(MAX_WAITING_MESSAGES, "messages");
   private waitingBytes = 0;
   private isClosed = false;
@@ -143,10 +148,12 @@ export class FrameInput {
     if (bytes.length === 0 && !isEnd) return;
     const framer = this.framers.use(
       info.source,
-      () => new LiveFramer((late) => this.context.guard(() => this.deliver(late, false))),
+      () => new MessageFramer((late) => this.context.guard(() => this.deliver(late, false))),
     );
     const skippedBefore = framer.skippedBytes;
+    framer.text.options.allowMissingChecksum = this.allowMissingChecksum || !info.live;
     const frames = framer.push(bytes, origin);
+    if (isWhole && origin.msg.parts === undefined) frames.push(...framer.endMessage(bytes, origin));
     // What another node has framed already is complete, even if it lacks a line ending.
     if (isEnd) frames.push(...framer.end());
     else if (framer.pendingBytes > 0 && origin.msg.raw !== undefined) frames.push(...framer.release());

@@ -1,8 +1,10 @@
 import { jsonObjectOf } from "../../src/cloudlocate/device-request";
+import { isBase64Measurement } from "../../src/cloudlocate/measurement-text";
 import { isMeasurement, MAX_REQUEST_BYTES } from "../../src/cloudlocate/request";
 import { GnssError } from "../../src/common/errors";
 import { bytesOf, isRecord } from "../../src/common/values";
-import { splitFrames } from "../../src/protocol/framing/framer";
+import { packetOf } from "../../src/protocol/text/packet-log";
+import { eachRecordedFrame } from "../../src/protocol/text/text-forms";
 import { looksLikeRinex } from "../../src/locator/file-reader";
 import type { Message } from "../shared/context";
 import { isFileEndMark, streamBytesOf } from "../shared/frame-input";
@@ -26,9 +28,12 @@ export function classify(msg: Message): Input {
   }
   const json = jsonObjectOf(payload);
   if (json?.sharedEphemerides) return { kind: "shared", content: json.sharedEphemerides };
-  if (json) return { kind: "request" };
+  if (json) return { kind: packetOf(json) ? "stream" : "request" };
+  if (msg.parts === undefined && isBase64Measurement(payload)) return { kind: "request" };
   if (msg.filename !== undefined || isFileEndMark(msg)) return { kind: "stream" };
-  const frames = splitFrames(streamBytesOf(msg)?.subarray(0, 2 * MAX_REQUEST_BYTES) ?? Buffer.alloc(0));
+  const frames = [
+    ...eachRecordedFrame(streamBytesOf(msg)?.subarray(0, 8 * MAX_REQUEST_BYTES) ?? Buffer.alloc(0)),
+  ];
   return { kind: frames.every(({ name }) => isMeasurement(name)) ? "request" : "stream" };
 }
 

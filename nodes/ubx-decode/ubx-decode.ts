@@ -1,4 +1,4 @@
-import { choice, words } from "../../src/common/settings";
+import { choice, flag, words } from "../../src/common/settings";
 import { Alarm } from "../../src/common/timing";
 import { decodeFrame, decodeFrameWithJson } from "../../src/protocol/decoder";
 import { decodableNames } from "../../src/protocol/message-names";
@@ -7,7 +7,11 @@ import { defineNode } from "../shared/define-node";
 import { FrameInput, notBytes, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
 import { good, waiting } from "../shared/status";
 
-const SETTINGS = { names: words(), output: choice("object", ["object", "json"]) };
+const SETTINGS = {
+  names: words(),
+  output: choice("object", ["object", "json"]),
+  allowMissingChecksum: flag(false),
+};
 
 export = defineNode("ubx-decode", {
   settings: SETTINGS,
@@ -39,6 +43,8 @@ export = defineNode("ubx-decode", {
         hasPassedEnd = false;
       },
     });
+
+    input.allowMissingChecksum = settings.allowMissingChecksum;
 
     function showCounts(): void {
       const parts = [`${counts.sent} sent`];

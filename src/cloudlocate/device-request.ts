@@ -2,6 +2,7 @@ import { GnssError, quote } from "../common/errors";
 import { parseJson } from "../common/settings";
 import { bytesOf, isRecord } from "../common/values";
 import { parseUtc } from "../protocol/gps-time";
+import { bytesOfMeasurementText } from "./measurement-text";
 import { MAX_REQUEST_BYTES } from "./request";
 import { bareCompactName } from "../measx/measurement";
 
@@ -25,11 +26,11 @@ export function jsonObjectOf(payload: unknown): Record<string, unknown> | undefi
   return isRecord(parsed) ? parsed : undefined;
 }
 
-/** Reads a request as a device sends it: the bytes themselves, or JSON with the bytes in Base64. */
+/** Reads a request as a device sends it: the bytes themselves, their hex or Base64, or JSON with the bytes in Base64. */
 export function readDeviceRequest(payload: unknown): DeviceRequest {
-  const bytes = bytesOf(payload);
-  checkSize(bytes ?? payload);
   const json = jsonObjectOf(payload);
+  const bytes = (json ? undefined : bytesOfMeasurementText(payload)) ?? bytesOf(payload);
+  checkSize(bytes ?? payload);
   if (json) return readJsonRequest(json);
   if (!bytes) throw badRequest(`it is ${quote(payload)}`);
   if (bytes[0] === 0x7b && !bareCompactName(bytes)) throw badRequest("its JSON is damaged or cut short");
@@ -46,7 +47,7 @@ function readJsonRequest({ body, headers }: Record<string, unknown>): DeviceRequ
   if (time === undefined && stated !== undefined && stated !== null) {
     throw badRequest(`its UTCDateTime is ${quote(stated)}, not a time such as 2026-01-31T12:00:00`);
   }
-  return { body: Buffer.from(body, "base64"), time };
+  return { body: bytesOfMeasurementText(body) ?? Buffer.from(body, "base64"), time };
 }
 
 function sizeOf(content: unknown): number {

@@ -2,14 +2,16 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { asGnssError, GnssError } from "../common/errors";
 import { bytesOf } from "../common/values";
-import { eachFrame } from "../protocol/framing/framer";
+import { eachRecordedFrame } from "../protocol/text/text-forms";
+import { unpack } from "../orbits/rinex-text";
 import { EphemerisStore } from "../orbits/store";
 import { looksLikeRinex, type FileReply } from "./file-reader";
 import { exportSatellite, satelliteMarks } from "./satellites";
 
-function read(content: Buffer | string): string[] {
+function read(stored: Buffer | string): string[] {
+  const content = typeof stored === "string" ? stored : unpack(stored);
   const store = new EphemerisStore();
-  const frames = typeof content === "string" || looksLikeRinex(content) ? [] : eachFrame(content);
+  const frames = typeof content === "string" || looksLikeRinex(content) ? [] : eachRecordedFrame(content);
   let isLog = false;
   for (const frame of frames) {
     isLog = true;

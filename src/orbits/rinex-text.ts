@@ -38,7 +38,7 @@ function withPlainSpaces(line: string): string {
   return kept.includes("\u00A0") ? kept.split("\u00A0").join(" ") : kept;
 }
 
-function unpack(bytes: Uint8Array): Uint8Array {
+export function unpack<Bytes extends Uint8Array>(bytes: Bytes): Bytes | Buffer {
   const magic = (bytes[0] << 8) | bytes[1];
   if (magic === 0x1f9d || magic === 0x504b) {
     throw badRinex("The file is a .Z or .zip archive. Unpack it first; only gzip is read directly.");

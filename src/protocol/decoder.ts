@@ -3,6 +3,7 @@ import { Framer } from "./framing/framer";
 import { decodeNmea } from "./nmea/decode";
 import { sentenceParts } from "./nmea/sentence";
 import { decodeRtcm } from "./rtcm3/decode";
+import { TextForms } from "./text/text-forms";
 import { decodeUbx, jsonOfLastUbx } from "./ubx/decode";
 
 export function decodeFrame(frame: Frame): Message {
@@ -40,14 +41,17 @@ export function decodeFrameWithJson(frame: Frame): Message {
 export interface DecoderOptions {
   /** Also give each message's fields as JSON text, in less time than JSON.stringify would take. */
   json?: boolean;
+  /** Also take whole NMEA sentences that have no checksum. Their `raw` has it added. */
+  allowMissingChecksum?: boolean;
 }
 
-/** Turns a stream of UBX, NMEA and RTCM 3, in any chunking, into messages. */
+/** Turns a stream of UBX, NMEA and RTCM 3, in any chunking and also as hex text or a packet log, into messages. */
 export class Decoder {
-  readonly #framer = new Framer();
+  readonly #framer: Framer;
   readonly #decode: (frame: Frame) => Message;
 
-  constructor({ json = false }: DecoderOptions = {}) {
+  constructor({ json = false, allowMissingChecksum = false }: DecoderOptions = {}) {
+    this.#framer = new Framer(new TextForms({ allowMissingChecksum }));
     this.#decode = json ? decodeFrameWithJson : decodeFrame;
   }
 

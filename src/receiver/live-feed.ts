@@ -1,22 +1,25 @@
 import { GnssError } from "../common/errors";
 import type { TaggedFrame } from "../protocol/framing/framer";
 import { LiveFramer } from "../protocol/framing/live-framer";
+import { TextForms } from "../protocol/text/text-forms";
 import type { Feed, FeedOutput } from "./feed";
 import { LinkWatch } from "./link-watch";
 import type { Link } from "../link/transport";
 
 const CHECK_MS = 100;
+const NO_CHECKSUM_HINT = 'If the device sends NMEA without checksums, tick "Accept NMEA without checksums".';
 
 export interface LiveOptions {
   label: string;
   /** The rates that the device may have, likeliest first; none for a link without a baud rate. */
   rates: () => number[];
   silenceMs: number;
+  allowMissingChecksum?: boolean;
 }
 
 /** Frames a device's bytes, and keeps watch for silence, noise and the baud rate. */
 export class LiveFeed implements Feed {
-  private readonly framer = new LiveFramer<number>((frames) => this.deliver(frames, 0));
+  private readonly framer: LiveFramer<number>;
   private readonly watch: LinkWatch;
   private link?: Link;
   private timer?: NodeJS.Timeout;
@@ -30,6 +33,11 @@ export class LiveFeed implements Feed {
     private readonly options: LiveOptions,
     private readonly output: FeedOutput,
   ) {
+    const { allowMissingChecksum } = options;
+    const text = allowMissingChecksum
+      ? new TextForms<number>({ allowMissingChecksum, isDevice: true })
+      : undefined;
+    this.framer = new LiveFramer((frames) => this.deliver(frames, 0), text);
     this.watch = new LinkWatch(options.rates, options.silenceMs);
   }
 
@@ -60,7 +68,7 @@ export class LiveFeed implements Feed {
   data(bytes: Buffer, receivedAt: number): void {
     const skippedBefore = this.framer.skippedBytes;
     const frames = this.framer.push(bytes, receivedAt);
-    this.deliver(frames, this.framer.skippedBytes - skippedBefore);
+    this.deliver(frames, Math.max(0, this.framer.skippedBytes - skippedBefore));
   }
 
   lost(error: GnssError): void {
@@ -149,17 +157,17 @@ export class LiveFeed implements Feed {
     return new GnssError(
       "WRONG_BAUD",
       `${this.options.label} sends data, but no UBX, NMEA or RTCM 3 at any usual baud rate. Check that it is the ` +
-        "receiver's port and that no other program reads it, or type the rate if it is an unusual one.",
+        `receiver's port and that no other program reads it, or type the rate if it is an unusual one. ${NO_CHECKSUM_HINT}`,
     );
   }
 
   private garbled(): GnssError {
     const { label } = this.options;
     if (this.watch.baud === undefined) {
-      const message = `${label} sends data that is not UBX, NMEA or RTCM 3. Check the address, and the baud rate of any serial bridge.`;
+      const message = `${label} sends data that is not UBX, NMEA or RTCM 3. Check the address, and the baud rate of any serial bridge. ${NO_CHECKSUM_HINT}`;
       return new GnssError("NOT_GNSS", message);
     }
-    const message = `${label} sends only noise at ${this.watch.baud} baud. Set the baud rate to auto, or to the receiver's.`;
+    const message = `${label} sends only noise at ${this.watch.baud} baud. Set the baud rate to auto, or to the receiver's. ${NO_CHECKSUM_HINT}`;
     return new GnssError("WRONG_BAUD", message);
   }
 }

@@ -25,6 +25,7 @@ export interface ReceiverOptions {
   silenceMs: number;
   speed: number;
   loop: boolean;
+  allowMissingChecksum?: boolean;
 }
 
 /** A node's interest in a receiver. The link is open while there is at least one. */
@@ -115,7 +116,7 @@ export class Receiver extends SharedPort<ReceiverUser> {
   }
 
   protected connect(after: Promise<void>): Connection {
-    const { transport, silenceMs, speed, loop } = this.options;
+    const { transport, silenceMs, speed, loop, allowMissingChecksum } = this.options;
     const { label } = transport;
     const output: FeedOutput = {
       frame: (frame, receivedAt, isLast) => this.distribute(frame, receivedAt, isLast),
@@ -127,7 +128,7 @@ export class Receiver extends SharedPort<ReceiverUser> {
     this.feed =
       transport.kind === "recording"
         ? new ReplayFeed({ label, speed, loop }, output)
-        : new LiveFeed({ label, rates: () => this.possibleRates(), silenceMs }, output);
+        : new LiveFeed({ label, rates: () => this.possibleRates(), silenceMs, allowMissingChecksum }, output);
     return new Connection(transport, this.feed, after);
   }
 

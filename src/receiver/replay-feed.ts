@@ -3,6 +3,7 @@ import { hostTime, sleep } from "../common/timing";
 import type { Frame } from "../protocol/frame";
 import { Framer } from "../protocol/framing/framer";
 import { RecordingClock } from "../protocol/recording-clock";
+import { TextForms } from "../protocol/text/text-forms";
 import type { Feed, FeedOutput } from "./feed";
 import { ReplayPace } from "../link/replay-pace";
 import { GapWatch } from "../link/file";
@@ -16,7 +17,7 @@ export interface ReplayOptions {
 /** Frames a recording and gives the frames out at the pace of the times inside it. */
 export class ReplayFeed implements Feed {
   private readonly stopping = new AbortController();
-  private readonly framer = new Framer();
+  private readonly framer = new Framer<void>(new TextForms({ allowMissingChecksum: true }));
   private readonly pace: ReplayPace;
   private readonly clock = new RecordingClock();
   /** One frame is held back, since only the next read shows whether it was the last. */

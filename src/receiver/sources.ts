@@ -39,6 +39,7 @@ export const RECEIVER_SETTINGS = {
   address: number(I2C_ADDRESS, { min: 0x08, max: 0x77, integer: true, unit: "(0x08 to 0x77)" }),
   speed: number(1, { min: 0, max: 10_000 }),
   loop: flag(false),
+  allowMissingChecksum: flag(false),
   model: choice("F9", MODEL_NAMES),
   motion: choice("parked", MOTIONS),
   silenceTimeout: seconds(10, 0, 86_400),
@@ -54,6 +55,7 @@ export function createReceiver(settings: ReceiverSettings): Receiver {
     silenceMs: settings.silenceTimeout * 1000,
     speed: settings.speed,
     loop: settings.loop,
+    allowMissingChecksum: settings.allowMissingChecksum,
   });
 }
 

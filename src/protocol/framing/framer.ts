@@ -10,6 +10,20 @@ export interface TaggedFrame<Tag> extends Frame {
   tag: Tag;
 }
 
+/** Is shown the bytes that are in no frame, and adds the frames that they spell to `frames`. */
+export interface GapReader<Tag> {
+  readonly pendingBytes: number;
+  /** Bytes that were counted as noise, and have proved to be none. */
+  readonly explainedBytes: number;
+  /** `noise` is what this byte added to the count of noise. */
+  skip(byte: number, noise: number, tag: Tag, frames: TaggedFrame<Tag>[]): void;
+  /** Whether a sentence that starts here is part of the text that is being read. */
+  hidesSentence(): boolean;
+  passFrame(): void;
+  release(frames: TaggedFrame<Tag>[]): void;
+  end(frames: TaggedFrame<Tag>[]): void;
+}
+
 const SMALLEST_SLAB = 8192;
 /** A frame keeps its whole slab alive, so a large chunk is spread over several. */
 const LARGEST_PIECE = 65536;
@@ -32,13 +46,20 @@ export class Framer<Tag = void> {
   private firstChunk = 0;
   private readonly gaps = new Gaps();
 
+  constructor(protected readonly gapReader?: GapReader<Tag>) {}
+
   /** Bytes that belonged to no frame, aside from white space and a log's comments and time stamps. */
   get skippedBytes(): number {
-    return this.gaps.noiseBytes;
+    return this.gaps.noiseBytes - (this.gapReader?.explainedBytes ?? 0);
   }
 
   get pendingBytes(): number {
     return this.filled - this.start;
+  }
+
+  /** The start of a frame that is not whole yet. */
+  pending(): Buffer {
+    return this.slab.subarray(this.start, this.filled);
   }
 
   push(bytes: Uint8Array, tag: Tag): TaggedFrame<Tag>[] {
@@ -61,12 +82,15 @@ export class Framer<Tag = void> {
       at += Math.max(1, length);
       if (length > 0) settledTo = at;
     }
-    return this.scan([], settledTo, true);
+    const frames = this.scan([], settledTo, true);
+    if (this.pendingBytes === 0) this.gapReader?.release(frames);
+    return frames;
   }
 
   /** For a finished stream: gives what it still holds and drops any fragment. */
   end(): TaggedFrame<Tag>[] {
     const frames = this.scan([], this.filled, true);
+    this.gapReader?.end(frames);
     this.gaps.end();
     return frames;
   }
@@ -98,14 +122,14 @@ export class Framer<Tag = void> {
     let at = this.start;
     while (at < filled) {
       const length = scanner.measure(at, filled, hurry);
-      if (length > 0 && !this.isCommentedOut(at)) {
+      if (length > 0 && !this.isHidden(at)) {
         frames.push(this.cut(at, length));
         at += length;
       } else if (length === INCOMPLETE && at >= giveUpBefore) {
         break;
       } else {
         if (length === CORRUPT) this.corruptFrames++;
-        this.gaps.skip(slab[at++]);
+        this.skip(at++, frames);
       }
     }
     this.start = at;
@@ -113,13 +137,26 @@ export class Framer<Tag = void> {
     return frames;
   }
 
-  private isCommentedOut(at: number): boolean {
-    return !isBinary(this.slab[at]) && this.gaps.hides(isWide(this.slab, at));
+  private skip(at: number, frames: TaggedFrame<Tag>[]): void {
+    const { gaps, slab } = this;
+    const noiseBefore = gaps.noiseBytes;
+    gaps.skip(slab[at]);
+    this.gapReader?.skip(slab[at], gaps.noiseBytes - noiseBefore, this.tagAt(at), frames);
+  }
+
+  private isHidden(at: number): boolean {
+    if (isBinary(this.slab[at])) return false;
+    return this.gaps.hides(isWide(this.slab, at)) || this.gapReader?.hidesSentence() === true;
+  }
+
+  private tagAt(at: number): Tag {
+    while (this.chunks[this.firstChunk].end <= at) this.firstChunk++;
+    return this.chunks[this.firstChunk].tag;
   }
 
   private cut(at: number, length: number): TaggedFrame<Tag> {
-    while (this.chunks[this.firstChunk].end <= at) this.firstChunk++;
-    const { tag } = this.chunks[this.firstChunk];
+    const tag = this.tagAt(at);
+    this.gapReader?.passFrame();
     const raw = this.slab.subarray(at, at + length);
     if (isBinary(raw[0])) {
       this.gaps.passBinaryFrame();
@@ -143,8 +180,8 @@ export function splitFrames(bytes: Uint8Array): Frame[] {
 }
 
 /** As `splitFrames`, for data of any size: only one piece's frames are held at a time. */
-export function* eachFrame(bytes: Uint8Array): Generator<Frame> {
-  const framer = new Framer();
+export function* eachFrame(bytes: Uint8Array, gapReader?: GapReader<void>): Generator<Frame> {
+  const framer = new Framer(gapReader);
   for (let from = 0; from < bytes.length; from += LARGEST_PIECE)
     yield* framer.push(bytes.subarray(from, from + LARGEST_PIECE));
   yield* framer.end();

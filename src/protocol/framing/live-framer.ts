@@ -1,5 +1,5 @@
 import { Alarm } from "../../common/timing";
-import { Framer, type TaggedFrame } from "./framer";
+import { Framer, type GapReader, type TaggedFrame } from "./framer";
 
 /** How long good frames may be held up by a header that could be false. */
 const STALL_MS = 500;
@@ -8,8 +8,8 @@ const STALL_MS = 500;
 export class LiveFramer<Tag> extends Framer<Tag> {
   private readonly stall: Alarm;
 
-  constructor(onReleased: (frames: TaggedFrame<Tag>[]) => void) {
-    super();
+  constructor(onReleased: (frames: TaggedFrame<Tag>[]) => void, gapReader?: GapReader<Tag>) {
+    super(gapReader);
     this.stall = new Alarm(() => {
       const frames = this.release();
       if (frames.length > 0) onReleased(frames);
@@ -18,7 +18,7 @@ export class LiveFramer<Tag> extends Framer<Tag> {
 
   override push(bytes: Uint8Array, tag: Tag): TaggedFrame<Tag>[] {
     const frames = super.push(bytes, tag);
-    if (this.pendingBytes === 0) this.stall.clear();
+    if (this.pendingBytes === 0 && !this.gapReader?.pendingBytes) this.stall.clear();
     else if (frames.length > 0 || !this.stall.isSet) this.stall.set(STALL_MS);
     return frames;
   }
