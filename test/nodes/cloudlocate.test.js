@@ -38,6 +38,15 @@ describe("cloudlocate", () => {
     assert.deepEqual(readdirSync(join(flow.userDir, "gnss/cloudlocate/locate")), []);
   });
 
+  it("sends the bytes of a measurement that is written as hex or Base64", async () => {
+    const service = await startService();
+    const flow = await locating(service.port);
+    for (const payload of [measx().toString("hex"), Buffer.from(measx().toString("base64"))])
+      await flow.ask("locate", { payload });
+    await flow.untilCount("out", 2);
+    assert.deepEqual(service.requests, [measx(), measx()]);
+  });
+
   it("keeps one request in flight across nodes", async () => {
     let inFlight = 0;
     let most = 0;

@@ -5,7 +5,7 @@ const TIME = String.raw`(?:(?:[01]\d|2[0-3])[0-5]\d[0-6]\d(?:\.\d+)?)?`;
 const PLACE = String.raw`(?:\d\d[0-5]\d\.(?<lat>\d+),[NS],[01]\d\d[0-5]\d\.(?<lon>\d+),[EW]|,[NS]?,,[EW]?)`;
 const DATE = String.raw`(?:[0-3]\d[01]\d{3})?`;
 const LETTER = "[A-Z]?";
-const SIGNAL = "(?:,[0-9A-F])?";
+const SIGNAL = "(?:,[0-9A-F]?)?";
 
 const numbers = (count: number): string => Array<string>(count).fill(NUMBER).join(",");
 const form = (...fields: string[]): RegExp => new RegExp(`^${fields.join(",")}$`);
@@ -19,8 +19,11 @@ const FORMS = new Map([
   ["VTG", form(NUMBER, "T?", NUMBER, "M?", NUMBER, "N?", NUMBER, `K?(?:,${LETTER})?`)],
   ["ZDA", form(TIME, "(?:[0-3]\\d,[01]\\d,\\d{4}|,,)", numbers(2))],
   ["GSA", form("[AM]?", "[123]?(?:,\\d{0,3}){12,24}", numbers(2), `(?:\\d+\\.\\d+)?${SIGNAL}`)],
-  ["GSV", form("\\d{0,2}", "\\d\\d?", `\\d{0,2}(?:,\\d{0,3},${numbers(2)},(?:\\d\\d)?){0,4}${SIGNAL}`)],
-  ["GST", form(TIME, numbers(6), "(?:\\d+\\.\\d+)?")],
+  [
+    "GSV",
+    form("\\d{0,2}", "\\d\\d?", `\\d{0,2}(?:,\\d{0,3},${numbers(2)},(?:\\d\\d|\\d(?=,)|0)?){0,4}${SIGNAL}`),
+  ],
+  ["GST", form(TIME, numbers(7))],
   ["PUBX,00", form(TIME, PLACE, NUMBER, "[A-Z][A-Z23]", numbers(12))],
   ["PUBX,04", form(TIME, DATE, NUMBER, "\\d*", "\\d*D?", numbers(3) + ",?")],
 ]);
