@@ -9,7 +9,7 @@ import { eachRecordedFrame } from "../protocol/text/text-forms";
 const LONGEST_TEXT = 1 << 18;
 const BASE64 = /^[\w+/-]+={0,2}$/;
 // eslint-disable-next-line no-control-regex
-const CONTROL = /[\0-\x08\x0e-\x1f]/;
+const CONTROL = /[\0-\x08\x0e-\x1a]/;
 
 /** The bytes that a payload spells in hex or Base64, if they can be a measurement. The text may be in a Buffer. */
 export function bytesOfMeasurementText(payload: unknown): Buffer | undefined {

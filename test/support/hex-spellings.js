@@ -30,6 +30,7 @@ const SPELLINGS = {
   "one word": joined((bytes) => bytes.toString("hex")),
   "0x": joined((bytes) => `0x${pairs(bytes).join(" 0x")}`),
   "0x, unspaced": each((frame) => `0x${pairs(frame).join("0x")}`),
+  colours: each((frame) => `\x1b[32m${pairs(frame).join(" ")}\x1b[0m`),
   commas: each((frame) => pairs(frame).join(",")),
   colons: each((frame) => pairs(frame).join(":")),
   dashes: each((frame) => pairs(frame).join("-")),

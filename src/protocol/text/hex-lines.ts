@@ -5,6 +5,8 @@ const TIME = String.raw`(?:\d\d?|\?\?):[\d?]{2}:[\d?]{2}(?:\.\d+|[,:]\d{3}\b)?(?
 const STAMP = new RegExp(
   String.raw`^(?:\[[\d\s.:TZ/+-]*[.:][\d\s]+Z?\]|\(?(?:${DATE})?${TIME}\)?|\d+\.\d+)(?::?\s+|[,;])(?:->\s*)?(?=\S)`,
 );
+// eslint-disable-next-line no-control-regex
+const TERMINAL_CODES = /\x1b\[[\d;]{0,20}m|\0/g;
 const COMMENT = /\/\*.{0,200}?(?:\*\/|$)|\/\/.*|#.*/g;
 const DECLARATION = /^[^=]{0,200}=\s*(?=[{[(]|$)/;
 const BYTES_LITERAL = /\bb(?=["']\\x)/g;
@@ -16,7 +18,7 @@ const NO_BYTES = Buffer.alloc(0);
 
 /** The line without what a terminal or a logger put before it. */
 export function withoutStamp(line: string): string {
-  return line.trim().replace(STAMP, "");
+  return line.replace(TERMINAL_CODES, "").trim().replace(STAMP, "");
 }
 
 /**

@@ -22,7 +22,9 @@ export function packetOf(record: unknown): Buffer | undefined {
 }
 
 export function packetOfLine(line: string): Buffer | undefined {
-  return packetOf(parseJson(line.slice(line.indexOf("{"), line.lastIndexOf("}") + 1)));
+  const record = line.slice(line.indexOf("{"), line.lastIndexOf("}") + 1);
+  // Taking out a member by hand leaves its comma.
+  return packetOf(parseJson(record.replace(/,\s*\}$/, "}")));
 }
 
 /** Reads the records, also those that a tool such as jq has spread over several lines. */
