@@ -4,7 +4,14 @@ import type { Memory } from "./config/memory";
 
 const NOTICE_BIT = 4;
 const NOTICE_TYPE = 2;
-const CHIPS = { 6: " UBX-G60xx  ", 7: " UBX-G70xx  ", 8: "UBX-M8030", 9: "UBX 9", 10: "UBX 10" };
+const CHIPS = {
+  6: " UBX-G60xx  ",
+  7: " UBX-G70xx  ",
+  8: "UBX-M8030",
+  9: "UBX 9",
+  10: "UBX 10",
+  20: "UBX 20",
+};
 
 const BUILD_DATES: Partial<Record<number, string>> = { 6: "Mar 17 2011 16:18:34", 7: "Jun 27 2012 17:43:52" };
 

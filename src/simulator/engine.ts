@@ -60,7 +60,7 @@ export class Engine {
     const protocols = ram.protocolsOn(port, "OUT");
     const count = Math.round(utcMs / ram.periodMs);
     // TIM-TP announces the next pulse, so it comes once a second at most.
-    const announcesPulse = ram.isOn("TP-TP1_ENA") && utcMs % 1000 < ram.periodMs;
+    const announcesPulse = ram.isOn(`TP-${model.pulse ?? "TP1"}_ENA`) && utcMs % 1000 < ram.periodMs;
     return model.messages
       .filter((name) => count % ram.rateOf(name, port) === 0 && protocols.includes(protocolOf(name)))
       .filter((name) => name !== "TIM-TP" || announcesPulse)

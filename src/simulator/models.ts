@@ -9,23 +9,28 @@ import {
   M8P_MESSAGES,
   M8T_MESSAGES,
 } from "./config/message-sets";
+import { F10, X20 } from "./l5-models";
 
-export const MODEL_NAMES = ["M6", "M7", "M8", "M8T", "M8P", "F9", "M10"] as const;
+export const MODEL_NAMES = ["M6", "M7", "M8", "M8T", "M8P", "F9", "M10", "F10", "X20"] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
 
 /** A satellite system, as the CFG-SIGNAL keys abbreviate it. */
-export type Gnss = "GPS" | "SBAS" | "GAL" | "BDS" | "IMES" | "QZSS" | "GLO";
+export type Gnss = "GPS" | "SBAS" | "GAL" | "BDS" | "IMES" | "QZSS" | "GLO" | "NAVIC";
 /** In the order of their `gnssId`. */
-export const GNSS: readonly Gnss[] = ["GPS", "SBAS", "GAL", "BDS", "IMES", "QZSS", "GLO"];
+export const GNSS: readonly Gnss[] = ["GPS", "SBAS", "GAL", "BDS", "IMES", "QZSS", "GLO", "NAVIC"];
 export const MAJOR_GNSS: readonly Gnss[] = ["GPS", "GLO", "BDS", "GAL"];
 
 /** What sets one receiver apart. */
 export interface Model {
-  generation: 6 | 7 | 8 | 9 | 10;
+  generation: 6 | 7 | 8 | 9 | 10 | 20;
   version: { swVersion: string; hwVersion: string; extension: string[] };
   /** The older CFG messages that it takes, without `CFG-`. All take CFG-CFG and CFG-RST. */
   legacy: string[];
   keys?: KeySet;
+  /** Where it differs from its generation, by group and item. */
+  defaults?: Record<string, Record<string, number>>;
+  /** What the keys call its time pulse, if not TP1. */
+  pulse?: "TP2";
   /** The messages whose rate can be set. */
   messages: string[];
   ports: Port[];
@@ -50,7 +55,7 @@ const M8: Model = {
   legacy: [...LEGACY, "ODO", "RXM", "PM2", "PMS"],
   messages: M8_MESSAGES,
   ports: ["I2C", "UART1", "USB", "SPI"],
-  systems: [...GNSS],
+  systems: GNSS.filter((gnss) => gnss !== "NAVIC"),
   defaultSystems: ["GPS", "SBAS", "QZSS", "GLO"],
   channels: 32,
   shortestPeriodMs: 50,
@@ -159,7 +164,7 @@ export const MODELS: Record<ModelName, Model> = {
       hwVersion: "000A0000",
       extension: ["FWVER=SPG 5.10", "PROTVER=34.10", "MOD=MAX-M10S", "GPS;GLO;GAL;BDS", "SBAS;QZSS"],
     },
-    legacy: [],
+    legacy: ["PRT"],
     keys: M10_KEYS,
     messages: M10_MESSAGES,
     ports: ["I2C", "UART1", "SPI"],
@@ -171,6 +176,8 @@ export const MODELS: Record<ModelName, Model> = {
     baudRange: [4800, 921_600],
     hasFlash: false,
   },
+  F10,
+  X20,
 };
 
 export function sendsRtcm({ messages }: Model): boolean {

@@ -33,8 +33,10 @@ function sentence<N extends NmeaName>(name: N, fields: Partial<NmeaFields<N>>): 
 
 const svidOf = ({ gnssId, svId }: TrackedSatellite): number => svId + (NUMBER_OFFSETS[GNSS[gnssId]] ?? 0);
 
-function bySystem({ tracked }: Scene, { systems }: Dialect) {
-  return SYSTEMS.filter(({ members }) => systems.includes(members[0])).map((system) => ({
+/** Before 4.10 the sentences have no numbers for Galileo and BeiDou. */
+function bySystem({ tracked }: Scene, { systems, version }: Dialect) {
+  const listed = systems.filter((gnss) => version >= NMEA_4_10 || (gnss !== "GAL" && gnss !== "BDS"));
+  return SYSTEMS.filter(({ members }) => listed.includes(members[0])).map((system) => ({
     ...system,
     satellites: tracked.filter(({ gnssId }) => system.members.includes(GNSS[gnssId])),
   }));
@@ -67,7 +69,7 @@ export function nmeaOutput(name: string, scene: Scene, dialect: Dialect): Buffer
   const iso = new Date(scene.utcMs).toISOString();
   const [time, date] = [iso.slice(11, 22), iso.slice(0, 10)];
   const majors = dialect.systems.filter((gnss) => MAJOR_GNSS.includes(gnss));
-  const talker = majors.length > 1 ? "GN" : bySystem(scene, dialect)[0].talker;
+  const talker = majors.length > 1 ? "GN" : (bySystem(scene, dialect).at(0)?.talker ?? "GN");
   const isRecent = dialect.version >= NMEA_4_10;
   const hasFix = scene.fixType > 0;
   const [lat, lon] = [scene.lat, scene.lon].map(

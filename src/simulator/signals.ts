@@ -8,12 +8,17 @@ import type { TrackedSatellite } from "./scene";
 const SIGNALS: Partial<Record<string, [sigId: number, loss: number]>> = {
   GPS_L1CA: [0, 0],
   GPS_L2C: [3, 6],
+  GPS_L5: [7, 2],
   SBAS_L1CA: [0, 0],
   GAL_E1: [0, 0],
+  GAL_E5A: [4, 3],
+  GAL_E6: [8, 4],
   GAL_E5B: [6, 3],
   BDS_B1: [0, 0],
   BDS_B1C: [5, 2],
   BDS_B2: [2, 3],
+  BDS_B2A: [7, 3],
+  BDS_B3: [4, 3],
   GLO_L1: [0, 0],
   GLO_L2: [2, 7],
 };

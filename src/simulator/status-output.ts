@@ -3,7 +3,7 @@ import { leapSecondsAt, timeOfWeek, utcToGps, WEEK_MS } from "../protocol/gps-ti
 import { encodeUbx } from "../protocol/ubx/encode";
 import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
 import type { Settings } from "./config/settings";
-import { MAJOR_GNSS, type Gnss, type Model } from "./models";
+import { MAJOR_GNSS, sendsRtcm, type Gnss, type Model } from "./models";
 import type { Scene } from "./scene";
 import { signalFields } from "./signals";
 import type { Survey } from "./time-mode";
@@ -65,9 +65,9 @@ const FIELDS: Partial<Record<string, (status: Status) => object>> = {
     ...surveyFields(survey),
     meanV: Math.round(((survey?.accuracy ?? 0) * 1000) ** 2),
   }),
-  "TIM-TP": ({ scene: { utcMs }, settings }) => {
+  "TIM-TP": ({ scene: { utcMs }, settings, model }) => {
     const pulseUtc = utcMs - (utcMs % 1000) + 1000;
-    const isUtc = !settings.isOn("TP-TIMEGRID_TP1");
+    const isUtc = !settings.isOn(`TP-TIMEGRID_${model.pulse ?? "TP1"}`);
     const pulse = utcToGps(pulseUtc) - (isUtc ? leapSecondsAt(pulseUtc) * 1000 : 0);
     return {
       towMS: pulse % WEEK_MS,
@@ -84,11 +84,14 @@ const FIELDS: Partial<Record<string, (status: Status) => object>> = {
     simultaneous:
       model.generation === 8
         ? Math.min(3, MAJOR_GNSS.filter((gnss) => model.systems.includes(gnss)).length - 1)
-        : 4,
+        : model.generation === 10
+          ? 3
+          : 4,
   }),
   "MON-COMMS": ({ model, port }) => ({
-    txErrors: { outputPort: PORTS.indexOf(port) + 1 },
-    protIds: [0, 1, model.generation === 9 ? 5 : 0xff, 0xff],
+    // An M10 or F10 does not say which port was asked.
+    txErrors: { outputPort: model.generation === 10 ? 0 : PORTS.indexOf(port) + 1 },
+    protIds: [0, 1, sendsRtcm(model) ? 5 : 0xff, 0xff],
     ports: [{ portId: COMMS_PORT_IDS[port], msgs: [0, 0, 0, 0] }],
   }),
   "MON-HW": () => ({
@@ -101,7 +104,7 @@ const FIELDS: Partial<Record<string, (status: Status) => object>> = {
   }),
   "MON-RF": ({ model }) => ({
     version: 0,
-    blocks: (model.generation === 9 ? [0, 1] : [0]).map((blockId) => ({
+    blocks: (model.generation === 9 || model.systems.includes("NAVIC") ? [0, 1] : [0]).map((blockId) => ({
       ...RADIO,
       blockId,
       antStatus: ANTENNA_OK,

@@ -1,5 +1,5 @@
 import { toEcef, type Ecef } from "../fix/geodesy";
-import type { Settings } from "./config/settings";
+import { Settings, type Values } from "./config/settings";
 import { GREENWICH_PARK } from "./scene";
 
 /** The accuracy of a single fix, in metres. The mean improves with the root of the time. */
@@ -22,6 +22,15 @@ export function givenPosition(settings: Settings): Ecef {
   return settings.isOn("TMODE-POS_TYPE")
     ? toEcef({ lat: precise("LAT", 1e-7), lon: precise("LON", 1e-7), height: precise("HEIGHT", 0.01) })
     : { x: precise("ECEF_X", 0.01), y: precise("ECEF_Y", 0.01), z: precise("ECEF_Z", 0.01) };
+}
+
+/** A timing receiver keeps a position in ECEF centimetres, in whichever form it was given. */
+export function withEcefPosition(values: Values): Values {
+  if (!values.get("TMODE-POS_TYPE")) return values;
+  const { x, y, z } = givenPosition(new Settings(values));
+  for (const [axis, metres] of Object.entries({ X: x, Y: y, Z: z }))
+    values.set(`TMODE-ECEF_${axis}`, Math.round(metres * 100));
+  return values.set("TMODE-POS_TYPE", 0);
 }
 
 /** Survey-in and fixed position. */

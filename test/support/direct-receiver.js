@@ -6,8 +6,8 @@ const { afterTest } = require("./clean-up");
  * Our `receiver` on a simulated `device`, with no port between them and no periodic output. `rig.say` sends
  * bytes as the device, `rig.written` has our writes, and the device gets those for which `hears` is true.
  */
-function directReceiver(model, hears = () => true) {
-  const rig = { device: new SimulatedReceiver(model), written: [] };
+function directReceiver(model, hears = () => true, port = "UART1") {
+  const rig = { device: new SimulatedReceiver(model, port), written: [] };
   const open = async (sink) => {
     rig.say = (bytes) => sink.data(bytes, 0);
     const write = async (bytes) => {

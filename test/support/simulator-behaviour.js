@@ -4,19 +4,19 @@ const { savesPower } = require("../../dist/src/simulator/config/rules");
 const { GNSS } = require("../../dist/src/simulator/models");
 const { givenPosition } = require("../../dist/src/simulator/time-mode");
 
-function timePulseOf(settings) {
+function timePulseOf(settings, tp = "TP1") {
   const pulse = (suffix) => {
-    const value = (item) => settings.get(`TP-${item}${suffix}_TP1`);
+    const value = (item) => settings.get(`TP-${item}${suffix}_${tp}`);
     const periodUs = settings.isOn("TP-PULSE_DEF") ? value("FREQ") && 1e6 / value("FREQ") : value("PERIOD");
     const lengthUs = settings.isOn("TP-PULSE_LENGTH_DEF") ? value("LEN") : (periodUs * value("DUTY")) / 100;
     return { periodUs: roundTo(periodUs, 2), lengthUs: roundTo(lengthUs, 2) };
   };
   return {
-    enabled: settings.isOn("TP-TP1_ENA"),
-    ...pulse(settings.isOn("TP-USE_LOCKED_TP1") ? "_LOCK" : ""),
+    enabled: settings.isOn(`TP-${tp}_ENA`),
+    ...pulse(settings.isOn(`TP-USE_LOCKED_${tp}`) ? "_LOCK" : ""),
     unlockedLengthUs: pulse("").lengthUs,
-    rising: settings.isOn("TP-POL_TP1"),
-    grid: ["UTC", "GPS", "GLONASS", "BeiDou", "Galileo"][settings.get("TP-TIMEGRID_TP1")],
+    rising: settings.isOn(`TP-POL_${tp}`),
+    grid: ["UTC", "GPS", "GLONASS", "BeiDou", "Galileo"][settings.get(`TP-TIMEGRID_${tp}`)],
   };
 }
 
@@ -52,7 +52,7 @@ function behaviourOf({ memory: { ram: settings, model }, port }) {
     dynamicModel: settings.get("NAVSPG-DYNMODEL"),
     elevationMask: settings.get("NAVSPG-INFIL_MINELEV"),
     powerMode: savesPower(settings) ? (isCyclic ? "cyclic" : "onOff") : "full",
-    timePulse: timePulseOf(settings),
+    timePulse: timePulseOf(settings, model.pulse),
     cableDelayNs: settings.get("TP-ANT_CABLEDELAY"),
     timeMode: timeModeOf(settings),
   };

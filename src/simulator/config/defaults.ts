@@ -57,7 +57,7 @@ const COMMON: Groups = {
   },
 };
 
-const BY_GENERATION: Record<Model["generation"], Groups> = {
+const BY_GENERATION: Partial<Record<Model["generation"], Groups>> = {
   6: {
     NMEA: { PROTVER: 23 },
     NAVSPG: { INFIL_MAXSVS: 16, INFIL_MINCNO: 7, WKNROLLOVER: 1603 },
@@ -102,8 +102,8 @@ export function defaultsOf(model: Model): Values {
   }
   for (const gnss of model.systems) values.set(`SIGNAL-${gnss}_${Object.keys(SIGNALS[gnss])[0]}_ENA`, 1);
   for (const gnss of model.defaultSystems) values.set(`SIGNAL-${gnss}_ENA`, 1);
-  for (const [group, items] of [COMMON, BY_GENERATION[model.generation]].flatMap((groups) =>
-    Object.entries(groups),
+  for (const [group, items] of [COMMON, BY_GENERATION[model.generation], model.defaults].flatMap((groups) =>
+    Object.entries(groups ?? {}),
   )) {
     for (const [item, value] of Object.entries(items)) values.set(`${group}-${item}`, value);
   }

@@ -1,6 +1,7 @@
 import { PORTS } from "../../protocol/ubx/keys/message-rates";
 import { findOutputMessage } from "../../protocol/ubx/output-messages";
 import { GNSS, type Gnss, type Model } from "../models";
+import { withEcefPosition } from "../time-mode";
 import type { Memory } from "./memory";
 import { noticesView, portView, ratesView } from "./port-views";
 import { rateKey, SIGNALS, type Values } from "./settings";
@@ -41,7 +42,8 @@ function takeBlocks(
 /** One block of CFG-GNSS. A u-blox 7 has no mask of signals. */
 function systemView(gnss: Gnss, { generation }: Model): View {
   const signals = Object.entries(SIGNALS[gnss]).filter(
-    ([signal, bit]) => generation > 7 && signal !== "B1C" && (generation > 8 || bit < 4),
+    ([signal, bit]) =>
+      generation > 7 && !/^(B1C|L5|E5A|E6|B2A|B3)$/.test(signal) && (generation > 8 || bit < 4),
   );
   return {
     size: 8,
@@ -144,6 +146,7 @@ function plain(name: string, payload: Buffer, { model, ram }: Memory): Outcome {
   const values = isKnownForm(name, payload, view, model) ? take(view, payload) : undefined;
   if (!values) return undefined;
   if (name === "PMS") return withPreset(values);
+  if (name === "TMODE2") return withEcefPosition(values);
   if (name === "SBAS" && !model.systems.includes("SBAS") && values.get("SIGNAL-SBAS_ENA")) return undefined;
   const leavesPreset = /^(RXM|PM2)$/.test(name) && [...values].some(([key, value]) => ram.get(key) !== value);
   return leavesPreset ? values.set("OLDPM-PRESET", NO_PRESET) : values;

@@ -1,6 +1,7 @@
 import { findKey } from "../../protocol/ubx/keys/keys";
-import { MAJOR_GNSS, type Gnss, type Model } from "../models";
+import { MAJOR_GNSS, type Model } from "../models";
 import type { Settings } from "./settings";
+import { canReceive } from "./signal-rules";
 
 const BAUD_RATES = [4800, 9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 921_600];
 
@@ -37,31 +38,6 @@ export function savesPower(settings: Settings): boolean {
   return settings.isOn("PM-OPERATEMODE") || settings.get("OLDPM-LPMODE") === 1;
 }
 
-function canReceive(settings: Settings, model: Model): boolean {
-  const { systems } = settings;
-  const has = (gnss: Gnss): boolean => systems.includes(gnss);
-  if (!MAJOR_GNSS.some(has) || ((has("SBAS") || has("QZSS")) && !has("GPS"))) return false;
-  const beidou = has("BDS") ? settings.signalsOf("BDS") : [];
-  switch (model.generation) {
-    case 6:
-    case 7:
-      return !has("GLO") || (!has("GPS") && !savesPower(settings));
-    case 8:
-      // It tunes to two of the three carrier frequencies.
-      return !((has("GPS") || has("GAL")) && has("GLO") && has("BDS"));
-    case 9:
-      // Only BeiDou may do without its second band.
-      return (
-        (["GPS", "GAL", "GLO"] as const).every(
-          (gnss) => !has(gnss) || settings.signalsOf(gnss).length === 2,
-        ) &&
-        (!has("BDS") || beidou.includes("B1"))
-      );
-    case 10:
-      return !beidou.includes("B1") || (!has("GLO") && !beidou.includes("B1C"));
-  }
-}
-
 function hasChannels(settings: Settings, model: Model): boolean {
   const channels = settings.systems.map((gnss) => ({
     reserved: settings.get(`OLDGNSS-${gnss}_MIN`),
@@ -78,7 +54,7 @@ function hasChannels(settings: Settings, model: Model): boolean {
 export function isValid(settings: Settings, changed: Iterable<string>, model: Model): boolean {
   return (
     [...changed].every((name) => isInRange(name, settings.get(name), model)) &&
-    canReceive(settings, model) &&
+    canReceive(settings, model, savesPower(settings)) &&
     hasChannels(settings, model)
   );
 }

@@ -10,13 +10,14 @@ export type Values = Map<string, Value>;
 
 /** The signals of each system, with their bit in the `sigCfgMask` of CFG-GNSS. The first is on L1. */
 export const SIGNALS: Record<Gnss, Record<string, number>> = {
-  GPS: { L1CA: 0, L2C: 4 },
+  GPS: { L1CA: 0, L2C: 4, L5: 5 },
   SBAS: { L1CA: 0 },
-  GAL: { E1: 0, E5B: 5 },
-  BDS: { B1: 0, B2: 4, B1C: 1 },
+  GAL: { E1: 0, E5B: 5, E5A: 4, E6: 6 },
+  BDS: { B1: 0, B2: 4, B1C: 1, B2A: 7, B3: 6 },
   IMES: { L1: 0 },
-  QZSS: { L1CA: 0, L1S: 2, L2C: 4 },
+  QZSS: { L1CA: 0, L1S: 2, L2C: 4, L5: 5 },
   GLO: { L1: 0, L2: 4 },
+  NAVIC: { L5: 0 },
 };
 
 const PROTOCOL_KEYS = { ubx: "UBX", nmea: "NMEA", rtcm3: "RTCM3X" };
