@@ -1,14 +1,13 @@
 import { GnssError } from "../common/errors";
 import { known } from "../common/values";
+import { forecast, linkWarnings, portWarnings } from "./forecast";
 import { settingsFor } from "./settings";
-import { overload, unheard } from "./settings/link-capacity";
 import { ownOutput } from "./settings/link-settings";
 import { setProtocols } from "./settings/ports";
 import type { Setting } from "./settings/setting";
 import { restoreUbxOutput, speaksUbx, wasUbxOutputDisabled } from "./settings/ubx-output";
 import { withSubstitutes } from "./settings/substitute-messages";
 import { perform, planAll, type StepResult } from "./settings/steps";
-import { galileoCaveat } from "./settings/systems";
 import { CurrentSettings } from "./settings/current-settings";
 import type { Target } from "./target";
 import { noReply } from "./command-outcome";
@@ -26,7 +25,7 @@ export interface SettingReport {
 export interface ApplyOptions {
   /** Reads the receiver, and sends it no setting. */
   dryRun?: boolean;
-  /** Hears each warning before the settings that it is about are sent. */
+  /** Hears each warning at once: one about the link before the settings are sent. */
   warn?(text: string): void;
 }
 
@@ -36,9 +35,6 @@ export interface ApplyReport {
   /** Of a dry run: the frames in the order in which they would be sent, each under its message's name. */
   commands?: { name: string; bytes: Buffer }[];
 }
-
-const FORGETS_WHEN_OFF =
-  'In on-off mode the receiver forgets unsaved settings, this one too, each time it switches off. Use the action "save" straight after, and set the receiver\'s "Reconnect after" to 0, or its checks will wake it.';
 
 /** Disables UBX output again on a port where it was enabled only so that it could be configured. */
 const SILENCE_AGAIN: Setting = {
@@ -54,8 +50,16 @@ export async function apply(
   given: DesiredSettings,
   options: ApplyOptions = {},
 ): Promise<ApplyReport> {
-  const { desired, warnings } = withSubstitutes(given, target.identity);
-  for (const text of warnings) options.warn?.(text);
+  const warnings: string[] = [];
+  const warn = (texts: string[]): void => {
+    for (const text of texts) {
+      if (warnings.includes(text)) continue;
+      warnings.push(text);
+      options.warn?.(text);
+    }
+  };
+  const { desired, warnings: substitutions } = withSubstitutes(given, target.identity);
+  warn(substitutions);
   const view = new CurrentSettings(target);
   const output = ownOutput(desired, view.port);
   const wasSilent =
@@ -63,24 +67,18 @@ export async function apply(
   if (wasSilent) await enableUbxOutput(target, options);
   const settings = await settingsFor(desired, view);
 
-  const foresee = async (steps: Setting[]): Promise<StepResult[]> => {
-    const future = view.forDryRun();
-    const planned = await planAll(steps, future);
-    for (const text of await warningsFor(desired, planned, view, future)) {
-      if (warnings.includes(text)) continue;
-      warnings.push(text);
-      options.warn?.(text);
-    }
-    return planned;
-  };
-  const planned = await foresee(settings);
+  warn(portWarnings(desired, view));
   if (options.dryRun) {
+    const future = view.forDryRun();
+    const planned = await planAll(settings, future);
+    warn([...(await linkWarnings(desired, planned, future)), ...planned.flatMap(notesOf)]);
     const commands = planned.flatMap(({ changes }) =>
       changes.map(({ name, frame }) => ({ name, bytes: frame })),
     );
     return { settings: reportsOf(planned), warnings, commands };
   }
 
+  warn(await forecast(desired, settings, view));
   const whileSilent = wasSilent ? await outputResults(settings, view) : [];
   const results: StepResult[] = [];
   for (const [index, setting] of settings.entries()) {
@@ -89,11 +87,17 @@ export async function apply(
     if (before && step.result !== "refused")
       step.result = before.result === "planned" ? "changed" : "unchanged";
     results.push(step);
+    warn(notesOf(step));
     // The load was judged by a rate that the link has not got.
-    if (setting.name === "baud" && step.result === "refused") await foresee(settings.slice(index + 1));
+    if (setting.name === "baud" && step.result === "refused")
+      warn(await forecast(desired, settings.slice(index + 1), view));
   }
   if (wasSilent && !output) await perform(SILENCE_AGAIN, view);
   return { settings: reportsOf(results), warnings };
+}
+
+function notesOf({ changes }: StepResult): string[] {
+  return changes.flatMap(({ note }) => note ?? []);
 }
 
 async function enableUbxOutput({ receiver, identity }: Target, { dryRun }: ApplyOptions): Promise<void> {
@@ -114,23 +118,6 @@ async function outputResults(settings: Setting[], view: CurrentSettings): Promis
     settings.filter(({ name }) => name.startsWith("protocols")),
     past,
   );
-}
-
-async function warningsFor(
-  { messages = {}, constellations, powerMode }: DesiredSettings,
-  planned: StepResult[],
-  present: CurrentSettings,
-  future: CurrentSettings,
-): Promise<string[]> {
-  const wanted = Object.keys(messages).filter((name) => messages[name] > 0);
-  const mayOverload = planned.some(({ setting, result }) => setting.affectsLoad && result === "planned");
-  const texts = [mayOverload ? await overload(future, wanted) : undefined, await unheard(future, wanted)];
-  if (constellations) texts.push(await galileoCaveat(present, future));
-  const isChanging = planned.some(
-    ({ setting, result }) => setting.name === "powerMode" && result === "planned",
-  );
-  if (isChanging && powerMode === "on-off") texts.push(FORGETS_WHEN_OFF);
-  return texts.filter((text) => text !== undefined);
 }
 
 /** One for each name, in the order of the settings. The gravest result of its steps counts. */

@@ -2,9 +2,8 @@ import { known } from "../common/values";
 import { GNSS_ID, SYSTEM_ALIASES, type System } from "../protocol/systems";
 import type { UbxFields } from "../protocol/ubx/catalogue";
 import { readUbx } from "../protocol/ubx/decode";
-import { encodeUbx } from "../protocol/ubx/encode";
-import { PORTS, type Port } from "../protocol/ubx/keys/message-rates";
 import { VERSION_POLL } from "../receiver/commands";
+import { findPort } from "./find-port";
 import type { CommandPort, Identity } from "./target";
 import { noReply, replyTo } from "./command-outcome";
 
@@ -66,18 +65,5 @@ export async function identify(receiver: CommandPort): Promise<Identity> {
   const version = answer && readUbx(answer, "MON-VER");
   if (!version) throw noReply("timeout", what);
   const identity = describeVersion(version);
-  return known({ ...identity, port: await findPort(receiver, identity) });
-}
-
-async function findPort(receiver: CommandPort, { protocolVersion = 0 }: Identity): Promise<Port | undefined> {
-  const ask = async (name: string) =>
-    (await receiver.commands.send({ frame: encodeUbx(name), expect: "answer" })).answer;
-  if (protocolVersion < 34) {
-    const answer = await ask("CFG-PRT");
-    const settings = answer && readUbx(answer, "CFG-PRT");
-    if (settings) return PORTS.at(settings.portID);
-  }
-  const answer = protocolVersion >= FIRST_PROTOCOL_WITH_KEYS ? await ask("MON-COMMS") : undefined;
-  const outputPort = answer && readUbx(answer, "MON-COMMS")?.txErrors.outputPort;
-  return outputPort ? PORTS.at(outputPort - 1) : undefined;
+  return known({ ...identity, port: await findPort({ receiver, identity }) });
 }

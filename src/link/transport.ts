@@ -21,6 +21,8 @@ export interface Transport {
   readonly kind: "live" | "recording" | "simulator";
   /** The path or address, for people. */
   readonly label: string;
+  /** Only on an I2C bus, where the port of the device is therefore known. */
+  readonly i2cAddress?: number;
   /** Each opening costs memory for good, so mere silence is seldom answered with one. */
   readonly leaksWhenOpened?: boolean;
   /** Rejects with a GnssError. Nothing reaches `sink` before the caller has the link. */

@@ -307,7 +307,10 @@ describe("apply", () => {
       assert.deepEqual(rig.behaviour().protocols.out, ["nmea"]);
       // A fresh process knows neither the generation nor the port.
       const commands = { send: (command) => rig.receiver.commands.send(command) };
-      assert.equal(await restoreUbxOutput({ commands, baud: 115200 }), true);
+      assert.equal(
+        await restoreUbxOutput({ commands, baud: 115200, options: { ...rig.receiver.options } }),
+        true,
+      );
       assert.deepEqual(rig.behaviour().protocols.out, ["ubx", "nmea"]);
     });
   });

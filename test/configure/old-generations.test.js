@@ -114,8 +114,8 @@ describe("u-blox 6 and 7", () => {
     );
     const fixedPosition = { x: 3980581.21, y: -111.16, z: 4966824.52, accuracy: 100 };
     assert.deepEqual(await wordsAfter({ fixedPosition }), [2, 398058121, -11116, 496682452, -1, 600, 4e6]);
-    const inDegrees = await rig.apply({ fixedPosition: { lat: 51, lon: 0, height: 90 } });
-    assert.match(reasonOf(inDegrees, "fixedPosition"), /only as x, y and z/);
+    const inDegrees = await wordsAfter({ fixedPosition: { lat: 0, lon: 0, height: 90 } });
+    assert.deepEqual(inDegrees.slice(0, 4), [2, 637822700, 0, 0]);
     assert.equal((await wordsAfter({ fixedPosition: false }))[0], 0);
   });
 

@@ -17,6 +17,8 @@ export interface Change {
   frame: Buffer;
   keys?: KeyPair[];
   message?: { poll: string; answer: Buffer };
+  /** What the user should know once it has taken effect. */
+  note?: string;
 }
 
 /** By key name. Flags are 0 and 1. */
@@ -156,6 +158,10 @@ export class CurrentSettings {
     }
     return this.assumed.answers.get(poll) ?? this.held.answers.get(poll);
   }
+}
+
+export function noted(changes: Change[], note: string): Change[] {
+  return changes.map((change) => ({ ...change, note }));
 }
 
 /** The same changes, sent in a short form that touches nothing else. */

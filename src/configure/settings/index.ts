@@ -13,7 +13,7 @@ import type { CurrentSettings } from "./current-settings";
 export async function settingsFor(desired: DesiredSettings, view: CurrentSettings): Promise<Setting[]> {
   return [
     ...(await baudSettings(desired, view)),
-    ...systemSettings(desired),
+    ...systemSettings(desired, view),
     ...navigationSettings(desired),
     ...timePulseSettings(desired),
     ...timeModeSettings(desired),

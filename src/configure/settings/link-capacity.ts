@@ -97,7 +97,7 @@ export async function overload(view: CurrentSettings, wanted: string[]): Promise
   const [output, inUse] = [await readProtocols(view, view.port, "out"), await readSystems(view)];
   const sky = {
     systems: MAIN_SYSTEMS.filter((system) => inUse[system]).length,
-    bands: /-(F9|F10|X20)/.test(identity.model) ? 2 : 1,
+    bands: identity.model.includes("-X20") ? 3 : /-F(9|10)/.test(identity.model) ? 2 : 1,
   };
   const epochsPerSecond = 1000 / (await readPeriodMs(view));
   const loads = (await messagesOn(view, wanted))

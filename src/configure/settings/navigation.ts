@@ -1,7 +1,7 @@
 import { buildUbx } from "../../protocol/ubx/frame";
 import type { DesiredSettings } from "../desired-settings";
 import type { Setting } from "./setting";
-import { sentAs, type Change, type CurrentSettings } from "./current-settings";
+import { noted, sentAs, type Change, type CurrentSettings } from "./current-settings";
 import { DYNAMIC_MODELS, POWER_MODES, type PowerMode } from "./choices";
 
 const RXM_POWER_SAVE = 1;
@@ -10,6 +10,8 @@ const RXM_RESERVED = 8;
 /** CFG-PM2 tracks cyclically with periods up to this, and switches off only with longer ones. */
 const LONGEST_CYCLE_MS = 10_000;
 const USUAL_PERIOD_MS = { cyclic: 1000, "on-off": 15_000 };
+const FORGETS_WHEN_OFF =
+  'In on-off mode the receiver forgets unsaved settings, this one too, each time it switches off. Use the action "save" straight after, and set the receiver\'s "Reconnect after" to 0, or its checks will wake it.';
 
 /** Between two solutions. */
 export async function readPeriodMs(view: CurrentSettings): Promise<number> {
@@ -102,7 +104,10 @@ export function navigationSettings({ dynamicModel, elevationMask, powerMode }: D
       value: powerMode,
       stage: powerMode === "full" ? "widen" : "sleep",
       rejection: `cannot run in ${powerMode} mode with the systems and the rate in use`,
-      plan: (view) => setPowerMode(view, powerMode),
+      async plan(view) {
+        const changes = await setPowerMode(view, powerMode);
+        return powerMode === "on-off" ? noted(changes, FORGETS_WHEN_OFF) : changes;
+      },
     });
   }
   return settings;

@@ -1,48 +1,25 @@
 import { GNSS_ID, SYSTEMS, type System } from "../../protocol/systems";
 import type { DesiredSettings } from "../desired-settings";
 import type { Setting } from "./setting";
-import type { Change, CurrentSettings } from "./current-settings";
+import { noted, type Change, type CurrentSettings } from "./current-settings";
+import { readSystemKeys, setSystemKeys, type Choice } from "./signals";
 
-type Choice = Partial<Record<System, boolean>>;
-
-/** The parts of the CFG-SIGNAL names. The `usual` signals go on with a system that has none on. */
-const SIGNALS: Record<System, { prefix: string; usual: string[]; others: string[] }> = {
-  GPS: { prefix: "GPS", usual: ["L1CA", "L2C"], others: ["L5"] },
-  SBAS: { prefix: "SBAS", usual: ["L1CA"], others: [] },
-  Galileo: { prefix: "GAL", usual: ["E1", "E5B"], others: ["E5A", "E6"] },
-  BeiDou: { prefix: "BDS", usual: ["B1", "B2"], others: ["B1C", "B2A", "B3"] },
-  IMES: { prefix: "IMES", usual: ["L1"], others: [] },
-  QZSS: { prefix: "QZSS", usual: ["L1CA", "L2C"], others: ["L1S", "L5"] },
-  GLONASS: { prefix: "GLO", usual: ["L1", "L2"], others: [] },
-  NavIC: { prefix: "NAVIC", usual: ["L5"], others: [] },
-};
 const FIRST_PROTOCOL_WITH_SIGNAL_MASK = 15;
 const USUAL_CHANNELS = 8;
+const NMEA_4_1 = 0x41;
 
-function keysOf(system: System): { main: string; usual: string[]; signals: string[] } {
-  const { prefix, usual, others } = SIGNALS[system];
-  const key = (signal: string) => `CFG-SIGNAL-${prefix}_${signal}_ENA`;
-  return { main: `CFG-SIGNAL-${prefix}_ENA`, usual: usual.map(key), signals: [...usual, ...others].map(key) };
-}
-
-function readSignalKeys(view: CurrentSettings) {
-  return view.keysOfGroup(SYSTEMS.map(keysOf).flatMap(({ main, signals }) => [main, ...signals]));
-}
+/** The M8's manual asks for a save and a restart here, and nothing is saved unless the user asks. */
+const GALILEO_NOTE =
+  'This generation may track Galileo only after a restart. Use the action "save", then switch it off and on.';
+const NMEA_NOTE =
+  "The receiver is set to NMEA 4.1, because older versions can hide Galileo and BeiDou satellites. RMC, GSA and GSV get one more field.";
 
 /** Which systems are in use. Those that the receiver does not have are absent. */
 export async function readSystems(view: CurrentSettings): Promise<Choice> {
-  if (!view.hasKeys) {
-    const blocks = (await view.message("CFG-GNSS"))?.blocks;
-    if (!blocks) return { GPS: true };
-    return Object.fromEntries(blocks.map(({ gnssId, flags }) => [SYSTEMS[gnssId], flags.enable]));
-  }
-  const values = await readSignalKeys(view);
-  const choice: Choice = {};
-  for (const system of SYSTEMS) {
-    const { main, signals } = keysOf(system);
-    if (values[main] !== undefined) choice[system] = values[main] === 1 && signals.some((key) => values[key]);
-  }
-  return choice;
+  if (view.hasKeys) return readSystemKeys(view);
+  const blocks = (await view.message("CFG-GNSS"))?.blocks;
+  if (!blocks) return { GPS: true };
+  return Object.fromEntries(blocks.map(({ gnssId, flags }) => [SYSTEMS[gnssId], flags.enable]));
 }
 
 async function setSystems(view: CurrentSettings, wanted: Choice): Promise<Change[]> {
@@ -54,27 +31,19 @@ async function setSystems(view: CurrentSettings, wanted: Choice): Promise<Change
   );
   if (changing.length === 0) return [];
   const lack = "has no choice of systems";
-  if (!view.hasKeys) {
-    return view.edit("CFG-GNSS", [], lack, ({ blocks }) => {
-      for (const system of changing) {
-        const block = blocks.find(({ gnssId }) => gnssId === GNSS_ID[system]);
-        if (!block) continue;
-        block.flags.enable = !block.flags.enable;
-        if (!block.flags.enable) continue;
-        block.maxTrkCh ||= USUAL_CHANNELS;
-        if (view.protocolVersion >= FIRST_PROTOCOL_WITH_SIGNAL_MASK) block.flags.sigCfgMask ||= 1;
-      }
-    });
-  }
-  const values = await readSignalKeys(view);
-  const keys: Record<string, boolean | undefined> = {};
-  for (const system of changing) {
-    const { main, usual, signals } = keysOf(system);
-    keys[main] = wanted[system];
-    if (wanted[system] && !signals.some((key) => values[key]))
-      for (const key of usual) if (values[key] !== undefined) keys[key] = true;
-  }
-  return view.setKeys(keys, lack);
+  if (view.hasKeys)
+    return setSystemKeys(view, Object.fromEntries(changing.map((system) => [system, wanted[system]])), lack);
+  const changes = await view.edit("CFG-GNSS", [], lack, ({ blocks }) => {
+    for (const system of changing) {
+      const block = blocks.find(({ gnssId }) => gnssId === GNSS_ID[system]);
+      if (!block) continue;
+      block.flags.enable = !block.flags.enable;
+      if (!block.flags.enable) continue;
+      block.maxTrkCh ||= USUAL_CHANNELS;
+      if (view.protocolVersion >= FIRST_PROTOCOL_WITH_SIGNAL_MASK) block.flags.sigCfgMask ||= 1;
+    }
+  });
+  return wanted.Galileo && !present.Galileo ? noted(changes, GALILEO_NOTE) : changes;
 }
 
 /** The older generations have a second switch, and u-blox 6 has only that one. */
@@ -87,32 +56,59 @@ async function setSbas(view: CurrentSettings, isOn: boolean): Promise<Change[]> 
   return [...use, ...system];
 }
 
-/** The M8's manual asks for a save and a restart here, and nothing is saved unless the user asks. */
-export async function galileoCaveat(
-  present: CurrentSettings,
-  future: CurrentSettings,
-): Promise<string | undefined> {
-  if (present.hasKeys || (await readSystems(present)).Galileo || !(await readSystems(future)).Galileo)
-    return undefined;
-  return 'This generation may track Galileo only after a restart. Use the action "save", then switch it off and on.';
+/** An M8 comes with NMEA 4.0. Receivers with keys come with 4.1 or later. */
+async function raiseNmeaVersion(view: CurrentSettings, wanted: Choice): Promise<Change[]> {
+  const inUse = await readSystems(view);
+  const isNeeded = (["Galileo", "BeiDou"] as const).some((system) => wanted[system] && inUse[system]);
+  if (!isNeeded || !(await view.message("CFG-NMEA"))) return [];
+  const changes = await view.edit("CFG-NMEA", [], "has no choice of NMEA version", (fields) => {
+    fields.nmeaVersion = Math.max(fields.nmeaVersion, NMEA_4_1);
+  });
+  return noted(changes, NMEA_NOTE);
 }
 
-export function systemSettings({ constellations, sbas }: DesiredSettings): Setting[] {
+/** The known rule that the combination breaks, if any. */
+function brokenRule(
+  { GPS, Galileo, GLONASS, BeiDou, QZSS }: Choice,
+  view: CurrentSettings,
+): string | undefined {
+  const { generation } = view.target.identity;
+  const isM8 = generation === "u-blox M8";
+  if (isM8 && GLONASS && BeiDou && (GPS || Galileo)) return "leave out GLONASS or BeiDou";
+  if (!isM8 && !view.hasKeys && GPS && GLONASS) return "choose GPS or GLONASS";
+  if (!isM8 && QZSS && !GPS) return "QZSS needs GPS";
+  if (generation === "u-blox 10" && GPS && Galileo && GLONASS && BeiDou) return "leave one out";
+  return undefined;
+}
+
+export function systemSettings(
+  { constellations, sbas }: DesiredSettings,
+  actual: CurrentSettings,
+): Setting[] {
   const settings: Setting[] = [];
   if (constellations) {
     const wanted: Choice = Object.fromEntries(
       SYSTEMS.map((system) => [system, constellations.includes(system)]),
     );
-    // SBAS corrects GPS, and receivers refuse it alone.
-    if (wanted.GPS || sbas) delete wanted.SBAS;
+    // SBAS corrects GPS, so it goes off with GPS unless it is asked for. With GLONASS alone, keys refuse it.
+    if (wanted.GPS || (sbas && (!actual.hasKeys || wanted.Galileo || wanted.BeiDou))) delete wanted.SBAS;
+    const rule = brokenRule(wanted, actual);
+    const step = { name: "constellations", value: constellations };
     settings.push({
-      name: "constellations",
-      value: constellations,
+      ...step,
       stage: "systems",
       affectsLoad: true,
-      rejection: `cannot use this combination of systems (${constellations.join(", ")})`,
+      rejection: `cannot use this combination of systems (${constellations.join(", ")})${rule ? `; ${rule}` : ""}`,
       plan: (view) => setSystems(view, wanted),
     });
+    if (!actual.hasKeys) {
+      settings.push({
+        ...step,
+        stage: "tune",
+        rejection: "uses these systems but does not take NMEA 4.1, so its sentences may hide some of them",
+        plan: (view) => raiseNmeaVersion(view, wanted),
+      });
+    }
   }
   if (sbas !== undefined) {
     settings.push({

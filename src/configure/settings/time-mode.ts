@@ -1,3 +1,4 @@
+import { toEcef } from "../../fix/geodesy";
 import type { DesiredSettings } from "../desired-settings";
 import type { FixedPosition, SurveyIn } from "./shapes";
 import type { Setting } from "./setting";
@@ -7,6 +8,8 @@ const MODES = { off: 0, survey: 1, fixed: 2 };
 const LACK = "has no survey-in or fixed position, which take a timing or high-precision receiver";
 const FIRST_PROTOCOL_WITHOUT_TMODE = 14;
 const FIRST_PROTOCOL_WITH_TMODE3 = 20;
+/** In 0.1 mm: what a conversion from degrees may add. */
+const ROUNDING_STEPS = 2;
 
 interface TimeMode {
   mode: number;
@@ -45,6 +48,18 @@ function coordinates(position: FixedPosition): { coarse: number[]; fine: number[
   };
 }
 
+function inEcef(position: FixedPosition): FixedPosition {
+  return "lat" in position ? { ...toEcef(position), accuracy: position.accuracy } : position;
+}
+
+/** Whether ECEF coordinates in cm and 0.1 mm are this position, but for rounding. */
+function isSamePlace(position: FixedPosition, coarse: number[], fine: number[]): boolean {
+  const wanted = coordinates(inEcef(position));
+  return coarse.every(
+    (value, at) => Math.abs((value - wanted.coarse[at]) * 100 + fine[at] - wanted.fine[at]) <= ROUNDING_STEPS,
+  );
+}
+
 const tenthsOfMm = (metres: number) => Math.round(metres * 1e4);
 const wholeMm = (metres: number) => Math.max(1, Math.round(metres * 1e3));
 
@@ -69,11 +84,15 @@ function byTmode3(view: CurrentSettings, { mode, survey, position }: TimeMode): 
     if (survey)
       [fields.svinMinDur, fields.svinAccLimit] = [survey.duration, tenthsOfMm(survey.accuracy) / 10];
     if (!position) return;
+    fields.fixedPosAcc = tenthsOfMm(position.accuracy) / 10;
+    const held = [fields.ecefXOrLat, fields.ecefYOrLon, fields.ecefZOrAlt];
+    const heldFine = [fields.ecefXOrLatHP, fields.ecefYOrLonHP, fields.ecefZOrAltHP];
+    // An M8 may read degrees back as ECEF.
+    if ("lat" in position && !fields.flags.lla && isSamePlace(position, held, heldFine)) return;
     const { coarse, fine } = coordinates(position);
     fields.flags.lla = "lat" in position;
     [fields.ecefXOrLat, fields.ecefYOrLon, fields.ecefZOrAlt] = coarse;
     [fields.ecefXOrLatHP, fields.ecefYOrLonHP, fields.ecefZOrAltHP] = fine;
-    fields.fixedPosAcc = tenthsOfMm(position.accuracy) / 10;
   });
 }
 
@@ -82,8 +101,9 @@ function byTmode2(view: CurrentSettings, { mode, survey, position }: TimeMode): 
     fields.timeMode = mode;
     if (survey) [fields.svinMinDur, fields.svinAccLimit] = [survey.duration, wholeMm(survey.accuracy)];
     if (!position) return;
-    fields.flags = { lla: "lat" in position, altInv: false };
-    [fields.ecefXOrLat, fields.ecefYOrLon, fields.ecefZOrAlt] = coordinates(position).rounded;
+    // The receiver keeps ECEF whatever it is given, so only that reads back as it was sent.
+    fields.flags = { lla: false, altInv: false };
+    [fields.ecefXOrLat, fields.ecefYOrLon, fields.ecefZOrAlt] = coordinates(inEcef(position)).rounded;
     fields.fixedPosAcc = wholeMm(position.accuracy);
   });
 }
@@ -94,8 +114,7 @@ function byTmode(view: CurrentSettings, { mode, survey, position }: TimeMode): P
     fields.timeMode = mode;
     if (survey) [fields.svinMinDur, fields.svinVarLimit] = [survey.duration, variance(survey.accuracy)];
     if (!position) return;
-    if ("lat" in position) throw view.refusal("takes a fixed position only as x, y and z");
-    [fields.fixedPosX, fields.fixedPosY, fields.fixedPosZ] = coordinates(position).rounded;
+    [fields.fixedPosX, fields.fixedPosY, fields.fixedPosZ] = coordinates(inEcef(position)).rounded;
     fields.fixedPosVar = variance(position.accuracy);
   });
 }

@@ -107,21 +107,28 @@ function itemsOf({ isFreq, isLength }: Pick<Form, "isFreq" | "isLength">) {
   };
 }
 
-async function readForm(view: CurrentSettings): Promise<Form> {
+type Pulse = "TP1" | "TP2";
+
+/** The ZED-X20P has one pulse, and its keys call it the second. */
+async function firstPulse(view: CurrentSettings): Promise<Pulse> {
+  return (await view.key("CFG-TP-TP1_ENA")) === undefined ? "TP2" : "TP1";
+}
+
+async function readForm(view: CurrentSettings, tp: Pulse): Promise<Form> {
   const read = async (...items: string[]): Promise<number[]> => {
     const values = Object.values(await view.keys(items.map((item) => `CFG-TP-${item}`)));
     if (values.includes(undefined)) throw view.refusal(LACK);
     return values.map(Number);
   };
   const [isFreq, isLength, lockedOtherSet] = (
-    await read("PULSE_DEF", "PULSE_LENGTH_DEF", "USE_LOCKED_TP1")
+    await read("PULSE_DEF", "PULSE_LENGTH_DEF", `USE_LOCKED_${tp}`)
   ).map(Boolean);
   const { pace, length, scale } = itemsOf({ isFreq, isLength });
   const [freqPeriod, freqPeriodLock, free, locked] = await read(
-    `${pace}_TP1`,
-    `${pace}_LOCK_TP1`,
-    `${length}_TP1`,
-    `${length}_LOCK_TP1`,
+    `${pace}_${tp}`,
+    `${pace}_LOCK_${tp}`,
+    `${length}_${tp}`,
+    `${length}_LOCK_${tp}`,
   );
   return {
     isFreq,
@@ -134,30 +141,31 @@ async function readForm(view: CurrentSettings): Promise<Form> {
   };
 }
 
-function formKeys(form: Form): Record<string, number | boolean> {
+function formKeys(form: Form, tp: Pulse): Record<string, number | boolean> {
   const { pace, length, scale } = itemsOf(form);
   return {
     "CFG-TP-PULSE_DEF": Number(form.isFreq),
     "CFG-TP-PULSE_LENGTH_DEF": Number(form.isLength),
-    "CFG-TP-USE_LOCKED_TP1": form.lockedOtherSet,
-    [`CFG-TP-${pace}_TP1`]: form.freqPeriod,
-    [`CFG-TP-${pace}_LOCK_TP1`]: form.freqPeriodLock,
-    [`CFG-TP-${length}_TP1`]: form.pulseLenRatio * scale,
-    [`CFG-TP-${length}_LOCK_TP1`]: form.pulseLenRatioLock * scale,
+    [`CFG-TP-USE_LOCKED_${tp}`]: form.lockedOtherSet,
+    [`CFG-TP-${pace}_${tp}`]: form.freqPeriod,
+    [`CFG-TP-${pace}_LOCK_${tp}`]: form.freqPeriodLock,
+    [`CFG-TP-${length}_${tp}`]: form.pulseLenRatio * scale,
+    [`CFG-TP-${length}_LOCK_${tp}`]: form.pulseLenRatioLock * scale,
   };
 }
 
 async function byKeys(view: CurrentSettings, desired: TimePulse | false): Promise<Change[]> {
-  const form = desired && reshape(await readForm(view), desired);
+  const tp = await firstPulse(view);
+  const form = desired && reshape(await readForm(view, tp), desired);
   const flags = flagsOf(desired);
   const keys = {
-    "CFG-TP-TP1_ENA": flags.active,
-    "CFG-TP-POL_TP1": flags.polarity,
-    "CFG-TP-TIMEGRID_TP1": flags.gridUtcGnss,
-    "CFG-TP-ALIGN_TO_TOW_TP1": flags.alignToTow,
-    "CFG-TP-SYNC_GNSS_TP1": flags.lockGnssFreq,
+    [`CFG-TP-${tp}_ENA`]: flags.active,
+    [`CFG-TP-POL_${tp}`]: flags.polarity,
+    [`CFG-TP-TIMEGRID_${tp}`]: flags.gridUtcGnss,
+    [`CFG-TP-ALIGN_TO_TOW_${tp}`]: flags.alignToTow,
+    [`CFG-TP-SYNC_GNSS_${tp}`]: flags.lockGnssFreq,
   };
-  return view.setKeys(form ? { ...keys, ...formKeys(form) } : keys, LACK);
+  return view.setKeys(form ? { ...keys, ...formKeys(form, tp) } : keys, LACK);
 }
 
 export function timePulseSettings({ timePulse, cableDelay }: DesiredSettings): Setting[] {

@@ -11,6 +11,7 @@ const QUIET_MS = 400;
 /** About what a receiver may have queued ahead of an answer. */
 const BACKLOG_BYTES = 600;
 const MODE_8N1 = 0x08c0;
+const USUAL_I2C_ADDRESS = 0x42;
 
 /** For each receiver whose UBX output we disabled, the command that brings UBX back and changes nothing else. */
 const undoCommands = new WeakMap<CommandPort["options"], Buffer>();
@@ -50,7 +51,7 @@ export async function disableUbxOutput(view: CurrentSettings, change: Change): P
 
 /**
  * Switches UBX output on for a receiver that answers nothing, and resolves whether it answers now.
- * Without an identity it tries USB and UART1 in both generations' ways. The older way cannot read first,
+ * Without an identity it tries the likely ports in both generations' ways. The older way cannot read first,
  * so unless we disabled the output ourselves, it also sets that port's other protocols to their defaults.
  */
 export async function restoreUbxOutput(receiver: CommandPort, identity?: Identity): Promise<boolean> {
@@ -62,9 +63,11 @@ export async function restoreUbxOutput(receiver: CommandPort, identity?: Identit
   return false;
 }
 
-function guesses({ baud }: CommandPort, identity?: Identity): Buffer[] {
+function guesses({ baud, options }: CommandPort, identity?: Identity): Buffer[] {
   // USB comes first, since a wrong guess at UART1 would set its baud rate.
-  const ports: Port[] = identity?.port ? [identity.port] : ["USB", "UART1"];
+  const { i2cAddress } = options.transport;
+  const known = i2cAddress === undefined ? identity?.port : "I2C";
+  const ports: Port[] = known ? [known] : ["USB", "UART1", "UART2"];
   const byKey = ports.map((port) =>
     encodeUbx("CFG-VALSET", { layers: { ram: true }, cfgData: { [protocolKey(port, "out", "UBX")]: true } }),
   );
@@ -76,8 +79,11 @@ function guesses({ baud }: CommandPort, identity?: Identity): Buffer[] {
   const byMessage = ports.flatMap((port) => {
     const portID = PORTS.indexOf(port);
     if (port === "USB") return [encodeUbx("CFG-PRT", { portID, ...masks })];
-    if (port === "I2C") return [encodeUbx("CFG-PRT", { portID, mode: { slaveAddr: 0x42 }, ...masks })];
-    if (port === "SPI" || baud === undefined) return [];
+    if (port === "I2C")
+      return [
+        encodeUbx("CFG-PRT", { portID, mode: { slaveAddr: i2cAddress ?? USUAL_I2C_ADDRESS }, ...masks }),
+      ];
+    if (port === "SPI" || baud === undefined || (port === "UART2" && !known)) return [];
     return [encodeUbx("CFG-PRT", { portID, mode: MODE_8N1, baudRate: baud, ...masks })];
   });
   if (!identity) return [...byKey, ...byMessage];

@@ -22,6 +22,7 @@ export function i2cTransport(path: string, address: number, openDevice: OpenI2c 
   return {
     kind: "live",
     label,
+    i2cAddress: address,
     async open(sink) {
       let device: I2cDevice | undefined;
       try {
