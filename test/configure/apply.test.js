@@ -173,8 +173,8 @@ describe("apply", () => {
       assert.equal(await writesFor({ surveyIn: { ...surveyIn, duration: 60 } }), 2);
 
       const place = { lat: -33.856784123, lon: -70.215296789, height: 512.3456 };
-      const ecef = toEcef(place);
-      for (const given of [place, ecef]) {
+      for (const given of [place, toEcef({ ...place, height: 513 })]) {
+        const ecef = "lat" in given ? toEcef(given) : given;
         assert.equal(await writesFor({ fixedPosition: { ...given, accuracy: 0.05 } }), 1);
         const { position, accuracy } = rig.behaviour().timeMode;
         assert.equal(accuracy, 0.05);
