@@ -1,5 +1,6 @@
 import { known, roundTo } from "../common/values";
 import type { Position } from "../fix/position";
+import { PositionClock } from "../fix/position-clock";
 import type { Frame } from "../protocol/frame";
 import { Trip } from "../track/trip";
 import { FeedChoice, type Feed } from "./feed-choice";
@@ -26,8 +27,8 @@ const MEASUREMENT_FRESH_MS = 180_000;
 const SHORTEST_GAP_MS = 30_000;
 const MAX_VERDICTS = 20;
 
-function lane(freshMs: number): { latest: Gauge<Position>; trail: Trail } {
-  return { latest: new Gauge(freshMs), trail: new Trail() };
+function lane(freshMs: number): { latest: Gauge<Position>; trail: Trail; clock: PositionClock } {
+  return { latest: new Gauge(freshMs), trail: new Trail(), clock: new PositionClock() };
 }
 
 /** What the page shows of one receiver. `now` is a steady clock's, in ms. */
@@ -53,21 +54,25 @@ export class ReceiverModel {
   private followed?: Origin;
   /** UTC minus `now` at the last position that had a time. */
   private utcLead?: number;
+  private hostLead?: number;
 
   constructor(readonly name: string) {}
 
   takePosition(position: Position, feed: Feed, now: number): void {
     const { origin, lat, lon } = position;
-    const stated = position.time === undefined ? undefined : Date.parse(position.time);
+    const { latest, trail, clock } = this.lanes[origin];
+    this.hostLead ??= Date.now() - now;
+    const paced = clock.advance(position, Math.round(now + this.hostLead));
+    const undated = position.timeOfDay === undefined ? undefined : paced;
+    const stated = position.time === undefined ? undated : Date.parse(position.time);
     if (origin === "receiver" && !this.feeds.counts(feed, stated, now)) return;
-    const { latest, trail } = this.lanes[origin];
     latest.take(position, now);
     if (lat === undefined || lon === undefined) {
       trail.break();
       if (origin === this.followed) for (const history of [this.speeds, this.altitudes]) history.break();
       return;
     }
-    this.utcLead = stated === undefined ? (this.utcLead ?? Date.now() - now) : stated - now;
+    this.utcLead = stated === undefined ? (this.utcLead ?? this.hostLead) : stated - now;
     const time = stated ?? Math.round(now + this.utcLead);
     // Snapshots are occasional by nature, so silence between them is no gap.
     if (origin === "receiver" && this.epochs.note(time)) trail.break();

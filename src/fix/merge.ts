@@ -1,7 +1,8 @@
 import { known, modulo, roundTo } from "../common/values";
 import { dot, isPlace, localAxes, RADIANS } from "./geodesy";
+import { withoutPlaceholders } from "./placeholders";
 import type { FixMode } from "./position";
-import type { Report, Values } from "./report";
+import { hasHeightField, type Report, type Values } from "./report";
 
 /** Without a message that gives the fix's state, a position this uncertain is the receiver's first guess. */
 const GUESS_ACCURACY = 1000;
@@ -10,18 +11,21 @@ const GUESS_ACCURACY = 1000;
 export interface Carried {
   geoidHeight?: number;
   dimension?: "2d" | "3d";
+  /** The mode of the last epoch that had a message with a field for the height. */
+  modeWithHeight?: "2d" | "3d";
 }
 
 /** `reports` are best first. */
 export function mergeReports(reports: Report[], carried: Carried): { mode: FixMode; values: Values } {
   const values: Values = { lat: undefined, lon: undefined, alt: undefined };
-  for (const report of reports.toReversed()) Object.assign(values, known(report.values ?? {}));
-  const mode = modeOf(reports, values, carried);
+  for (const report of reports.toReversed())
+    Object.assign(values, known(withoutPlaceholders(report.values ?? {})));
+  // Even a placeholder shows whether the position is a guess.
+  const accuracy = reports.find((report) => report.values?.accuracy !== undefined)?.values?.accuracy;
+  const mode = modeOf(reports, { ...values, accuracy }, carried);
   // A timing receiver that has surveyed its place solves only for time, but its position is good.
   const isGood =
-    values.accuracy === undefined
-      ? reports.some((report) => report.mode === "fix")
-      : values.accuracy <= GUESS_ACCURACY;
+    accuracy === undefined ? reports.some((report) => report.mode === "fix") : accuracy <= GUESS_ACCURACY;
   const isSurveyed = mode === "time-only" && hasPlace(values) && isGood;
   if (mode === "none" || (mode === "time-only" && !isSurveyed))
     return { mode, values: known({ satellitesUsed: values.satellitesUsed }) };
@@ -71,6 +75,7 @@ function modeOf(
   )
     return "none";
   if (stated !== undefined && stated !== "fix") return stated;
+  if (carried.modeWithHeight && !reports.some(hasHeightField)) return carried.modeWithHeight;
   const hasHeight = (alt ?? altEllipsoid) !== undefined;
   // The receivers in some cellular modules call every fix 2D.
   if (hasHeight && satellitesUsed >= 5) return "3d";

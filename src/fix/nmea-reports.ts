@@ -1,10 +1,11 @@
+import { ggaStatus, gnsStatus, pubxStatus, rmcStatus, type FixStatus } from "../protocol/fix-status";
 import type { Frame } from "../protocol/frame";
 import { midnightOn } from "../protocol/gps-time";
 import { readNmea } from "../protocol/nmea/decode";
+import { realAccuracy, unlessNines } from "./placeholders";
 import type { Report, Stamp, Values } from "./report";
 
 type Content = Omit<Report, "token">;
-type Verdict = Pick<Report, "mode"> & Values;
 
 const KNOT = 1852 / 3600;
 /**
@@ -13,44 +14,11 @@ const KNOT = 1852 / 3600;
  */
 const RANK = { pubx: 7, corrected: 6, rmc: 5, gga: 4, gns: 3, gll: 2, other: 1 };
 
-const FIX: Verdict = { mode: "fix" };
-const NONE: Verdict = { mode: "none" };
-const ESTIMATED: Verdict = { mode: "dead-reckoning" };
-const DIFFERENTIAL: Verdict = { mode: "fix", differential: true };
-const RTK_FIXED: Verdict = { ...DIFFERENTIAL, rtk: "fixed" };
-const RTK_FLOAT: Verdict = { ...DIFFERENTIAL, rtk: "float" };
-
-/** GGA's quality. 7 is a position that was typed in, as at a base station; 8 a demonstration; 9 SBAS. */
-const QUALITIES = [NONE, FIX, DIFFERENTIAL, FIX, RTK_FIXED, RTK_FLOAT, ESTIMATED, FIX, FIX, DIFFERENTIAL];
-/** Mode letters, best first: GNS has one for each system. */
-const LETTERS = Object.entries({
-  R: RTK_FIXED,
-  F: RTK_FLOAT,
-  D: DIFFERENTIAL,
-  P: FIX,
-  A: FIX,
-  M: FIX,
-  S: FIX,
-  E: ESTIMATED,
-  N: NONE,
-});
-const PUBX_MODES: Record<string, Report["mode"]> = {
-  DR: "dead-reckoning",
-  G2: "2d",
-  D2: "2d",
-  G3: "3d",
-  D3: "3d",
-  RK: "3d",
-  TT: "time-only",
-};
-
-function byLetter(letters = ""): Verdict | undefined {
-  return LETTERS.find(([letter]) => letters.includes(letter))?.[1];
-}
-
-function byStatus(status: string | undefined, letter: string | undefined): Verdict {
-  return status === "A" ? (byLetter(letter) ?? FIX) : NONE;
-}
+// An aircraft may fly at 9,999 m, but nothing is that far below the sea.
+const realHeight = (metres?: number): number | undefined =>
+  unlessNines(metres, (metres ?? 0) < 0 ? 999 : 99_999);
+const realSpeed = (speed?: number): number | undefined => unlessNines(speed, 999);
+const realError = (metres?: number): number | undefined => realAccuracy(unlessNines(metres, 99.9));
 
 function stamp(time: string | undefined): Stamp {
   if (time === undefined) return {};
@@ -64,10 +32,9 @@ function stamp(time: string | undefined): Stamp {
 function located(
   rank: number,
   place: { time?: string; lat?: number; lon?: number },
-  verdict: Verdict,
+  { mode, differential, rtk }: FixStatus,
   more?: Values,
 ): Content {
-  const { mode, ...corrections } = verdict;
   const { time, lat, lon } = place;
   // Some receivers claim a fix while their position is still all zeros.
   const hasPlace = lat !== undefined && lon !== undefined && (lat !== 0 || lon !== 0);
@@ -79,7 +46,7 @@ function located(
       values: { satellitesUsed: more?.satellitesUsed },
     };
   }
-  return { rank, ...stamp(time), mode, values: { lat, lon, ...corrections, ...more } };
+  return { rank, ...stamp(time), mode, values: { lat, lon, differential, rtk, ...more } };
 }
 
 function scaled(value: number | undefined, factor: number): number | undefined {
@@ -95,37 +62,38 @@ function contentOf(frame: Frame): Content | undefined {
   const gns = readNmea(frame, "GNS");
   const fix = gga ?? gns;
   if (fix) {
-    const verdict = (gga ? QUALITIES.at(gga.quality ?? 0) : byLetter(gns?.posMode)) ?? NONE;
-    const values = { alt: fix.alt, hdop: fix.HDOP, satellitesUsed: fix.numSV };
-    const rank = verdict.differential || verdict === ESTIMATED ? RANK.corrected : gga ? RANK.gga : RANK.gns;
-    return { ...located(rank, fix, verdict, values), geoidHeight: fix.sep };
+    const status = gga ? ggaStatus(gga.quality) : gnsStatus(gns?.posMode);
+    const values = { alt: realHeight(fix.alt), hdop: fix.HDOP, satellitesUsed: fix.numSV };
+    const isCorrected = status.differential ?? status.mode === "dead-reckoning";
+    const rank = isCorrected ? RANK.corrected : gga ? RANK.gga : RANK.gns;
+    return { ...located(rank, fix, status, values), geoidHeight: unlessNines(fix.sep, 999) };
   }
   const rmc = readNmea(frame, "RMC");
   if (rmc) {
-    const motion = { speed: scaled(rmc.spd, KNOT), heading: rmc.cog };
+    const motion = { speed: scaled(realSpeed(rmc.spd), KNOT), heading: rmc.cog };
     return {
-      ...located(RANK.rmc, rmc, byStatus(rmc.status, rmc.posMode), motion),
+      ...located(RANK.rmc, rmc, rmcStatus(rmc), motion),
       midnight: midnightOf(rmc.date),
     };
   }
   const gll = readNmea(frame, "GLL");
-  if (gll) return located(RANK.gll, gll, byStatus(gll.status, gll.posMode));
+  if (gll) return located(RANK.gll, gll, rmcStatus(gll));
   const pubx = readNmea(frame, "PUBX-00");
   if (pubx) {
-    const { navStat = "", altRef, hAcc, vAcc, SOG, COG, vVel, HDOP, VDOP, numSvs } = pubx;
-    const verdict: Verdict = {
-      mode: PUBX_MODES[navStat] ?? "none",
-      differential: /^D\d/.test(navStat) || undefined,
-    };
-    const motion = { speed: scaled(SOG, 1 / 3.6), heading: COG, climb: scaled(vVel, -1) };
+    const { navStat, altRef, hAcc, vAcc, SOG, COG, vVel, HDOP, VDOP, numSvs } = pubx;
+    const motion = { speed: scaled(realSpeed(SOG), 1 / 3.6), heading: COG, climb: scaled(vVel, -1) };
     const quality = {
-      accuracy: hAcc,
-      accuracyVertical: vAcc,
+      accuracy: realError(hAcc),
+      accuracyVertical: realError(vAcc),
       hdop: HDOP,
       vdop: VDOP,
       satellitesUsed: numSvs,
     };
-    return located(RANK.pubx, pubx, verdict, { altEllipsoid: altRef, ...motion, ...quality });
+    return located(RANK.pubx, pubx, pubxStatus(navStat), {
+      altEllipsoid: realHeight(altRef),
+      ...motion,
+      ...quality,
+    });
   }
   return supplementOf(frame);
 }
@@ -140,13 +108,13 @@ function supplementOf(frame: Frame): Content | undefined {
   }
   const vtg = readNmea(frame, "VTG");
   if (vtg) {
-    const speed = scaled(vtg.sogn, KNOT) ?? scaled(vtg.sogk, 1 / 3.6);
+    const speed = scaled(realSpeed(vtg.sogn), KNOT) ?? scaled(realSpeed(vtg.sogk), 1 / 3.6);
     return { rank, values: vtg.posMode === "N" ? undefined : { speed, heading: vtg.cogt } };
   }
   const gst = readNmea(frame, "GST");
   if (gst) {
-    const accuracy = gst.stdLat && gst.stdLong ? Math.hypot(gst.stdLat, gst.stdLong) : undefined;
-    return { rank, values: { accuracy, accuracyVertical: gst.stdAlt || undefined } };
+    const [north, east, up] = [gst.stdLat, gst.stdLong, gst.stdAlt].map(realError);
+    return { rank, values: { accuracy: north && east && Math.hypot(north, east), accuracyVertical: up } };
   }
   const zda = readNmea(frame, "ZDA");
   if (zda) {

@@ -2,7 +2,9 @@
 import { GnssError, quote } from "../common/errors";
 import { isRecord, known, numberWithin, oneOf } from "../common/values";
 import { parseUtc } from "../protocol/gps-time";
+import { realAccuracy, realDop } from "./placeholders";
 import { FIX_MODES, ORIGINS, type Position } from "./position";
+import { formatTimeOfDay, parseTimeOfDay } from "./position-clock";
 
 /** The payload of a message that means to be a position. A trip's figures have an `origin` too, but no place. */
 export function positionIn({ payload, raw }: Record<string, unknown>): Record<string, unknown> | undefined {
@@ -25,6 +27,7 @@ export function readPosition(given: Record<string, unknown>, name: string): Posi
     valid,
     mode: oneOf(given.mode, FIX_MODES) ?? (!valid ? "none" : alt === undefined ? "2d" : "3d"),
     time: time === undefined ? undefined : new Date(time).toISOString(),
+    timeOfDay: time === undefined ? formatTimeOfDay(parseTimeOfDay(given.timeOfDay)) : undefined,
     lat: valid ? degrees(given, "lat", 90) : undefined,
     lon: valid ? degrees(given, "lon", 180) : undefined,
     alt,
@@ -32,11 +35,11 @@ export function readPosition(given: Record<string, unknown>, name: string): Posi
     speed: numberWithin(given.speed, 0, 1e5),
     heading: numberWithin(given.heading, 0, 360),
     climb: numberWithin(given.climb, -1e5, 1e5),
-    accuracy: numberWithin(given.accuracy, 0, 1e8),
-    accuracyVertical: numberWithin(given.accuracyVertical, 0, 1e8),
-    hdop: numberWithin(given.hdop, 0, 1000),
-    vdop: numberWithin(given.vdop, 0, 1000),
-    pdop: numberWithin(given.pdop, 0, 1000),
+    accuracy: realAccuracy(numberWithin(given.accuracy, 0, 1e8)),
+    accuracyVertical: realAccuracy(numberWithin(given.accuracyVertical, 0, 1e8)),
+    hdop: realDop(numberWithin(given.hdop, 0, 1000)),
+    vdop: realDop(numberWithin(given.vdop, 0, 1000)),
+    pdop: realDop(numberWithin(given.pdop, 0, 1000)),
     satellitesUsed: numberWithin(given.satellitesUsed, 0, 1000),
     degraded: oneOf(given.degraded, [true]),
     differential: oneOf(given.differential, [true]),

@@ -14,6 +14,8 @@ export interface Position {
   mode: FixMode;
   /** ISO 8601 UTC. */
   time?: string;
+  /** UTC as `hh:mm:ss.sss`, in place of `time` when the date is not known. */
+  timeOfDay?: string;
   lat?: number;
   lon?: number;
   /** Metres above sea level. */

@@ -58,3 +58,8 @@ export interface Report extends Stamp {
   isVerdictOnly?: boolean;
   isEnd?: boolean;
 }
+
+/** True of GGA with a fix, even if the field is empty, and never of RMC or GLL. */
+export function hasHeightField({ values = {} }: Report): boolean {
+  return "alt" in values || "altEllipsoid" in values;
+}

@@ -1,5 +1,5 @@
 import { RecentMap } from "../common/recent-map";
-import { known } from "../common/values";
+import { known, numberWithin } from "../common/values";
 import type { Frame } from "../protocol/frame";
 import { readNmea } from "../protocol/nmea/decode";
 import { SYSTEMS } from "../protocol/systems";
@@ -11,6 +11,7 @@ import { nmeaSatellite, signalOf, svinfoSatellite, ubxSatellite, type SatelliteI
 const KEEP_MS = 15_000;
 const MAX_LISTS = 64;
 const MAX_REPORTS = 512;
+const SATELLITES_PER_PAGE = 4;
 
 interface SatelliteReport extends SatelliteId {
   elevation?: number;
@@ -33,15 +34,22 @@ function placed(
   azimuth: number | undefined,
   rest: Partial<SatelliteReport>,
 ): SatelliteReport[] {
-  // UBX marks an unknown place by an elevation out of range.
-  const isKnown = elevation !== undefined && Math.abs(elevation) <= 90;
-  return id ? [{ ...id, ...(isKnown && { elevation, azimuth }), ...rest }] : [];
+  // Receivers mark an unknown place by an angle out of range, or by two zeros.
+  const isKnown = elevation !== undefined && Math.abs(elevation) <= 90 && (elevation !== 0 || azimuth !== 0);
+  const direction = isKnown && { elevation, azimuth: numberWithin(azimuth, 0, 360) };
+  return id ? [{ ...id, ...direction, ...rest }] : [];
 }
 
 /** Merges the lists of all systems, bands and protocols into one entry for each satellite. */
 export class Sky {
   private readonly lists = new RecentMap<string, List>(MAX_LISTS);
-  private pages?: { talker: string; next: number; reports: Map<string, SatelliteReport[]> };
+  private pages?: {
+    talker: string;
+    next: number;
+    total: number;
+    signalId?: number;
+    reports: Map<string, SatelliteReport[]>;
+  };
   private used?: { keys: Set<number>; epoch: number };
 
   /** `now` is the stream's time and `epoch` counts epochs. For a finished GSV group, gives its token. */
@@ -82,10 +90,14 @@ export class Sky {
   private takePage(frame: Frame, now: number): string | undefined {
     const gsv = readNmea(frame, "GSV");
     if (!gsv) return undefined;
-    const { talker, msgNum = 1, numMsg = 1, signalId } = gsv;
-    if (msgNum === 1) this.pages = { talker, next: 1, reports: new Map() };
+    const { talker, msgNum = 1, numMsg, numSV = 0 } = gsv;
+    if (msgNum === 1)
+      this.pages = { talker, next: 1, total: Math.ceil(numSV / SATELLITES_PER_PAGE), reports: new Map() };
     const { pages } = this;
     if (pages?.talker !== talker || pages.next++ !== msgNum) return undefined;
+    // Later pages may leave empty what has not changed.
+    const signalId = gsv.signalId ?? (numMsg === undefined ? pages.signalId : undefined);
+    Object.assign(pages, { total: numMsg ?? pages.total, signalId });
     const list = `${talker}GSV${signalId ?? ""}`;
     const reports = gsv.svs.flatMap(({ svid = 0, elv, az, cno }) => {
       const id = nmeaSatellite(svid, talker);
@@ -94,7 +106,7 @@ export class Sky {
       });
     });
     pages.reports.set(list, [...(pages.reports.get(list) ?? []), ...reports].slice(0, MAX_REPORTS));
-    if (msgNum < numMsg && msgNum < 99) return undefined;
+    if (msgNum < pages.total && msgNum < 99) return undefined;
     this.pages = undefined;
     // A talker such as GN may send one group for each system.
     for (const [name, found] of pages.reports)

@@ -6,7 +6,8 @@ import { EpochShape } from "./epoch-shape";
 import { mergeReports, type Carried } from "./merge";
 import { nmeaReport } from "./nmea-reports";
 import type { Position } from "./position";
-import type { Report } from "./report";
+import { formatTimeOfDay } from "./position-clock";
+import { hasHeightField, type Report } from "./report";
 import { Sky } from "./sky";
 import { ubxReport } from "./ubx-reports";
 
@@ -17,6 +18,9 @@ const ASIDES_ALONE = 3;
 /** After this many epochs that are UBX and NMEA by turns, their leap seconds must differ from ours. */
 const SPLIT_EPOCHS = 4;
 const CARRY_DIMENSION_MS = 6000;
+/** Some receivers send GGA, and so a height, only every few seconds. */
+const CARRY_MODE_MS = 30_000;
+const FIRST_HEIGHT_MS = 10_000;
 /** No receiver tracked Galileo or BeiDou before this. */
 const NEW_SYSTEMS_SINCE = Date.UTC(2008, 0);
 
@@ -50,6 +54,7 @@ export class TaggedAssembler<Tag> {
   /** The stream's own running time, in ms. */
   #now = 0;
   #dimensionAt = 0;
+  #heightAt?: number;
   #hostTime?: number;
   #asides = 0;
   #splits = 0;
@@ -74,7 +79,7 @@ export class TaggedAssembler<Tag> {
     if (token) this.#epoch.note(token);
     if (!report && !token) return positions;
     const isEnd = report?.isEnd && report.tow === this.#epoch.stamp.tow;
-    return isEnd || this.#shape.isComplete(this.#epoch.tokens) ? [...positions, ...this.end()] : positions;
+    return isEnd || this.#isComplete() ? [...positions, ...this.end()] : positions;
   }
 
   end(): TaggedPosition<Tag>[] {
@@ -82,6 +87,13 @@ export class TaggedAssembler<Tag> {
     if (epoch.isGivenOut || !epoch.hasContent || !this.#first) return [];
     epoch.isGivenOut = true;
     return [{ position: this.#positionOf(epoch), tag: this.#first.tag }];
+  }
+
+  #isComplete(): boolean {
+    const { tokens, reports, isGivenOut } = this.#epoch;
+    if (isGivenOut || !this.#shape.isComplete(tokens, this.#now)) return false;
+    const mayGetFirstHeight = this.#heightAt === undefined && this.#now <= FIRST_HEIGHT_MS;
+    return !mayGetFirstHeight || reports.some((report) => hasHeightField(report) || report.mode === "none");
   }
 
   #take(report: Report, tag: Tag): TaggedPosition<Tag>[] {
@@ -100,8 +112,7 @@ export class TaggedAssembler<Tag> {
     const positions = isNew ? this.#nextEpoch(distance) : [];
     this.#carry(report);
     if (isLate) return positions;
-    if (this.#epoch.isGivenOut && report.values?.lat !== undefined && !this.#epoch.tokens.has(report.token))
-      this.#shape.missed(report.token);
+    if (report.values) this.#shape.noteValues(report.token, this.#now);
     this.#epoch.add(report, setsTime);
     const hasTime = setsTime && (report.tow ?? report.timeOfDay) !== undefined;
     if (!this.#first || (hasTime && !this.#first.hasTime)) this.#first = { tag, hasTime };
@@ -151,13 +162,21 @@ export class TaggedAssembler<Tag> {
     if (geoidHeight !== undefined && mode !== "none") this.#carried.geoidHeight = geoidHeight;
     // One GSA for each system: a system without enough satellites must not overrule the others.
     const isOverruled = dimension === "2d" && this.#epoch.reports.some((report) => report.dimension === "3d");
-    if (dimension && !isOverruled) [this.#carried.dimension, this.#dimensionAt] = [dimension, this.#now];
+    if (dimension && !isOverruled) {
+      if (dimension !== this.#carried.dimension) this.#carried.modeWithHeight = undefined;
+      [this.#carried.dimension, this.#dimensionAt] = [dimension, this.#now];
+    }
+    if (this.#now - (this.#heightAt ?? 0) > CARRY_MODE_MS) this.#carried.modeWithHeight = undefined;
     if (this.#now - this.#dimensionAt > CARRY_DIMENSION_MS) this.#carried.dimension = undefined;
   }
 
   #positionOf(epoch: Epoch): Position {
     const reports = epoch.reports.toSorted((a, b) => b.rank - a.rank);
     const { mode, values } = mergeReports(reports, this.#carried);
+    if (reports.some(hasHeightField)) {
+      this.#heightAt = this.#now;
+      this.#carried.modeWithHeight = mode === "2d" || mode === "3d" ? mode : undefined;
+    }
     const satellites = this.#sky.view(this.#now);
     const calendar = this.#calendar;
     if (satellites?.some(({ system, used }) => used && (system === "Galileo" || system === "BeiDou"))) {
@@ -173,7 +192,8 @@ export class TaggedAssembler<Tag> {
       origin: "receiver",
       valid: values.lat !== undefined,
       mode,
-      time: time && new Date(time.utc).toISOString(),
+      time: time?.utc === undefined ? undefined : new Date(time.utc).toISOString(),
+      timeOfDay: formatTimeOfDay(time?.timeOfDay),
       leapSecond: time?.isLeapSecond || undefined,
       ...values,
       satellitesUsed:

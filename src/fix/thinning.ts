@@ -1,5 +1,6 @@
 import { groundDistance } from "./geodesy";
 import type { Position } from "./position";
+import { PositionClock } from "./position-clock";
 
 /** A receiver's epochs jitter by a few ms, which must not make a 5 s interval take 6. */
 const JITTER_MS = 20;
@@ -7,6 +8,7 @@ const JITTER_MS = 20;
 /** Lets a position pass once enough time has gone by or it has moved far enough. A limit of 0 is unused. */
 export class Thinning {
   private last?: { position: Position; at: number };
+  private readonly clock = new PositionClock();
 
   constructor(
     private readonly intervalMs: number,
@@ -15,7 +17,7 @@ export class Thinning {
 
   /** `now` serves for positions without a time. Gaining or losing the fix always passes. */
   passes(position: Position, now: number): boolean {
-    const at = position.time === undefined ? now : Date.parse(position.time);
+    const at = this.clock.advance(position, now);
     const isDue = this.isDue(position, at);
     // A copy, since Node-RED hands the position itself to the next node, which may change it.
     if (isDue) this.last = { position: { ...position }, at };

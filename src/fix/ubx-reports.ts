@@ -1,10 +1,10 @@
 import { roundTo } from "../common/values";
+import { ubxStatus } from "../protocol/fix-status";
 import type { Frame } from "../protocol/frame";
 import { DAY_MS, isTimeOfDay, midnightOn, type CalendarTime } from "../protocol/gps-time";
 import type { UbxFields, UbxName } from "../protocol/ubx/catalogue";
 import { readUbx } from "../protocol/ubx/decode";
 import { toGeodetic } from "./geodesy";
-import type { FixMode } from "./position";
 import type { Report, Values } from "./report";
 
 type Content = Omit<Report, "token">;
@@ -21,12 +21,8 @@ const RANK = {
 };
 const DEFAULT_PDOP_MASK = 25;
 const WORST_DEGRADED_MM = 500_000;
-const MODES: FixMode[] = ["none", "dead-reckoning", "2d", "3d", "3d", "time-only"];
 
-function modeOf(fixType: number, isOk: boolean): FixMode {
-  const mode = MODES.at(fixType) ?? "none";
-  return isOk ? mode : "none";
-}
+const modeOf = (fixType: number, isOk: boolean): Report["mode"] => ubxStatus(fixType, isOk).mode;
 
 function corrections(isDifferential: boolean, carrier = 0): Values {
   return {

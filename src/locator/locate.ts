@@ -3,7 +3,9 @@ import { bareCompactName } from "../measx/measurement";
 import { GnssError } from "../common/errors";
 import { known, roundTo } from "../common/values";
 import { isPlace } from "../fix/geodesy";
+import { realAccuracy } from "../fix/placeholders";
 import type { Position } from "../fix/position";
+import { hasSolvedPosition } from "../protocol/fix-status";
 import type { Frame } from "../protocol/frame";
 import { calendarToUtc, parseUtc } from "../protocol/gps-time";
 import { readUbx } from "../protocol/ubx/decode";
@@ -30,11 +32,9 @@ export function locate({ body, time, name }: Measurement, store: EphemerisStore)
 
 function receiverPosition(frame: Frame, name: string, statedTime: number | undefined): Position {
   const pvt = readUbx(frame, "NAV-PVT");
-  const isFix = pvt?.flags.gnssFixOK && pvt.fixType >= 2 && pvt.fixType <= 4;
   if (
     !pvt ||
-    !isFix ||
-    pvt.flags3.invalidLlh ||
+    !hasSolvedPosition(pvt) ||
     !isPlace({ lat: pvt.lat, lon: pvt.lon, height: pvt.height / 1000 })
   ) {
     throw new GnssError("NO_FIX", "The NAV-PVT holds no valid fix. Keep the receiver on until it has one.");
@@ -51,7 +51,7 @@ function receiverPosition(frame: Frame, name: string, statedTime: number | undef
     lon: roundTo(pvt.lon, 7),
     alt: hasHeight ? pvt.hMSL / 1000 : undefined,
     altEllipsoid: hasHeight ? pvt.height / 1000 : undefined,
-    accuracy: pvt.hAcc / 1000,
+    accuracy: realAccuracy(pvt.hAcc / 1000),
     satellitesUsed: pvt.numSV,
   });
 }

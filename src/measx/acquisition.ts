@@ -1,4 +1,5 @@
 import { known } from "../common/values";
+import { hasSolvedPosition } from "../protocol/fix-status";
 import type { Frame } from "../protocol/frame";
 import { readUbx } from "../protocol/ubx/decode";
 import { assess, explain, type Assessment, type Shortfall } from "./assess";
@@ -77,8 +78,7 @@ export class Acquisition {
   takePosition(frame: Frame, time: number | undefined): Verdict | undefined {
     const pvt = this.settings.fallback === "position" ? readUbx(frame, "NAV-PVT") : undefined;
     if (!pvt) return undefined;
-    const isFix = pvt.flags.gnssFixOK && (pvt.fixType === 2 || pvt.fixType === 3);
-    this.position = isFix ? { frame, time, satellites: pvt.numSV } : undefined;
+    this.position = hasSolvedPosition(pvt) ? { frame, time, satellites: pvt.numSV } : undefined;
     return this.position && this.phase === "awaiting-position"
       ? success([this.position], "position")
       : undefined;

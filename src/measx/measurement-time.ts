@@ -1,6 +1,7 @@
 import { wrapped } from "../common/values";
 import type { Frame } from "../protocol/frame";
 import { calendarToUtc, utcOfTimeOfWeek, WEEK_MS } from "../protocol/gps-time";
+import { TimeCheck } from "../protocol/time-check";
 import { readUbx } from "../protocol/ubx/decode";
 import type { Measx } from "./measurement";
 
@@ -12,6 +13,7 @@ const CARRY_MS = 60_000;
 /** Works out when a frame was measured. MEASX itself holds a time of week at best, and no date. */
 export class MeasurementTime {
   private stated?: { utc: number; tow: number; at: number };
+  private readonly check = new TimeCheck();
 
   /** `now` is the stream's steady clock. */
   observe(frame: Frame, now: number): void {
@@ -19,7 +21,9 @@ export class MeasurementTime {
     const utc = readUbx(frame, "NAV-TIMEUTC");
     const valid = pvt?.valid.validDate && pvt.valid.validTime ? pvt : utc?.valid.validUTC ? utc : undefined;
     const time = valid && calendarToUtc(valid);
-    if (valid && time !== undefined) this.stated = { utc: time, tow: valid.iTOW, at: now };
+    if (!valid || time === undefined) return;
+    const checked = this.check.check({ utc: time, tow: valid.iTOW, isDateStated: true, hasFix: true });
+    this.stated = { utc: checked ?? time, tow: valid.iTOW, at: now };
   }
 
   /** UTC in ms. `hostTime` is undefined for a recording. */

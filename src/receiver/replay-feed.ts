@@ -19,7 +19,7 @@ export class ReplayFeed implements Feed {
   private readonly stopping = new AbortController();
   private readonly framer = new Framer<void>(new TextForms({ allowMissingChecksum: true }));
   private readonly pace: ReplayPace;
-  private readonly clock = new RecordingClock();
+  private readonly clock = new RecordingClock({ confirmsJumps: true });
   /** One frame is held back, since only the next read shows whether it was the last. */
   private held?: Frame;
   private gaps = new GapWatch();

@@ -139,7 +139,7 @@ export class TrackLogger {
 
   /** False for an epoch that has come already. */
   private take(position: Position, feed: Feed, now: number): boolean {
-    if (!this.overlap.isNew(keyOf(position), feed, position.time, now)) return false;
+    if (!this.overlap.isNew(keyOf(position), feed, position, now)) return false;
     if (this.isPaused) return true;
     this.hasFix = position.valid;
     this.recorderOf(position).position(position, now);

@@ -22,14 +22,15 @@ export interface Fix {
   speed?: number;
 }
 
-export function fixOf(position: Position, now: number): Fix | undefined {
+/** `at` is its time in ms. */
+export function fixOf(position: Position, at: number): Fix | undefined {
   const [lat, lon] = [finite(position.lat), finite(position.lon)];
   if (!position.valid || lat === undefined || lon === undefined) return undefined;
   const error = finite(position.accuracy) ?? 4 * (finite(position.hdop) ?? 1);
   return {
     lat,
     lon,
-    at: (finite(Date.parse(position.time ?? "")) ?? now) / 1000,
+    at: at / 1000,
     error,
     heightError: finite(position.accuracyVertical) ?? 1.5 * error,
     height: position.mode === "2d" ? undefined : finite(position.alt ?? position.altEllipsoid),

@@ -11,6 +11,11 @@ export function isPoint(position: Position): position is Point {
   return position.valid && position.lat !== undefined && position.lon !== undefined;
 }
 
+/** Tells one epoch of a source from the next. */
+export function timeText({ time, timeOfDay }: Position): string | undefined {
+  return time ?? timeOfDay;
+}
+
 /** As `readPosition`, but a time that cannot be read is refused, since the file would be the worse for it. */
 export function readLoggable(given: Record<string, unknown>, fallbackName: string): Position {
   const name = typeof given.name === "string" || typeof given.name === "number" ? given.name : fallbackName;

@@ -1,8 +1,9 @@
 import type { Position } from "../fix/position";
+import { PositionClock } from "../fix/position-clock";
 import { Thinning } from "../fix/thinning";
 import { wallClock, type Source, type TimeZone } from "./file-name";
 import { Gaps } from "./gaps";
-import { isPoint, type Point } from "./point";
+import { isPoint, timeText, type Point } from "./point";
 import type { Entry } from "./track-file";
 import { Trip, type TripFigures } from "./trip";
 import type { Reason } from "./writer";
@@ -26,6 +27,15 @@ export interface RecorderOutput {
   report(figures: TripFigures, isFinal: boolean): void;
 }
 
+/** A point with two times in ms. They differ for a source that has no date. */
+interface Timed {
+  point: Point;
+  /** On the source's own clock, for steps and pauses. */
+  at: number;
+  /** UTC, for the file's name and day. The host's time stands in for a missing date. */
+  filedAt: number;
+}
+
 /** A start is recognised some metres late, so the points before it are kept for this long. */
 const LEAD_IN_MS = 20_000;
 const MAX_LEAD_IN = 500;
@@ -39,7 +49,8 @@ const JITTER_MS = 60_000;
 export class Recorder {
   readonly trip = new Trip();
   /** Set between two trips, when no points are logged. */
-  private leadIn?: { point: Point; at: number }[];
+  private leadIn?: Timed[];
+  private readonly pace = new PositionClock();
   private readonly gaps: Gaps;
   private thinning: Thinning;
   /** The source's latest time, and the host's when it came. */
@@ -68,14 +79,15 @@ export class Recorder {
 
   position(position: Position, now: number): void {
     if (position.time !== undefined) this.setClock(Date.parse(position.time), now);
-    const at = this.timeAt(now);
+    const at = this.pace.advance(position, now);
     if (!isPoint(position)) return this.gaps.break();
     if (this.isRepeat(position)) return;
     this.last = position;
     this.heardAt = now;
     if (!this.leadIn && this.moved && at - this.moved.at >= this.options.tripPauseMs) this.endTrip();
-    if (this.leadIn) this.rest(this.leadIn, position, at);
-    else this.travel(position, at);
+    const timed = { point: position, at, filedAt: this.timeAt(now) };
+    if (this.leadIn) this.rest(this.leadIn, timed);
+    else this.travel(timed);
   }
 
   /** A recording's first frames are held until it tells its date, which names the file. */
@@ -113,9 +125,10 @@ export class Recorder {
     this.leadIn = [];
   }
 
-  private rest(leadIn: { point: Point; at: number }[], point: Point, at: number): void {
+  private rest(leadIn: Timed[], timed: Timed): void {
+    const { point, at } = timed;
     this.trip.add(point, at);
-    leadIn.push({ point, at });
+    leadIn.push(timed);
     // The point before stays, however slowly the source reports, unless a whole pause lies between them.
     const isStale = (): boolean =>
       at - leadIn[0].at >= (leadIn.length > 2 ? LEAD_IN_MS : this.options.tripPauseMs);
@@ -124,10 +137,10 @@ export class Recorder {
     this.leadIn = undefined;
     this.resetTrip();
     this.gaps.break();
-    for (const held of leadIn) this.travel(held.point, held.at);
+    for (const held of leadIn) this.travel(held);
   }
 
-  private travel(point: Point, at: number): void {
+  private travel({ point, at, filedAt }: Timed): void {
     this.trip.add(point, at);
     const { figures } = this.trip;
     if (figures.distance !== this.moved?.distance) this.moved = { at, distance: figures.distance };
@@ -138,7 +151,7 @@ export class Recorder {
     if (!this.options.logsPoints) return;
     const startsSegment = this.gaps.startsSegment(at);
     if (startsSegment) this.thinning = new Thinning(this.options.intervalMs, this.options.distance);
-    if (this.thinning.passes(point, at)) this.write({ point, startsSegment, at });
+    if (this.thinning.passes(point, at)) this.write({ point, startsSegment, at: filedAt });
   }
 
   private write(entry: Entry): void {
@@ -161,8 +174,16 @@ export class Recorder {
   }
 
   /** One position may arrive along two wires. */
-  private isRepeat({ time, lat, lon }: Point): boolean {
-    return time !== undefined && time === this.last?.time && lat === this.last.lat && lon === this.last.lon;
+  private isRepeat(point: Point): boolean {
+    const { last } = this;
+    const time = timeText(point);
+    return (
+      last !== undefined &&
+      time !== undefined &&
+      time === timeText(last) &&
+      point.lat === last.lat &&
+      point.lon === last.lon
+    );
   }
 
   private setClock(at: number, now: number): void {

@@ -1,6 +1,7 @@
 import { roundTo } from "../common/values";
 import { groundDistance } from "../fix/geodesy";
 import type { Position } from "../fix/position";
+import { PositionClock } from "../fix/position-clock";
 import { Climb } from "./climb";
 import { canReach, confirmed, fixOf, riseBetween, type Fix } from "./plausibility";
 
@@ -36,7 +37,10 @@ interface Stretch {
 export class Trip {
   private totals = { distance: 0, movingTime: 0, elapsedTime: 0, topSpeed: 0, points: 0 };
   private climb = new Climb();
+  private readonly clock = new PositionClock();
   private last?: Fix;
+  /** Takes back the last step, if it was a long one. The next fix may show that its time was wrong. */
+  private undo?: { since: number; run(): void };
   /** Where the distance has been counted to. */
   private anchor?: Fix;
   /** A fix that cannot follow the last one: wild, unless the next agrees with it. */
@@ -63,8 +67,11 @@ export class Trip {
 
   /** `now`, in ms, serves for a position without a time. */
   add(position: Position, now = Date.now()): void {
-    const fix = fixOf(position, now);
+    const fix = fixOf(position, this.clock.advance(position, now));
     if (!fix) return;
+    const { undo } = this;
+    if (undo && fix.at > undo.since && fix.at < (this.last?.at ?? 0)) undo.run();
+    if (fix.at !== this.last?.at) this.undo = undefined;
     this.totals.points++;
     const { last, suspect } = this;
     if (!last) return this.resume(fix);
@@ -80,7 +87,7 @@ export class Trip {
   reset(): void {
     this.totals = { distance: 0, movingTime: 0, elapsedTime: 0, topSpeed: 0, points: 0 };
     this.climb = new Climb();
-    this.suspect = undefined;
+    this.suspect = this.undo = undefined;
     this.resume(undefined);
   }
 
@@ -93,6 +100,7 @@ export class Trip {
 
   private advance(last: Fix, fix: Fix): void {
     const time = fix.at - last.at;
+    if (time > LONGEST_DENSE_STEP_S) this.keepUndo(last);
     this.totals.elapsedTime += time;
     this.last = fix;
     if (last.speed === undefined || fix.speed === undefined) return this.leap(fix, 10);
@@ -104,6 +112,13 @@ export class Trip {
       return this.roll(last, fix, { distance, time, topSpeed, rise: riseBetween(last, fix) });
     }
     this.leap(fix, speed >= LEAST_SPEED ? 10 : WANDER, topSpeed);
+  }
+
+  private keepUndo(last: Fix): void {
+    const { anchor, start, isUnderWay, paces } = this;
+    const totals = { ...this.totals };
+    const run = (): void => void Object.assign(this, { totals, last, anchor, start, isUnderWay, paces });
+    this.undo = { since: last.at, run };
   }
 
   /** A short step at a known speed. After a stop, steps count once they have led somewhere. */

@@ -22,6 +22,8 @@ describe("TimeGate: which time is trusted", () => {
       "nmea",
       (e) => [nmea(`GNGNS,${e.time},4730.0,N,00815.0,E,NA,09,1.0,400.0,48.0,,`), say.zda(e)],
     ],
+    "ZDA after NovAtel's SBAS fix": ["nmea", (e) => [say.gga(e, 9), say.zda(e)]],
+    "ZDA after GLL": ["nmea", (e) => [nmea(`GNGLL,4730.0000,N,00815.0000,E,${e.time},A,A`), say.zda(e)]],
     "PUBX-04 after GGA": ["nmea", (e) => [say.gga(e), say.pubx(e)]],
     "NMEA, then UBX": ["ubx", (e) => [say.rmc(e), say.gsv(), say.zda(e), say.pvt(e), say.timeGps(e)]],
     "UBX, then NMEA": ["ubx", (e) => [say.pvt(e), say.timeUtc(e), say.rmc(e), say.gsv()]],
@@ -47,6 +49,7 @@ describe("TimeGate: which time is trusted", () => {
   const rolledBack = (second) => moment(second - (1024 * WEEK) / 1000);
   const refusals = [
     ["NO_FIX", "a fix not marked OK", (e) => [say.pvt(e, { flags: {} })]],
+    ["NO_FIX", "ZDA beside a simulated GGA", (e) => [say.gga(e, 8), say.zda(e)]],
     ["NO_FIX", "dead reckoning", (e) => [say.rmc(e, "A", "E")]],
     ["NO_FIX", "a void RMC", (e) => [say.rmc(e, "V", "N"), say.zda(e)]],
     ["NO_FIX", "ZDA beside a GGA without a fix", (e) => [say.zda(e), say.gga(e, 0)]],
@@ -103,6 +106,15 @@ describe("TimeGate: which time is trusted", () => {
       rig.run(T, T + 30, messages);
       assert.deepEqual([rig.marks, rig.code()], [[], code]);
     });
+
+  it("marks no wrong second when one message has a wrong date or time", () => {
+    for (const error of [86_400 * 400, -86_400 * 400, 600, -600])
+      for (const messages of [(e) => [say.pvt(e)], (e) => [say.rmc(e)], (e) => [say.gga(e), say.zda(e)]]) {
+        const rig = gateRig();
+        rig.run(T - 10, T + 5, (e, second) => messages(second === T ? moment(T + error) : e));
+        assert.deepEqual([lags(rig), rig.prompt().slice(-4)], [[100], range(T + 1, T + 5)]);
+      }
+  });
 
   it("refuses a rolled-over date when the host is in 1970 too", () => {
     const rig = gateRig();

@@ -71,9 +71,19 @@ describe("NMEA", () => {
       HDOP: 99.99,
     });
     assert.deepEqual(read("GNRMC,250000,V,,,,,,,300226"), { talker: "GN", status: "V" });
-    for (const lat of ["4760.0,N", "9100.0,N", "4730.0,", "47.5,N", "47x0.0,N"])
+    for (const lat of ["4760.0,N", "9100.0,N", "4730.0,", "47x0.0,N"])
       assert.deepEqual(read(`GPGLL,${lat},00815.0,E`), { talker: "GP" });
     assert.equal(read("GPGLL,4730.0000,N,00815.0000,E,120000.00,A").lat, 47.5);
+  });
+
+  it("reads an angle whose degrees are left out, but no plain degrees", () => {
+    const place = (text) => [read(`GPGLL,${text},120000,A`)].flatMap(({ lat, lon }) => [lat, lon]);
+    assert.deepEqual(place("5030.000,N,6.000,W"), [50.5, -0.1]);
+    assert.deepEqual(place("5030.000,N,.600,E"), [50.5, 0.01]);
+    assert.deepEqual(place("30.000,S,3630.000,E"), [-0.5, 36.5]);
+    assert.deepEqual(place("6.000,N,930.000,E"), [0.1, 9.5]);
+    for (const plain of ["47.5,N,8.25,E", "35.6,N,139.7,E", "5030.0,N,75.0,W", "6.000,N,,"])
+      assert.deepEqual(place(plain), [undefined, undefined], plain);
   });
 
   it("writes every declared sentence back as it was read", () => {

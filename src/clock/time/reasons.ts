@@ -15,7 +15,7 @@ export const TIME_REASONS = reasons({
   ],
   NO_FIX: [
     "no fix",
-    "The receiver has no fix, so its time runs free. Give the antenna a clear view of the sky.",
+    "The receiver has no fix from satellites, so its time runs free. Give the antenna a clear view of the sky. A position that is estimated, typed in or simulated does not count.",
   ],
   FIX_UNKNOWN: [
     "fix unknown",

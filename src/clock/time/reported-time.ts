@@ -1,4 +1,12 @@
 import { wrapped } from "../../common/values";
+import {
+  ggaStatus,
+  gnsStatus,
+  isFromSatellites,
+  pubxStatus,
+  rmcStatus,
+  ubxStatus,
+} from "../../protocol/fix-status";
 import type { Frame } from "../../protocol/frame";
 import { GPS_EPOCH_MS, type CalendarTime } from "../../protocol/gps-time";
 import { readNmea } from "../../protocol/nmea/decode";
@@ -66,8 +74,7 @@ function fromText(date: string | undefined, time: string | undefined): StatedTim
   return fromCalendar({ year, month, day, hour, min, sec: Math.floor(seconds), nano: (seconds % 1) * 1e9 });
 }
 
-/** Dead reckoning alone does not keep time. */
-const isFix = (type: number, isOk: boolean): boolean => isOk && type >= 2 && type <= 5;
+const isFix = (type: number, isOk: boolean): boolean => isFromSatellites(ubxStatus(type, isOk));
 
 const READERS: Record<string, ((frame: Frame) => ReportedTime | undefined) | undefined> = {
   "NAV-PVT"(frame) {
@@ -127,24 +134,29 @@ const READERS: Record<string, ((frame: Frame) => ReportedTime | undefined) | und
     const status = readUbx(frame, "NAV-STATUS");
     return status && { hasFix: isFix(status.gpsFix, status.flags.gpsFixOk) };
   },
+  "NAV-SOL"(frame) {
+    const sol = readUbx(frame, "NAV-SOL");
+    return sol && { hasFix: isFix(sol.gpsFix, sol.flags.GPSfixOK) };
+  },
   RMC(frame) {
     const rmc = readNmea(frame, "RMC");
-    // Estimated, manual, none and simulated.
-    return (
-      rmc && {
-        time: fromText(rmc.date, rmc.time),
-        hasFix: rmc.status === "A" && !/[EMNS]/.test(rmc.posMode ?? ""),
-      }
-    );
+    return rmc && { time: fromText(rmc.date, rmc.time), hasFix: isFromSatellites(rmcStatus(rmc)) };
   },
   GGA(frame) {
     const quality = readNmea(frame, "GGA")?.quality;
-    return quality === undefined ? undefined : { hasFix: quality >= 1 && quality <= 5 };
+    return quality === undefined ? undefined : { hasFix: isFromSatellites(ggaStatus(quality)) };
   },
   GNS(frame) {
-    // One letter for each system.
-    const modes = readNmea(frame, "GNS")?.posMode;
-    return modes === undefined ? undefined : { hasFix: /[ADFPR]/.test(modes) };
+    const letters = readNmea(frame, "GNS")?.posMode;
+    return letters === undefined ? undefined : { hasFix: isFromSatellites(gnsStatus(letters)) };
+  },
+  GLL(frame) {
+    const gll = readNmea(frame, "GLL");
+    return gll?.status === undefined ? undefined : { hasFix: isFromSatellites(rmcStatus(gll)) };
+  },
+  "PUBX-00"(frame) {
+    const navStat = readNmea(frame, "PUBX-00")?.navStat;
+    return navStat === undefined ? undefined : { hasFix: isFromSatellites(pubxStatus(navStat)) };
   },
   ZDA(frame) {
     const zda = readNmea(frame, "ZDA");

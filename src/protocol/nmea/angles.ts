@@ -44,12 +44,30 @@ function readDegrees(cursor: Cursor): number {
   const minutes = value - degrees * 100;
   // Division by 60 leaves digits such as 51.47689999999999 that no receiver sent.
   const angle = Math.round((degrees + minutes / 60) * 1e12) / 1e12;
-  // With fewer digits it could be plain degrees, and would read as a place far away.
-  return cursor.wholeDigits >= 3 && value >= 0 && minutes < 60 ? angle : NaN;
+  return value >= 0 && minutes < 60 ? angle : NaN;
 }
 
-function coordinate(letters: string, max: number, digits: number): Field<number> {
-  return directed(letters, max, readDegrees, (size) => {
+/**
+ * Some devices leave out leading zeros, so that 6.000 is 0° 6'. Others write plain degrees, which would read as a
+ * place far away. A short latitude therefore counts only if the longitude cannot be plain degrees.
+ */
+function readLatitude(cursor: Cursor): number {
+  const angle = readDegrees(cursor);
+  if (Number.isNaN(angle) || cursor.wholeDigits >= 3) return angle;
+  const { at } = cursor;
+  cursor.skip();
+  const longitude = cursor.number();
+  cursor.at = at;
+  return longitude > 180 || cursor.wholeDigits > 3 ? angle : NaN;
+}
+
+function coordinate(
+  letters: string,
+  max: number,
+  digits: number,
+  read: (cursor: Cursor) => number,
+): Field<number> {
+  return directed(letters, max, read, (size) => {
     // Rounding before the split keeps the minutes below 60.
     const steps = Math.round(size * STEPS_PER_DEGREE);
     const minutes = (steps % STEPS_PER_DEGREE) / STEPS_PER_MINUTE;
@@ -59,6 +77,6 @@ function coordinate(letters: string, max: number, digits: number): Field<number>
 
 /** Half a position is none. */
 export const position: Record<"lat" | "lon", Field<number>> = {
-  lat: { ...coordinate("NS", 90, 2), needs: "lon" },
-  lon: { ...coordinate("EW", 180, 3), needs: "lat" },
+  lat: { ...coordinate("NS", 90, 2, readLatitude), needs: "lon" },
+  lon: { ...coordinate("EW", 180, 3, readDegrees), needs: "lat" },
 };
