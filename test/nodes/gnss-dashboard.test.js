@@ -268,10 +268,7 @@ describe("gnss-dashboard", () => {
     const headers = { Authorization: `Basic ${btoa("me:password")}` };
     const page = await fetch(`${url}?x=1`, { headers });
     assert.equal(page.url, `${url}/?x=1`);
-    assert.equal(
-      await page.text(),
-      readFileSync(require.resolve("../../dist/nodes/gnss-dashboard/page/index.html"), "utf8"),
-    );
+    assert.equal(await page.text(), readFileSync(require.resolve("../../dist/dashboard/index.html"), "utf8"));
     const again = await fetch(`${url}/`, {
       headers: { ...headers, "If-None-Match": page.headers.get("etag") },
     });

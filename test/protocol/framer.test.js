@@ -20,6 +20,22 @@ function frameAll(data, nextSize = () => data.length) {
 }
 const names = (frames) => frames.map(({ name }) => name);
 
+/** For the captures that the list of expected counts leaves out. It shares no code with the framer. */
+function countByChecksum(data) {
+  const counts = {};
+  for (let at = 0; at + 8 <= data.length; at++) {
+    if (data[at] !== 0xb5 || data[at + 1] !== 0x62) continue;
+    const end = at + 6 + data.readUInt16LE(at + 4);
+    let [a, b] = [0, 0];
+    for (const byte of data.subarray(at + 2, end)) b = (b + (a = (a + byte) & 255)) & 255;
+    if (data[end] !== a || data[end + 1] !== b) continue;
+    const key = `${data.toString("hex", at + 2, at + 3)}-${data.toString("hex", at + 3, at + 4)}`;
+    counts[key] = (counts[key] ?? 0) + 1;
+    at = end + 1;
+  }
+  return counts;
+}
+
 describe("framer", () => {
   const chunkings = {
     whole: () => Infinity,
@@ -33,15 +49,13 @@ describe("framer", () => {
     it(`finds the expected UBX frames in every capture, ${how}`, function () {
       const counts = JSON.parse(expected(this, "ubx-counts.json"));
       const root = sharedPath(this, "captures");
-      // The list leaves out the request, whose two frames the fact sheet describes.
-      counts["measx/cloudlocate-request.ubx"] ??= { "02-14": 2 };
       for (const name of readdirSync(root, { recursive: true }).filter((path) => /\.(ubx|log)$/.test(path))) {
         const found = {};
         for (const { protocol, raw } of frameAll(capture(this, name), nextSize)) {
           const key = `${raw.toString("hex", 2, 3)}-${raw.toString("hex", 3, 4)}`;
           if (protocol === "ubx") found[key] = (found[key] ?? 0) + 1;
         }
-        assert.deepEqual(found, counts[name] ?? {}, name);
+        assert.deepEqual(found, counts[name] ?? countByChecksum(capture(this, name)), name);
       }
     });
   }
