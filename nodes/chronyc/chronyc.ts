@@ -6,8 +6,16 @@ import { choice } from "../../src/common/settings";
 import { Alarm } from "../../src/common/timing";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
-import { busy, errorStatus, good, idle } from "../shared/status";
+import { kindOf } from "../shared/message-kind";
+import { busy, doubtful, errorStatus, good, idle } from "../shared/status";
+import type { InputFault } from "../shared/wiring";
 import { statusOf } from "./status";
+
+const STREAM: InputFault = {
+  kind: "stream",
+  status: doubtful("wrong input"),
+  text: "This node cannot use a receiver's frames: each one only makes it ask chronyd for a report. To give chrony the time, wire gnss-in to clock-discipline.",
+};
 
 export = defineNode("chronyc", {
   settings: CHRONYC_SETTINGS,
@@ -71,6 +79,9 @@ export = defineNode("chronyc", {
     context.onStart(() => (settings.interval > 0 ? void poll() : showStatus()));
 
     return async (msg, send) => {
+      const kind = kindOf(msg);
+      if (kind !== "frame" && kind !== "sensor") context.wiring.accept(msg);
+      else if (msg.action === undefined && msg.report === undefined) context.wiring.warn(STREAM, msg);
       const answer = await serve(msg);
       // A second chronyc node further along the wire must not repeat the request.
       for (const property of ["action", "report", "options"]) delete msg[property];

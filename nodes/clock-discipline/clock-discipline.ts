@@ -7,10 +7,12 @@ import { readSettings } from "../../src/common/settings";
 import { decodeText } from "../../src/common/text";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
-import { FrameInput } from "../shared/frame-input";
+import { FrameInput, STREAM_ONLY } from "../shared/frame-input";
 import { bad, doubtful, good, waiting, type Status } from "../shared/status";
+import type { WireRules } from "../shared/wiring";
 import { ROUTES } from "./routes";
 
+const NO_TIME: WireRules = { ...STREAM_ONLY, wrong: ["measurement"] };
 const REPORT_MS = 1000;
 /** Shorter troubles, such as those of a start or one spoilt sample, stay out of the log. */
 const WARN_AFTER_REPORTS = 10;
@@ -46,7 +48,10 @@ export = defineNode("clock-discipline", {
     });
     context.status.show(waiting("waiting"));
     return (msg, send) => {
-      if (msg.action !== "import") return input.take(msg);
+      if (msg.action !== "import") {
+        const isWrong = input.rejects(msg, STREAM_ONLY) || context.wiring.rejects(msg, NO_TIME);
+        return isWrong ? undefined : input.take(msg);
+      }
       const { flow, notes } = flowFrom(textToImport(msg, settings.configFile));
       send(Object.assign(msg, { topic: "flow", payload: flow, notes }));
     };

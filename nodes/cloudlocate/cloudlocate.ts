@@ -8,8 +8,17 @@ import { bytesOf } from "../../src/common/values";
 import { CLOUDLOCATE_SERVICE } from "../shared/config-nodes";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
-import { isOtherTraffic, measurementTime, sourceLabel } from "../shared/measurement-input";
-import { bad, busy, errorStatus, fitting, good, waiting, type Status } from "../shared/status";
+import {
+  checkNotText,
+  isOtherTraffic,
+  MEASUREMENTS_ONLY,
+  measurementTime,
+  sourceLabel,
+} from "../shared/measurement-input";
+import { kindOf } from "../shared/message-kind";
+import { bad, busy, doubtful, errorStatus, fitting, good, waiting, type Status } from "../shared/status";
+import { StreamCheck, type Needs } from "../shared/stream-check";
+import type { InputFault } from "../shared/wiring";
 
 const SETTINGS = {
   service: text(),
@@ -23,6 +32,23 @@ const SETTINGS = {
 const FAULT_TEXTS: Record<string, string | undefined> = {
   CONNECTION_REFUSED: "refused",
   HANDSHAKE_FAILED: "no handshake",
+};
+
+const UNFILTERED: InputFault = {
+  kind: "unfiltered",
+  status: doubtful("needs measx-filter"),
+  text: "Every measurement of the receiver is being sent, good or bad, and each request may cost money. Put measx-filter between gnss-in and this node.",
+};
+/** Measurements that are further apart have been thinned out in some other way. */
+const UNFILTERED_GAP_MS = 30_000;
+
+const NEEDS: Needs = {
+  names: /^RXM-MEAS/,
+  fault: {
+    kind: "no measurement",
+    status: doubtful("needs measx-filter"),
+    text: "Frames arrive, but no measurement. Put measx-filter between gnss-in and this node, and wire its third output to ubx-config.",
+  },
 };
 
 export = defineNode("cloudlocate", {
@@ -77,13 +103,35 @@ export = defineNode("cloudlocate", {
       await release?.();
     });
 
+    const check = new StreamCheck(context.wiring, NEEDS);
+    context.onClose(() => check.close());
+    let hasHadMeasurement = false;
+    let unfilteredAt: number | undefined;
+
+    function noteMeasurement(msg: Message): void {
+      const now = performance.now();
+      const isFrame = kindOf(msg) === "frame";
+      const isUnfiltered = isFrame && now - (unfilteredAt ?? now) < UNFILTERED_GAP_MS;
+      if (isFrame) unfilteredAt = now;
+      hasHadMeasurement = true;
+      check.close();
+      if (isUnfiltered) context.wiring.warn(UNFILTERED, msg);
+      else check.satisfy(msg);
+    }
+
     return async (msg) => {
-      if (isOtherTraffic(msg)) return;
+      if (isOtherTraffic(msg)) {
+        if (!hasHadMeasurement) check.take(msg, Buffer.alloc(0), [{ name: String(msg.topic) }]);
+        return;
+      }
+      if (context.wiring.rejects(msg, MEASUREMENTS_ONLY)) return;
+      checkNotText(msg);
       const bytes = bytesOfMeasurementText(msg.payload) ?? bytesOf(msg.payload) ?? bytesOf(msg.raw);
       if (!bytes) throw badMeasurement(`it is ${quote(msg.payload)}, not a Buffer, hex or Base64`);
       const [body, time] = [requestBody(bytes, frameCompact), measurementTime(msg)];
       // Building it now refuses one that is too large at once, rather than after an outage.
       buildRequest(body, time, format, Date.now());
+      noteMeasurement(msg);
       await uploader.submit({ body, time, message: msg }).catch((error: unknown) => {
         lastResult = errorStatus(asGnssError(error));
         showState();

@@ -8,8 +8,15 @@ import type { Command } from "../../src/dashboard/page-protocol";
 import type { NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
+import { kindOf, NOT_DATA } from "../shared/message-kind";
 import { doubtful, good, idle, type Status } from "../shared/status";
+import type { WireRules } from "../shared/wiring";
 import { isOnlyEditorProtected, mount } from "./mount";
+
+const WIRES: WireRules = {
+  wrong: [...NOT_DATA, "json", "other"],
+  remedy: "Wire gnss-in to it, or a node that sends positions, such as gnss-fix.",
+};
 
 function statusOf(viewers: number, limit: number): Status {
   if (viewers === 0) return idle("no viewers");
@@ -83,7 +90,10 @@ export = defineNode("gnss-dashboard", {
     return (msg) => {
       const command = oneOf(msg.action, COMMANDS);
       if (command) return obey(model, command, msg.source);
-      if (!router.takeMessage(msg)) return input.take(msg);
+      if (router.takeMessage(msg)) return context.wiring.accept(msg);
+      // A dashboard is often wired to everything, so other messages matter only while it has nothing to show.
+      const isIgnorable = model.receivers.length > 0 || kindOf(msg) === "clock";
+      if (isIgnorable || !input.rejects(msg, WIRES)) return input.take(msg);
     };
   },
 });

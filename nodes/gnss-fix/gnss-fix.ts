@@ -8,8 +8,10 @@ import { FixStreams } from "../../src/fix/streams";
 import { MAX_SOURCES, type StreamInfo } from "../../src/protocol/stream-info";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
-import { FrameInput } from "../shared/frame-input";
+import { FrameInput, STREAM_ONLY } from "../shared/frame-input";
+import { rejectsUnsolved } from "../shared/measurement-input";
 import { doubtful, good, idle, waiting, type Status } from "../shared/status";
+import { NEEDS_POSITION } from "../shared/stream-check";
 
 const SETTINGS = {
   interval: seconds(0, 0, 86_400),
@@ -67,6 +69,7 @@ export = defineNode("gnss-fix", {
     context.onClose(() => stale.clear());
     context.onClose(() => streams.close());
     const input = new FrameInput(context, {
+      needs: NEEDS_POSITION,
       frame: (frame, info, msg) => streams.push(frame, info, { info, msg }),
       end({ source }) {
         streams.end(source);
@@ -77,6 +80,8 @@ export = defineNode("gnss-fix", {
       },
     });
     context.status.show(idle("waiting"));
-    return (msg) => input.take(msg);
+    return (msg) => {
+      if (!rejectsUnsolved(context, msg) && !input.rejects(msg, STREAM_ONLY)) return input.take(msg);
+    };
   },
 });

@@ -1,10 +1,11 @@
 import { isRecord, plural } from "../../src/common/values";
 import type { Verdict } from "../../src/measx/acquisition";
+import { NavigationRelay } from "../../src/measx/navigation-relay";
 import { FILTER_SETTINGS } from "../../src/measx/settings";
 import { FilterStreams, type StreamView } from "../../src/measx/streams";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
-import { FrameInput } from "../shared/frame-input";
+import { FrameInput, STREAM_ONLY } from "../shared/frame-input";
 import { busy, doubtful, fitting, good, idle } from "../shared/status";
 
 /** An inject node left as it comes sends a time stamp, which serves as well as the action. */
@@ -24,7 +25,12 @@ export = defineNode("measx-filter", {
         msg.gnss = { protocol: "ubx", source, receivedAt, live, ...(simulated && { simulated }) };
       }
       if (!verdict.ok) {
-        context.status.show(doubtful(verdict.shortfall.reason));
+        const { code, reason } = verdict.shortfall;
+        const { advice } = context.wiring;
+        if (code === "NO_MEASUREMENTS" && advice)
+          verdict.shortfall.reason = `no ${settings.switchMessage} arrived; the input is wrong. ${advice.slice(0, -1)}`;
+        else if (code === "NO_MEASUREMENTS") context.wiring.log(code, `No measurement: ${reason}.`);
+        context.status.show(doubtful(reason.split(". ")[0]));
         return context.send([null, { ...msg, topic: "no-measurement", payload: verdict.shortfall }, null]);
       }
       const { payload, measurement } = verdict;
@@ -51,15 +57,23 @@ export = defineNode("measx-filter", {
       rejected: (reason) => context.warnSparingly("rejected", `An RXM-MEASX was left out: ${reason}.`),
     }));
     context.onClose(() => streams.close());
+    const relay = new NavigationRelay();
+    context.onClose(() => relay.close());
     const input = new FrameInput(context, {
-      frame: (frame, info) => streams.push(frame, info),
-      end: ({ source }) => streams.end(source),
+      frame(frame, info) {
+        relay.push(frame, info);
+        streams.push(frame, info);
+      },
+      end({ source }) {
+        streams.end(source);
+        relay.end(source);
+      },
     });
     context.status.show(idle("waiting"));
     context.onStart(() => streams.begin());
 
     return (msg) => {
-      if (!asksForAcquisition(msg)) return input.take(msg);
+      if (!asksForAcquisition(msg)) return input.rejects(msg, STREAM_ONLY) ? undefined : input.take(msg);
       streams.acquire(
         msg,
         isRecord(msg.gnss) && typeof msg.gnss.source === "string" ? msg.gnss.source : undefined,

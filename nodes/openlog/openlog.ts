@@ -5,8 +5,16 @@ import { createOpenLog } from "../../src/openlog/create";
 import type { State } from "../../src/openlog/openlog";
 import { OPENLOG_SETTINGS } from "../../src/openlog/settings";
 import { defineNode } from "../shared/define-node";
-import { isEndMark } from "../shared/frame-input";
+import { isEndMark, streamBytesOf } from "../shared/frame-input";
+import { NOT_DATA } from "../shared/message-kind";
 import { busy, errorStatus, good, waiting, type Status } from "../shared/status";
+import type { WireRules } from "../shared/wiring";
+
+const WIRES: WireRules = {
+  wrong: [...NOT_DATA, "position"],
+  remedy: "It logs bytes or text. Wire gnss-in to it, or turn objects into text with a json or csv node.",
+  code: "BAD_INPUT",
+};
 
 /** Left out of what is sent on, where a later node would take them for its own orders or for a file's end. */
 const REQUEST_PROPERTIES = [
@@ -56,6 +64,14 @@ export = defineNode("openlog", {
 
     return async (msg, send) => {
       if (isBlank(msg.action) && isEndMark(msg)) return;
+      // "apply" is an action of ubx-config, never of this node.
+      if (
+        (isBlank(msg.action) || msg.action === "apply") &&
+        !streamBytesOf(msg) &&
+        context.wiring.rejects(msg, WIRES)
+      )
+        return;
+      if (!context.wiring.noticesDamage(msg)) context.wiring.accept(msg);
       const carried = (): object =>
         Object.fromEntries(Object.entries(msg).filter(([name]) => !REQUEST_PROPERTIES.includes(name)));
       const result = await perform(unit, msg, (chunk) => send([null, { ...carried(), ...chunk }]));

@@ -15,11 +15,20 @@ import { UnsolicitedOutput } from "../../src/sentiboard/console/unsolicited-outp
 import { SENTIBOARD } from "../shared/config-nodes";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
+import { isEndMark } from "../shared/frame-input";
+import { isStreamData, REPORTS } from "../shared/message-kind";
 import { busy, doubtful, errorStatus, good, idle, linkStatus, type Status } from "../shared/status";
+import type { WireRules } from "../shared/wiring";
 
 /** What a board that is still starting up may cause. */
 const PASSING_FAULTS = ["NO_ANSWER", "MENU_LOST", "NEVER_QUIET", "QUEUE_FULL"];
 const REQUEST_PROPERTIES = ["action", "port", "dryRun", "save", "reload", "framing", "format"];
+const WIRES: WireRules = {
+  wrong: [...REPORTS, "switch", "frame", "position", "measurement", "sensor"],
+  remedy:
+    "Remove that wire: sentiboard-config reaches the board by itself, and takes only settings and commands.",
+  code: "BAD_SETTING",
+};
 
 export = defineNode("sentiboard-config", {
   settings: { board: text(), ...CONFIG_SETTINGS },
@@ -85,13 +94,18 @@ export = defineNode("sentiboard-config", {
     context.onClose(() => configurator.close());
 
     return async (msg, send) => {
+      // A preview reads sensor data, and the other commands take any message as their trigger.
+      const isApply = (msg.action ?? settings.action) === "apply";
+      if (isApply && (isEndMark(msg) || (isStreamData(msg) && context.wiring.rejects(msg, WIRES)))) return;
       try {
         const action = choice(settings.action, ACTIONS)(msg.action, "action");
         const payload = await carryOut(action, msg);
         // A second node further along the wire must not repeat the request.
         for (const property of REQUEST_PROPERTIES) delete msg[property];
+        context.wiring.accept(msg);
         send(Object.assign(msg, { topic: action, payload }));
       } catch (error) {
+        if (isApply && context.wiring.explains(error, msg, WIRES)) return;
         if (error instanceof Unfinished) msg.result = error.result;
         context.status.show(errorStatus(asGnssError(error)));
         throw error;

@@ -8,6 +8,7 @@ import { readCredential } from "../../src/common/settings";
 import { withDeadline } from "../../src/common/timing";
 import { findConfig, type ConfigKind } from "./config-nodes";
 import { errorStatus, StatusLine } from "./status";
+import { Wiring } from "./wiring";
 
 export type Message = NodeMessage & Record<string, unknown>;
 /** One message, or one entry for each output. */
@@ -22,6 +23,7 @@ const REPEAT_AFTER_MS = 60_000;
 /** What every node needs from Node-RED. */
 export class NodeContext {
   readonly status: StatusLine;
+  readonly wiring: Wiring;
   /** False once the clean-ups have begun. */
   takesInput = true;
   /** Told as soon as the node is to close. From then on, what it sends may reach nobody. */
@@ -35,6 +37,7 @@ export class NodeContext {
     readonly node: Node,
   ) {
     this.status = new StatusLine(node);
+    this.wiring = new Wiring(node, this.status);
     // Node-RED waits for a close handler only if it declares `done`.
     node.on("close", (done: () => void) => void this.close().then(() => done()));
   }
@@ -140,6 +143,7 @@ export class NodeContext {
     await nextTurn();
     this.takesInput = false;
     for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) await attempt(cleanUp);
+    this.wiring.close();
     this.isClosed = true;
   }
 }

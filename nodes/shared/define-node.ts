@@ -80,7 +80,15 @@ function moduleOf<S extends Schema>(
 function listenForInput(context: NodeContext, handle: InputHandler): void {
   // Node-RED counts the declared parameters, so there must be exactly three.
   context.node.on("input", (msg, send, done) => {
-    const fail = (error: unknown): void => done(asGnssError(error));
+    const succeed = (): void => {
+      context.wiring.noteSuccess(msg);
+      done();
+    };
+    const fail = (cause: unknown): void => {
+      const error = asGnssError(cause);
+      if (context.wiring.noteFailure(error, msg)) done(error);
+      else withoutLog(context.node, () => done(error));
+    };
     if (!context.takesInput) return fail(stoppedBefore("the message came"));
     let work: void | Promise<void>;
     try {
@@ -88,7 +96,22 @@ function listenForInput(context: NodeContext, handle: InputHandler): void {
     } catch (error) {
       return fail(error);
     }
-    if (work) work.then(() => done(), fail);
-    else done();
+    if (work) work.then(succeed, fail);
+    else succeed();
   });
+}
+
+/**
+ * Lets an error reach Catch nodes but not the log. Node-RED has no public way to do so:
+ * `done` calls `node.error`, which logs what no Catch node takes.
+ */
+function withoutLog(node: Node, fail: () => void): void {
+  const { _flow: flow } = node as Node & { _flow?: { handleError?(...details: unknown[]): boolean } };
+  if (!flow?.handleError || Object.hasOwn(node, "error")) return fail();
+  node.error = (error: unknown, msg?: unknown) => void flow.handleError?.(node, error, msg);
+  try {
+    fail();
+  } finally {
+    Reflect.deleteProperty(node, "error");
+  }
 }

@@ -10,6 +10,9 @@ import { MAX_SOURCES, type StreamInfo } from "../../src/protocol/stream-info";
 import { MessageFramer } from "../../src/protocol/text/message-framer";
 import { packetOf } from "../../src/protocol/text/packet-log";
 import type { Message, NodeContext } from "./context";
+import { NOT_DATA } from "./message-kind";
+import { StreamCheck, type Needs } from "./stream-check";
+import type { WireRules } from "./wiring";
 
 /** A whole log in one message is worked through in slices, so that other flows keep running. */
 const SLICE_BYTES = 16_384;
@@ -22,13 +25,22 @@ export type SourceInfo = Omit<StreamInfo, "protocol">;
 interface Origin {
   msg: Message;
   info: SourceInfo;
+  /** The bytes were text on the way, and most frames in them are lost. */
+  isDamaged: boolean;
 }
+
+/** For a node that takes a receiver's stream and nothing else. */
+export const STREAM_ONLY: WireRules = {
+  wrong: [...NOT_DATA, "position", "json", "other"],
+  remedy: "It needs the receiver's own data: wire gnss-in straight to it.",
+};
 
 export interface FrameHandlers {
   /** `msg` is the message that brought the frame's first byte. */
   frame(frame: Frame, info: StreamInfo, msg: Message): void;
   /** A recording is over, and its last frame has been handled. */
   end?(info: SourceInfo): void;
+  needs?: Needs;
 }
 
 /** `msg.gnss`, completed for bytes that come from a serial, TCP, MQTT or file node. */
@@ -96,6 +108,7 @@ export function notBytes(payload: unknown): GnssError {
 export class FrameInput {
   /** Line noise so far. */
   skippedBytes = 0;
+  readonly check: StreamCheck;
   /** Whether a live stream, too, may have NMEA without checksums. */
   allowMissingChecksum = false;
   private readonly framers = new RecentMap<string, MessageFramer<Origin>>(MAX_SOURCES, (framer) =>
@@ -109,16 +122,25 @@ export class FrameInput {
     private readonly context: NodeContext,
     private readonly handlers: FrameHandlers,
   ) {
+    this.check = new StreamCheck(context.wiring, handlers.needs);
     context.onClose(async () => {
       this.isClosed = true;
       await this.queue.idle();
       for (const framer of this.framers.values()) framer.end();
+      this.check.close();
     });
+  }
+
+  /** As `Wiring.rejects`, but lets pass whatever holds bytes or ends a recording. */
+  rejects(msg: Message, rules: WireRules): boolean {
+    if (bytesOf(msg.raw) || bytesOf(msg.payload) || isEndMark(msg)) return false;
+    if (isRecord(msg.gnss) && msg.gnss.end === true && msg.topic === undefined) return false;
+    return this.context.wiring.rejects(msg, rules);
   }
 
   /** Ignores a message that holds no bytes, unless it marks the end of a recording. */
   take(msg: Message, bytes: Buffer = streamBytesOf(msg) ?? Buffer.alloc(0)): void | Promise<void> {
-    const origin = { msg, info: sourceInfoOf(msg) };
+    const origin = { msg, info: sourceInfoOf(msg), isDamaged: this.context.wiring.noticesDamage(msg) };
     if (bytes.length <= SLICE_BYTES && this.queue.waiting === 0) return this.feed(bytes, origin, true);
     if (this.waitingBytes > 0 && this.waitingBytes + bytes.length > MAX_WAITING_BYTES) {
       throw new GnssError(
@@ -158,6 +180,8 @@ export class FrameInput {
     if (isEnd) frames.push(...framer.end());
     else if (framer.pendingBytes > 0 && origin.msg.raw !== undefined) frames.push(...framer.release());
     this.skippedBytes += framer.skippedBytes - skippedBefore;
+    this.check.take(origin.msg, bytes, frames, origin.isDamaged);
+    if (isEnd) this.check.end();
     this.deliver(frames, isEnd);
     if (isEnd) this.handlers.end?.(info);
   }

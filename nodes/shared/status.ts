@@ -65,23 +65,25 @@ const UPDATES_PER_WINDOW = 8;
 export class StatusLine {
   private shown?: Status;
   private wanted?: Status;
+  private fault?: Status;
   private updates = 0;
   private isClosed = false;
   private readonly window = new Alarm(() => {
     this.updates = 0;
-    if (this.wanted) this.show(this.wanted);
+    this.update();
   });
 
   constructor(private readonly node: Node) {}
 
   show(status: Status): void {
     this.wanted = status;
-    const { shown } = this;
-    const isSame = shown?.text === status.text && shown.fill === status.fill && shown.shape === status.shape;
-    if (isSame || this.isClosed || this.updates >= UPDATES_PER_WINDOW) return;
-    if (this.updates++ === 0) this.window.set(WINDOW_MS);
-    this.shown = status;
-    this.node.status({ ...status });
+    this.update();
+  }
+
+  /** Shows `fault` in place of any status but a red one, until it is called with undefined. */
+  override(fault: Status | undefined): void {
+    this.fault = fault;
+    this.update();
   }
 
   /** Returns a function that sends the present status again, unless another has been sent by then. */
@@ -90,12 +92,23 @@ export class StatusLine {
     return () => {
       if (this.shown !== shown || !this.wanted) return;
       this.shown = undefined;
-      this.show(this.wanted);
+      this.update();
     };
   }
 
   close(): void {
     this.isClosed = true;
     this.window.clear();
+  }
+
+  private update(): void {
+    const { shown, wanted, fault } = this;
+    const status = wanted?.fill === "red" ? wanted : (fault ?? wanted);
+    const isSame =
+      shown?.text === status?.text && shown?.fill === status?.fill && shown?.shape === status?.shape;
+    if (isSame || this.isClosed || this.updates >= UPDATES_PER_WINDOW) return;
+    if (this.updates++ === 0) this.window.set(WINDOW_MS);
+    this.shown = status;
+    this.node.status({ ...status });
   }
 }

@@ -1,16 +1,20 @@
 import { readDeviceRequest } from "../../src/cloudlocate/device-request";
 import { positionAnswer, refusalAnswer } from "../../src/cloudlocate/service-answer";
-import { asGnssError, type GnssError } from "../../src/common/errors";
+import { asGnssError, GnssError } from "../../src/common/errors";
+import { RecentMap } from "../../src/common/recent-map";
 import { badSetting, choice, integer, seconds, text } from "../../src/common/settings";
-import { bytesOf, plural } from "../../src/common/values";
+import { bytesOf, isRecord, plural } from "../../src/common/values";
 import type { Position } from "../../src/fix/position";
 import { parseUtc } from "../../src/protocol/gps-time";
+import { MAX_SOURCES } from "../../src/protocol/stream-info";
 import { SnapshotService } from "../../src/locator/service";
+import { NavigationRelay, type Follower } from "../../src/measx/navigation-relay";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
-import { measurementTime, sourceLabel } from "../shared/measurement-input";
-import { bad, errorStatus, fitting, good, waiting } from "../shared/status";
+import { checkNotText, MEASUREMENTS_ONLY, measurementTime, sourceLabel } from "../shared/measurement-input";
+import { bad, doubtful, errorStatus, fitting, good, waiting } from "../shared/status";
+import type { Needs } from "../shared/stream-check";
 import { classify } from "./input-kind";
 
 const SETTINGS = {
@@ -24,6 +28,19 @@ const SETTINGS = {
 
 /** Ephemerides expire without any event. */
 const REFRESH_MS = 30_000;
+
+const NEEDS: Needs = {
+  names: /^RXM-(MEASX|SFRBX)$/,
+  fault: {
+    kind: "no measurement",
+    status: doubtful("no MEASX or SFRBX"),
+    text: "Frames arrive, but no RXM-MEASX or RXM-SFRBX. On a u-blox M8 or later, switch both on with ubx-config. For the receiver's own positions, use gnss-fix.",
+  },
+};
+const WIRES = {
+  ...MEASUREMENTS_ONLY,
+  wrong: MEASUREMENTS_ONLY.wrong.filter((kind) => kind !== "ephemerides"),
+};
 
 export = defineNode("snapshot-solve", {
   settings: SETTINGS,
@@ -68,6 +85,15 @@ export = defineNode("snapshot-solve", {
     });
     context.onStart(showState);
 
+    let hasHadSfrbx = false;
+
+    function withSfrbxAdvice(error: GnssError, { gnss }: Message): GnssError {
+      if (error.code !== "NO_EPHEMERIS" || hasHadSfrbx || !isRecord(gnss) || !gnss.protocol) return error;
+      const advice =
+        "No RXM-SFRBX has come so far. If it is switched on, a ubx-decode, switch or MQTT node in front drops it.";
+      return new GnssError(error.code, `${error.message} ${advice}`);
+    }
+
     async function answer(msg: Message, solving: Promise<Position>): Promise<void> {
       const reply = (payload: object): void => {
         delete msg.raw;
@@ -79,7 +105,7 @@ export = defineNode("snapshot-solve", {
         [lastError, lastSolvedTime] = [undefined, parseUtc(position.time)];
         reply(output === "position" ? position : positionAnswer(position));
       } catch (cause) {
-        lastError = asGnssError(cause);
+        lastError = withSfrbxAdvice(asGnssError(cause), msg);
         showState();
         // A device that hears nothing keeps its modem on until it times out.
         if (output === "cloudlocate") reply(refusalAnswer(lastError));
@@ -87,12 +113,26 @@ export = defineNode("snapshot-solve", {
       }
     }
 
+    /** Takes the RXM-SFRBX that a measx-filter in front has left out, unless a wire brings them too. */
+    const wiredSources = new RecentMap<string, object>(MAX_SOURCES);
+    const follower: Follower = {
+      frame(frame, info) {
+        hasHadSfrbx = true;
+        if (!wiredSources.get(info.source)) void service.takeFrame(frame, info);
+      },
+      end: (source) => void (wiredSources.get(source) ?? service.endStream(source)),
+    };
+    context.onClose(() => NavigationRelay.unfollow(follower));
+
     async function solveRequest(msg: Message): Promise<Position> {
+      checkNotText(msg);
       // A measurement from measx-filter is not bound by the size of a device's request.
       const bytes = msg.measurement === undefined ? undefined : bytesOf(msg.payload);
       const { body, time } =
         bytes?.[0] === 0xb5 ? { body: bytes, time: undefined } : readDeviceRequest(msg.payload);
       const source = sourceLabel(msg, "") || undefined;
+      input.check.satisfy(msg);
+      if (source !== undefined && msg.measurement !== undefined) NavigationRelay.follow(source, follower);
       return service.solve(
         { body, time: time ?? measurementTime(msg), name: source ?? (name || "snapshot") },
         source,
@@ -102,7 +142,12 @@ export = defineNode("snapshot-solve", {
     /** The positions that each message in hand has asked for. */
     const asked = new Map<Message, Promise<void>[]>();
     const input = new FrameInput(context, {
+      needs: NEEDS,
       frame(frame, gnss, msg) {
+        if (frame.name === "RXM-SFRBX") {
+          hasHadSfrbx = true;
+          wiredSources.use(gnss.source, () => ({}));
+        }
         const solving = service.takeFrame(frame, gnss);
         if (!solving) return;
         const answering = answer({ ...msg, topic: frame.name, gnss }, solving);
@@ -126,7 +171,11 @@ export = defineNode("snapshot-solve", {
     }
 
     return (msg) => {
+      // A device gets an answer to whatever it sends, and "share" may come with any payload.
+      const isAsked = msg.action === "solve" || msg.action === "share";
+      if (!isAsked && input.rejects(msg, WIRES)) return;
       const taken = classify(msg);
+      if (taken.kind === "file" || taken.kind === "shared") context.wiring.accept(msg);
       switch (taken.kind) {
         case "request":
           return answer(msg, solveRequest(msg));

@@ -13,7 +13,11 @@ import { registerLogger } from "../../src/track/registry";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput, isFileEndMark, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
+import { rejectsUnsolved } from "../shared/measurement-input";
+import { kindOf, NOT_DATA } from "../shared/message-kind";
 import { errorStatus, good, idle, waiting, type Status } from "../shared/status";
+import { NEEDS_POSITION } from "../shared/stream-check";
+import type { WireRules } from "../shared/wiring";
 
 const SETTINGS = {
   name: text(),
@@ -32,6 +36,12 @@ const SETTINGS = {
   keepSize: number(0, { min: 0, max: 1e8, unit: "MB" }),
   syncInterval: seconds(5, 0.01, 3600),
   reportInterval: seconds(5, 0, 86_400),
+};
+
+const WIRES: WireRules = {
+  wrong: [...NOT_DATA, "json"],
+  remedy: "Wire gnss-in to it, or a node that sends positions, such as gnss-fix.",
+  code: "BAD_INPUT",
 };
 
 const readAction = choice(undefined, ["rotate", "reset", "report", "flush", "stop", "start"]);
@@ -138,6 +148,7 @@ export = defineNode("track-log", {
     context.onClose(registerLogger(logger.registered(settings.name || "track log")));
     context.onStart(() => void logger.flush());
     const input = new FrameInput(context, {
+      needs: logsFrames ? undefined : NEEDS_POSITION,
       frame: (frame, info) => logger.frame(frame, info, Date.now()),
       end({ source }) {
         logger.end(source);
@@ -146,7 +157,17 @@ export = defineNode("track-log", {
     });
     showStatus();
 
+    function isMiswired(msg: Message): boolean {
+      const kind = kindOf(msg);
+      // An action may come with any payload. Those of these two kinds are ubx-config's.
+      if (!isBlank(msg.action) && kind !== "switch" && kind !== "result") return false;
+      // What may be a part of a stream never fails.
+      const code = kind === "shortfall" || kind === "json" ? undefined : WIRES.code;
+      return input.rejects(msg, { ...WIRES, code }) || (!logsFrames && rejectsUnsolved(context, msg));
+    }
+
     return (msg) => {
+      if (isMiswired(msg)) return;
       const position = positionIn(msg);
       const bytes = position ? undefined : streamBytesOf(msg);
       const isStream = isRecord(msg.gnss) || isFileEndMark(msg);
@@ -161,11 +182,9 @@ export = defineNode("track-log", {
       isAtEnd = false;
       if (!position) return input.take(msg, bytes);
       if (logsFrames && logger.count === 0) {
-        context.warnSparingly(
-          "raw",
-          `The ${settings.format} format logs frames, not positions. Wire gnss-in to this node.`,
-        );
-      }
+        const text = `The ${settings.format} format logs frames, not positions. Wire gnss-in to this node.`;
+        context.wiring.log("raw", text);
+      } else if (!logsFrames) input.check.satisfy(msg);
       const { source, end } = sourceInfoOf(msg);
       logger.position(readLoggable(position, source), Date.now(), end);
       isAtEnd = end === true;

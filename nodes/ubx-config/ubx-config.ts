@@ -16,6 +16,7 @@ import { defineNode } from "../shared/define-node";
 import { busy, doubtful, errorStatus, good, idle } from "../shared/status";
 import { useReceiver } from "../shared/use-receiver";
 import { ROUTES } from "./routes";
+import { WireCheck } from "./wire-check";
 
 const ACTION_NAMES = ["apply", "identify", ...Object.keys(ACTIONS)];
 const SETTINGS = {
@@ -32,6 +33,7 @@ export = defineNode("ubx-config", {
   create(context, settings) {
     const receiver = context.config(RECEIVER, settings.receiver);
     const actionOf = (msg: Message): string => choice(settings.action, ACTION_NAMES)(msg.action, "action");
+    const wires = new WireCheck(context.wiring, settings.action, receiver.name);
     const desired = mergeDesiredSettings(
       readDesiredSettings(settings.wishes),
       readDesiredSettings({ messages: settings.messages }),
@@ -41,6 +43,7 @@ export = defineNode("ubx-config", {
       context.status.show(idle("recording: unused"));
       // A flow made for a device should replay a recording without complaint.
       return (msg) => {
+        if (wires.warns(msg)) return;
         if (actionOf(msg) === "apply") return;
         const message = "A recording cannot be asked anything. Choose a device or the simulator.";
         throw new GnssError("READ_ONLY", message);
@@ -97,12 +100,15 @@ export = defineNode("ubx-config", {
     }
 
     return async (msg, send) => {
+      if (wires.rejects(msg)) return;
       try {
         const action = actionOf(msg);
         context.status.show(busy(action));
         await carryOut(action, msg);
+        context.wiring.accept(msg);
         send(Object.assign(msg, { action }));
       } catch (error) {
+        if (wires.explains(error, msg)) return;
         if (error instanceof PartlyDone) msg.payload = error.result;
         context.status.show(errorStatus(asGnssError(error)));
         throw error;

@@ -4,14 +4,17 @@ import { decodeFrame, decodeFrameWithJson } from "../../src/protocol/decoder";
 import { decodableNames } from "../../src/protocol/message-names";
 import { nameFilter } from "../../src/protocol/name-filter";
 import { defineNode } from "../shared/define-node";
-import { FrameInput, notBytes, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
+import { FrameInput, notBytes, sourceInfoOf, STREAM_ONLY, streamBytesOf } from "../shared/frame-input";
+import { NOT_DATA } from "../shared/message-kind";
 import { good, waiting } from "../shared/status";
+import type { WireRules } from "../shared/wiring";
 
 const SETTINGS = {
   names: words(),
   output: choice("object", ["object", "json"]),
   allowMissingChecksum: flag(false),
 };
+const WIRES: WireRules = { ...STREAM_ONLY, wrong: [...NOT_DATA, "position"], code: "BAD_INPUT" };
 
 export = defineNode("ubx-decode", {
   settings: SETTINGS,
@@ -56,6 +59,7 @@ export = defineNode("ubx-decode", {
     context.onClose(() => statusDue.clear());
 
     return (msg) => {
+      if (input.rejects(msg, WIRES)) return;
       const bytes = streamBytesOf(msg);
       if (!bytes && !sourceInfoOf(msg).end) throw notBytes(msg.payload);
       if (!statusDue.isSet) statusDue.set(500);

@@ -6,10 +6,20 @@ import { encodableNames } from "../../src/protocol/message-names";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { isEndMark } from "../shared/frame-input";
+import { kindOf, REPORTS, SMALLEST_TIMESTAMP } from "../shared/message-kind";
+import type { WireRules } from "../shared/wiring";
 
 const SETTINGS = { message: text(), fields: record() };
-/** An inject node sends the time in ms unless told otherwise, and no field is that large. */
-const SMALLEST_TIMESTAMP = 1e12;
+const WIRES: WireRules = {
+  wrong: [...REPORTS, "switch", "ephemerides", "position", "measurement", "sensor"],
+  remedy: "It needs a message name in msg.topic and fields in msg.payload, as ubx-decode gives them.",
+  code: "BAD_INPUT",
+};
+const BYTES: WireRules = {
+  ...WIRES,
+  wrong: ["frame"],
+  remedy: "They are bytes already. Wire them past this node, or put ubx-decode in front of it.",
+};
 
 function fieldsOf(payload: unknown): Record<string, unknown> {
   if (isBlank(payload) || (typeof payload === "number" && payload >= SMALLEST_TIMESTAMP)) return {};
@@ -31,14 +41,25 @@ function undecodedFrame({ gnss, raw }: Message): Buffer | undefined {
 export = defineNode("ubx-encode", {
   settings: SETTINGS,
   routes: [{ access: "read", path: "encodable-messages", handle: encodableNames }],
-  create(_context, settings) {
+  create({ wiring }, settings) {
     function frameOf(name: string, msg: Message): Buffer {
       const fields = { ...settings.fields, ...fieldsOf(msg.payload) };
       return encode(name, Object.keys(fields).length > 0 ? fields : undefined);
     }
 
+    /** Fields such as `lat` and `lon` make a payload look like a position, but ours have an `origin`. */
+    const holdsFields = (msg: Message): boolean =>
+      kindOf(msg) === "position" && isRecord(msg.payload) && !("origin" in msg.payload);
+
     return (msg, send) => {
       if (isEndMark(msg)) return;
+      if (
+        Buffer.isBuffer(msg.payload) &&
+        (settings.message || !undecodedFrame(msg)) &&
+        wiring.rejects(msg, BYTES)
+      )
+        return;
+      if (!holdsFields(msg) && wiring.rejects(msg, WIRES)) return;
       const topic = settings.message || msg.topic;
       if (typeof topic !== "string" || isBlank(topic)) {
         throw new GnssError(
@@ -47,6 +68,7 @@ export = defineNode("ubx-encode", {
         );
       }
       const frame = (settings.message ? undefined : undecodedFrame(msg)) ?? frameOf(topic, msg);
+      wiring.accept(msg);
       send({ ...msg, topic, payload: frame, raw: frame });
     };
   },

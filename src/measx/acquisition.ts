@@ -34,6 +34,8 @@ export class Acquisition {
   constructor(
     private readonly settings: FilterSettings,
     startedAt: number,
+    /** Why no measurement may have come. */
+    private readonly absence: () => string,
   ) {
     this.deadline = startedAt + settings.timeout * 1000;
   }
@@ -56,7 +58,7 @@ export class Acquisition {
       };
     }
     if (this.nearestMiss) return explain(this.nearestMiss, this.settings);
-    return { code: "NO_MEASUREMENTS", reason: `no ${switchMessage} arrived; switch it on with ubx-config` };
+    return { code: "NO_MEASUREMENTS", reason: `no ${switchMessage} arrived; ${this.absence()}` };
   }
 
   takeMeasx(frame: Frame, fields: Measx, time: number | undefined): Verdict | undefined {

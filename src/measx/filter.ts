@@ -1,4 +1,5 @@
 import type { Frame } from "../protocol/frame";
+import { Absence } from "./absence";
 import { Acquisition, type Verdict } from "./acquisition";
 import type { Shortfall } from "./assess";
 import { isCompact, readMeasx } from "./measurement";
@@ -18,6 +19,8 @@ export interface FilterEvents {
 /** Schedules the acquisitions of one stream. `now` is in ms on a steady clock, the host's or a recording's. */
 export class MeasxFilter {
   private readonly time = new MeasurementTime();
+  private readonly absence = new Absence();
+  private isRecording = false;
   private acquisition?: Acquisition;
   private nextStart: number;
   private isWanted = false;
@@ -38,7 +41,7 @@ export class MeasxFilter {
   /** Starts an acquisition, unless one is running. */
   start(now: number): void {
     if (this.acquisition) return;
-    this.acquisition = new Acquisition(this.settings, now);
+    this.acquisition = new Acquisition(this.settings, now, () => this.absence.explain(this.isRecording));
     if (this.settings.trigger === "interval") this.nextStart = now + this.settings.interval * 1000;
     this.want(true);
   }
@@ -50,6 +53,8 @@ export class MeasxFilter {
 
   /** `hostTime` is the frame's arrival in UTC, for sources that run in real time. */
   push(frame: Frame, now: number, hostTime?: number): void {
+    this.absence.observe(frame);
+    this.isRecording = hostTime === undefined;
     this.tick(now);
     if (frame.protocol !== "ubx") return;
     this.time.observe(frame, now);

@@ -22,12 +22,15 @@ const isTooLong = ({ text = "", source }) =>
  * Runs nodes in Node-RED's runtime, in this process. A wire to an id that is not in `nodes` ends in a
  * list: `flow.got.out` holds the messages sent to "out". A status of ours that is too long fails the test.
  */
-async function runFlow(nodes, { userDir = scratchDirectory(), settings, otherNodes = [] } = {}) {
-  const flow = { got: {}, errors: [], completed: [], statuses: {}, userDir };
+async function runFlow(
+  nodes,
+  { userDir = scratchDirectory(), settings, otherNodes = [], catches = true } = {},
+) {
+  const flow = { got: {}, errors: [], completed: [], statuses: {}, fills: {}, userDir };
   const ids = new Set(nodes.map(({ id }) => id));
   const sinks = [...new Set(nodes.flatMap(({ wires = [] }) => wires.flat()))].filter((id) => !ids.has(id));
   const watchers = [
-    { id: "_catch", type: "catch", wires: [["_errors"]] },
+    { id: "_catch", type: "catch", ...(!catches && { scope: ["none"] }), wires: [["_errors"]] },
     { id: "_complete", type: "complete", scope: [...ids], wires: [["_completed"]] },
     { id: "_status", type: "status", wires: [["_statuses"]] },
     ...[...sinks, "_errors", "_completed", "_statuses"].map((id) => ({ id, type: "sink" })),
@@ -37,6 +40,7 @@ async function runFlow(nodes, { userDir = scratchDirectory(), settings, otherNod
   const record = (id, msg) => {
     if (id === "_statuses" && isTooLong(msg.status))
       tooLong.add(`${msg.status.source.type}: ${msg.status.text}`);
+    if (id === "_statuses") flow.fills[msg.status.source.id] = msg.status.fill;
     if (id === "_statuses") (flow.statuses[msg.status.source.id] ??= []).push(msg.status.text);
     else (flow.got[id] ?? flow[id.slice(1)]).push(msg);
   };
@@ -67,6 +71,12 @@ async function runFlow(nodes, { userDir = scratchDirectory(), settings, otherNod
   flow.node = (id) => helper.getNode(id);
   flow.send = (id, msg) => helper.getNode(id).receive(msg);
   flow.status = (id) => flow.statuses[id]?.at(-1);
+  /** The warnings of a node, and the errors that no Catch node took. */
+  flow.logged = (id) =>
+    helper
+      .log()
+      .args.filter(([entry]) => entry.id === id && entry.level <= helper.log().WARN)
+      .map(([entry]) => entry.msg.message ?? entry.msg);
   flow.untilStatus = (id, pattern, ms) =>
     until(() => pattern.test(flow.status(id) ?? ""), ms).catch(() => {
       throw new Error(`${id} never showed ${pattern}; it showed ${flow.statuses[id]?.join(" | ")}`);
