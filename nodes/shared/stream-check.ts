@@ -73,6 +73,8 @@ export class StreamCheck {
   private hasFrameInFile = false;
   /** What has come since the last frame. */
   private unframed?: { sample: string; size: number; msg: Message };
+  /** The last message with frames, while none of them has been of use. */
+  private unneeded?: Message;
   private readonly noFrame = new Alarm(() => this.judgeUnframed(false));
   private readonly noNeeded = new Alarm(() => this.judgeNeeds());
 
@@ -91,13 +93,17 @@ export class StreamCheck {
     if (isDamaged) return;
     if (!needs || this.hasHadNeeded) this.wiring.accept(msg);
     else if (frames.some(({ name }) => needs.names.test(name))) this.satisfy(msg);
-    else if (!this.noNeeded.isSet) this.noNeeded.set(NEEDED_WAIT_MS);
+    else {
+      this.unneeded = msg;
+      if (!this.noNeeded.isSet) this.noNeeded.set(NEEDED_WAIT_MS);
+    }
   }
 
   /** The node has what it needs, be it from a frame or from another kind of message. */
   satisfy(msg: Message): void {
     if (!this.hasHadNeeded) this.noNeeded.clear();
     this.hasHadNeeded = true;
+    this.unneeded = undefined;
     this.wiring.accept(msg);
   }
 
@@ -140,7 +146,8 @@ export class StreamCheck {
   }
 
   private judgeNeeds(): void {
-    if (this.needs) this.wiring.warn(this.needs.fault);
+    if (this.needs) this.wiring.warn(this.needs.fault, this.unneeded);
+    this.unneeded = undefined;
   }
 }
 

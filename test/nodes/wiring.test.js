@@ -5,9 +5,9 @@ const fileNodes = require("@node-red/nodes/core/storage/10-file.js");
 const { encode } = require("../../dist/src");
 const { scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
-const { ACK, measx, nmea } = require("../support/frames");
+const { ACK, measx, nmea, splitFrames } = require("../support/frames");
 const { serviceNode, startService } = require("../support/mqtt");
-const { capturePath } = require("../support/needs");
+const { capture } = require("../support/needs");
 const { pause, until } = require("../support/wait");
 
 const BODY = "GPGGA,092725.00,4717.11399,N,00833.91590,E,1,08,1.01,499.6,M,48.0,M,,";
@@ -267,25 +267,27 @@ describe("measx-filter without measurements", () => {
 
 describe("gnss-in, measx-filter and snapshot-solve in a row", function () {
   this.timeout(60_000);
-  const chain = (test, names) =>
-    runFlow([
-      {
-        id: "rx",
-        type: "gnss-receiver",
-        source: "file",
-        path: capturePath(test, "measx/open-sky-cold-start.ubx"),
-        speed: 0,
-      },
-      { id: "in", type: "gnss-in", receiver: "rx", wires: [["decode"]] },
+  function chain(test, names) {
+    // The first 100 s, and only what matters here: the whole recording takes long to play.
+    const frames = splitFrames(capture(test, "measx/open-sky-cold-start.ubx")).filter(({ name }) =>
+      /MEASX|SFRBX|NAV-PVT/.test(name),
+    );
+    const end = frames.indexOf(frames.filter(({ name }) => name === "RXM-MEASX")[100]);
+    const path = join(scratchDirectory(), "start.ubx");
+    writeFileSync(path, Buffer.concat(frames.slice(0, end).map(({ raw }) => raw)));
+    return runFlow([
+      { id: "rx", type: "gnss-receiver", source: "file", path, speed: 0 },
+      { id: "in", type: "gnss-in", receiver: "rx", wires: [[names ? "decode" : "filter"]] },
       { id: "decode", type: "ubx-decode", names, wires: [["filter"]] },
-      { id: "filter", type: "measx-filter", wires: [["solve", "sent"]] },
+      { id: "filter", type: "measx-filter", interval: 30, wires: [["solve", "sent"]] },
       { id: "solve", type: "snapshot-solve", wait: names ? 0 : 45, wires: [["out"]] },
     ]);
+  }
 
   it("solve, though the filter sends no RXM-SFRBX", async function () {
     const flow = await chain(this);
     await flow.untilStatus("in", /end of file/, 50_000);
-    await until(() => flow.got.sent.length > 5 && flow.got.out.length === flow.got.sent.length);
+    await until(() => flow.got.sent.length > 1 && flow.got.out.length === flow.got.sent.length);
     assert.ok(flow.got.out.every(({ payload }) => payload.valid));
     assert.ok(flow.got.sent.every(({ topic }) => topic === "RXM-MEASX"));
     assert.deepEqual([flow.errors, flow.logged("solve")], [[], []]);
