@@ -287,10 +287,11 @@ describe("gnss-in, measx-filter and snapshot-solve in a row", function () {
   it("solve, though the filter sends no RXM-SFRBX", async function () {
     const flow = await chain(this);
     await flow.untilStatus("in", /end of file/, 50_000);
-    await until(() => flow.got.sent.length > 1 && flow.got.out.length === flow.got.sent.length);
+    await flow.untilCount("out", 2);
     assert.ok(flow.got.out.every(({ payload }) => payload.valid));
     assert.ok(flow.got.sent.every(({ topic }) => topic === "RXM-MEASX"));
-    assert.deepEqual([flow.errors, flow.logged("solve")], [[], []]);
+    // The first of the three is from a cold start, before the receiver knew the time.
+    assert.deepEqual([flow.errors.map(({ error }) => error.code), flow.logged("solve")], [["NO_TIME"], []]);
   });
 
   it("say so if ubx-decode drops RXM-SFRBX", async function () {
