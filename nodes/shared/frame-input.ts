@@ -170,7 +170,7 @@ export class FrameInput {
     if (bytes.length === 0 && !isEnd) return;
     const framer = this.framers.use(
       info.source,
-      () => new MessageFramer((late) => this.context.guard(() => this.deliver(late, false))),
+      () => new MessageFramer((late) => this.context.guard(() => this.deliverLate(late))),
     );
     const skippedBefore = framer.skippedBytes;
     framer.text.options.allowMissingChecksum = this.allowMissingChecksum || !info.live;
@@ -184,6 +184,12 @@ export class FrameInput {
     if (isEnd) this.check.end();
     this.deliver(frames, isEnd);
     if (isEnd) this.handlers.end?.(info);
+  }
+
+  private deliverLate(frames: TaggedFrame<Origin>[]): void {
+    const { msg, isDamaged } = frames[0].tag;
+    this.check.take(msg, frames[0].raw, frames, isDamaged);
+    this.deliver(frames, false);
   }
 
   private deliver(frames: TaggedFrame<Origin>[], isEnd: boolean): void {

@@ -2,6 +2,7 @@
 import { quote } from "../../src/common/errors";
 import { isRecord } from "../../src/common/values";
 import { positionIn } from "../../src/fix/position-input";
+import { hasPacket, packetOf } from "../../src/protocol/text/packet-log";
 import type { Message } from "./context";
 
 /** An inject node sends the time in ms unless told otherwise. */
@@ -39,7 +40,9 @@ export function kindOf(msg: Message): MessageKind {
   if (raw instanceof Uint8Array && isRecord(gnss)) return "frame";
   if (payload instanceof Uint8Array) return msg.sentiboard === undefined ? "bytes" : "sensor";
   if (typeof payload === "number" && payload >= SMALLEST_TIMESTAMP) return "timestamp";
-  if (typeof payload === "string") return /^\s*\{\s*".*\}\s*$/s.test(payload) ? "json" : "text";
+  if (typeof payload === "string")
+    return msg.filename === undefined && isJsonObject(payload) ? "json" : "text";
+  if (packetOf(payload)) return "bytes";
   return reportKind(msg) ?? "other";
 }
 
@@ -50,6 +53,11 @@ export function isStreamData(msg: Message): boolean {
   return Buffer.isBuffer(raw)
     ? payload.equals(raw)
     : msg.sentiboard !== undefined || msg.measurement !== undefined;
+}
+
+/** A line of a packet log is JSON too, but holds a receiver's bytes. */
+function isJsonObject(text: string): boolean {
+  return /^\s*\{\s*"/.test(text) && text.trimEnd().endsWith("}") && !hasPacket(text);
 }
 
 function reportKind({ action, topic, payload }: Message): MessageKind | undefined {
