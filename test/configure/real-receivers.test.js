@@ -6,6 +6,7 @@ const { mock } = require("node:test");
 const timing = require("../../dist/src/common/timing");
 const { readExample } = require("../../dist/scripts/project");
 const { encode } = require("../../dist/src");
+const { ACTIONS } = require("../../dist/src/configure/actions");
 const { apply } = require("../../dist/src/configure/apply");
 const { readDesiredSettings } = require("../../dist/src/configure/desired-settings");
 const { identify } = require("../../dist/src/configure/identify");
@@ -99,6 +100,12 @@ describe("apply, on receivers that behave as real ones do", () => {
       const rig = await connect("M10", { port: "SPI", hears: (bytes) => !isUbx(bytes, CFG_PRT) });
       assert.match((await rig.apply({ messages: { ZDA: 1 } })).warnings.join(), /did not say which.*UART1/);
       assert.deepEqual((await rig.apply({ elevationMask: 20 })).warnings, []);
+    });
+
+    it("may be any if the receiver does not say, so `set` cuts none", async () => {
+      const rig = await connect("M10", { port: "SPI", hears: (bytes) => !isUbx(bytes, CFG_PRT) });
+      const cut = ACTIONS.set({ payload: { "CFG-SPIINPROT-UBX": false } })(rig);
+      await assert.rejects(time.runUntil(cut), { code: "WOULD_CUT_LINK" });
     });
 
     for (const [model, port] of [

@@ -1,6 +1,6 @@
 import { GnssError } from "../../common/errors";
 import { keyIdOf } from "../../protocol/ubx/keys/keys";
-import type { Port } from "../../protocol/ubx/keys/message-rates";
+import { PORTS, type Port } from "../../protocol/ubx/keys/message-rates";
 import { changeBaud, isOnUart, uartOf } from "../baud-change";
 import { keyName, valsetFrames, type KeyPair } from "../key-store";
 import type { Target } from "../target";
@@ -24,7 +24,12 @@ export function isPortKey(id: number): boolean {
 /** Whether, with this value, the receiver would no longer hear or answer us. `present` is the value in RAM. */
 export function cutsLink(target: Target, [id, value]: KeyPair, present?: Buffer): boolean {
   if (present?.equals(value)) return false;
-  const [name, port] = [keyName(id), `CFG-${ownPort(target)}`];
+  // If the receiver has not named our port, it may be any.
+  const ports = target.identity.port ? [target.identity.port] : PORTS;
+  return ports.some((port) => cutsPort(`CFG-${port}`, keyName(id), value));
+}
+
+function cutsPort(port: string, name: string, value: Buffer): boolean {
   if ([`${port}-ENABLED`, `${port}INPROT-UBX`, `${port}OUTPROT-UBX`].includes(name)) return value[0] === 0;
   if (name === `${port}-ADDRESS`) return true;
   return Object.entries(NEEDED_OF_UART).some(
