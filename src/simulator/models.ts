@@ -43,7 +43,11 @@ export interface Model {
   hasFlash: boolean;
 }
 
-const LEGACY = ["PRT", "MSG", "INF", "RATE", "NAV5", "NAVX5", "GNSS", "SBAS", "TP5", "NMEA", "ITFM", "ANT"];
+// prettier-ignore
+const LEGACY = [
+  "PRT", "MSG", "INF", "RATE", "NAV5", "NAVX5", "GNSS", "SBAS", "TP5", "NMEA", "ITFM", "ANT", "DAT", "RINV",
+  "USB",
+];
 
 const M8: Model = {
   generation: 8,
@@ -52,7 +56,7 @@ const M8: Model = {
     hwVersion: "00080000",
     extension: ["FWVER=SPG 3.01", "PROTVER=18.00", "GPS;GLO;GAL;BDS", "SBAS;IMES;QZSS"],
   },
-  legacy: [...LEGACY, "ODO", "RXM", "PM2", "PMS"],
+  legacy: [...LEGACY, "ODO", "RXM", "PM2", "PMS", "LOGFILTER", "GEOFENCE"],
   messages: M8_MESSAGES,
   ports: ["I2C", "UART1", "USB", "SPI"],
   systems: GNSS.filter((gnss) => gnss !== "NAVIC"),
@@ -75,7 +79,7 @@ export const MODELS: Record<ModelName, Model> = {
     ...M8,
     generation: 6,
     version: { swVersion: "7.03 (45969)", hwVersion: "00040007", extension: [] },
-    legacy: [...LEGACY.filter((name) => name !== "GNSS"), "RXM", "PM2"],
+    legacy: [...LEGACY.filter((name) => name !== "GNSS"), "RXM", "PM2", "FXN", "PM", "TP"],
     messages: M6_MESSAGES,
     ports: ["I2C", "UART1", "UART2", "USB", "SPI"],
     systems: ["GPS", "SBAS"],
@@ -93,7 +97,7 @@ export const MODELS: Record<ModelName, Model> = {
       hwVersion: "00070000",
       extension: ["PROTVER 14.00", "GPS;SBAS;GLO;QZSS"],
     },
-    legacy: [...LEGACY, "RXM", "PM2"],
+    legacy: [...LEGACY, "RXM", "PM2", "LOGFILTER"],
     messages: M7_MESSAGES,
     systems: ["GPS", "SBAS", "QZSS", "GLO"],
     defaultSystems: ["GPS", "SBAS", "QZSS"],
@@ -145,7 +149,7 @@ export const MODELS: Record<ModelName, Model> = {
         "SBAS;QZSS",
       ],
     },
-    legacy: [...LEGACY, "ODO", "TMODE3", "DGNSS"],
+    legacy: [...LEGACY, "ODO", "TMODE3", "DGNSS", "LOGFILTER", "GEOFENCE"],
     keys: F9_KEYS,
     messages: F9_MESSAGES,
     ports: ["I2C", "UART1", "UART2", "USB", "SPI"],

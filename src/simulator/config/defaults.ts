@@ -1,17 +1,12 @@
 import { allKeys, type ConfigKey } from "../../protocol/ubx/keys/keys";
 import { sendsRtcm, type Model } from "../models";
 import { rateKey, SIGNALS, type Value, type Values } from "./settings";
+import { chunks } from "./text-keys";
+import { unlistedKeys } from "./unlisted-keys";
 
 type Groups = Record<string, Record<string, Value>>;
 
 const uart = { ENABLED: 1, STOPBITS: 1, BAUDRATE: 9600 };
-
-/** Text, as keys of eight bytes hold it. */
-function chunks(item: string, text: string): Record<string, Value> {
-  const bytes = Buffer.alloc(32);
-  bytes.write(text);
-  return Object.fromEntries([0, 1, 2, 3].map((index) => [item + index, bytes.readBigUInt64LE(index * 8)]));
-}
 
 /** What is not listed is zero. */
 // prettier-ignore
@@ -122,5 +117,6 @@ export function keysOf({ keys, messages, ports }: Model): ConfigKey[] {
     (keys.groups.includes(name.split("-")[0]) && !keys.lacks.some((pattern) => pattern.test(name)));
   return allKeys()
     .filter((key) => has(shortName(key)))
+    .concat(unlistedKeys(keys.unlisted))
     .sort((a, b) => a.id - b.id);
 }

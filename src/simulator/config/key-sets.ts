@@ -1,3 +1,5 @@
+import { F9_UNLISTED, M10_UNLISTED } from "./unlisted-keys";
+
 /** The keys of one firmware, apart from the rates of its messages. Names are without `CFG-`. */
 export interface KeySet {
   groups: string[];
@@ -5,6 +7,8 @@ export interface KeySet {
   lacks: RegExp[];
   /** Keys beyond those groups. */
   also?: RegExp;
+  /** Keys that its manual leaves out, as `unlistedKeys` reads them. */
+  unlisted?: string;
 }
 
 const GROUPS =
@@ -26,6 +30,7 @@ export const F9_KEYS: KeySet = {
     ),
   lacks: [...NEITHER_HAS, /^(HW-RF_LNA|NAV2-NAVSPG|NAVSPG-SIGATTCOMP|SIGNAL-BDS_B1C)/],
   also: /^MSGOUT-NMEA_NAV2_/,
+  unlisted: F9_UNLISTED,
 };
 
 /** SPG 5.10. */
@@ -37,4 +42,5 @@ export const M10_KEYS: KeySet = {
     /^SIGNAL-.*_(L2C?|E5B|B2)_/,
     /(RTCM3X|SPARTN|_UART2|_USB)$/,
   ],
+  unlisted: M10_UNLISTED,
 };

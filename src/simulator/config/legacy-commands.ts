@@ -5,12 +5,9 @@ import { withEcefPosition } from "../time-mode";
 import type { Memory } from "./memory";
 import { noticesView, portView, ratesView } from "./port-views";
 import { rateKey, SIGNALS, type Values } from "./settings";
+import { STORED_MESSAGES, type Command, type Outcome } from "./stored-messages";
 import { flag, show, take, unsigned, type View } from "./view";
 import { plainViews, timePulseView } from "./views";
-
-/** The payload that answers a poll, the settings to change, or undefined to refuse. */
-type Outcome = Buffer | Values | undefined;
-type Command = (payload: Buffer, memory: Memory) => Outcome;
 
 const NO_PRESET = 0xff;
 const INTERVAL_PRESET = 2;
@@ -58,6 +55,7 @@ function systemView(gnss: Gnss, { generation }: Model): View {
 }
 
 const SPECIAL: Partial<Record<string, Command>> = {
+  ...STORED_MESSAGES,
   PRT(payload, memory) {
     const port = payload.length === 0 ? memory.port : PORTS.at(payload[0]);
     const view = port && memory.model.ports.includes(port) ? portView(port, memory.model) : undefined;

@@ -11,7 +11,7 @@ const EVERYWHERE = [
 ];
 const UNTIL_8 = [
   ...named("NAV-", "SOL SVINFO DGPS AOPSTATUS"),
-  ...named("AID-", "ALM EPH AOP"),
+  ...named("AID-", "ALM EPH AOP INI"),
   "RXM-SVSI",
   "LOG-INFO",
 ];
@@ -28,8 +28,10 @@ const HIGH_PRECISION = [
 ];
 
 export const M7_MESSAGES = [...EVERYWHERE, ...UNTIL_8];
-export const M6_MESSAGES = M7_MESSAGES.filter((name) => !/^(NAV-PVT|TIM-VRFY|LOG-INFO|GNS)$/.test(name));
-export const M8_MESSAGES = [...M7_MESSAGES, ...SINCE_8, "NAV-GEOFENCE"];
+export const M6_MESSAGES = [...M7_MESSAGES, "AID-ALPSRV"].filter(
+  (name) => !/^(NAV-PVT|TIM-VRFY|LOG-INFO|GNS)$/.test(name),
+);
+export const M8_MESSAGES = [...M7_MESSAGES, ...SINCE_8, "NAV-GEOFENCE", "RXM-IMES"];
 export const M8T_MESSAGES = [...M8_MESSAGES, "RXM-RAWX", "TIM-SVIN"];
 export const M8P_MESSAGES = [...M8_MESSAGES, ...HIGH_PRECISION];
 export const F9_MESSAGES = [

@@ -44,9 +44,13 @@ export function ratesView(name: string, numbers: Buffer, { ports }: Model): View
   return { size: 8, fixed: numbers.toString("hex"), bindings };
 }
 
+/** Protocols without a public name, for which real backups have a CFG-INF line. */
+const OTHER_PROTOCOLS: Partial<Record<number, number[]>> = { 6: [3], 9: [3, 12, 13, 14, 15] };
+
 /** One block of CFG-INF. */
-export function noticesView(protocolId: number, { ports }: Model): View | undefined {
-  const protocol = ["UBX", "NMEA"].at(protocolId);
-  const bindings = ports.map((port) => unsigned(`INFMSG-${protocol}_${port}`, 4 + PORTS.indexOf(port)));
-  return protocol === undefined ? undefined : { size: 10, fixed: `0${protocolId}`, bindings };
+export function noticesView(protocolId: number, { ports, generation }: Model): View | undefined {
+  const isOther = OTHER_PROTOCOLS[generation]?.includes(protocolId);
+  const prefix = isOther ? `OLDINF-${protocolId}` : ["INFMSG-UBX", "INFMSG-NMEA"].at(protocolId);
+  const bindings = ports.map((port) => unsigned(`${prefix}_${port}`, 4 + PORTS.indexOf(port)));
+  return prefix === undefined ? undefined : { size: 10, fixed: `0${protocolId.toString(16)}`, bindings };
 }
