@@ -5,6 +5,7 @@ import { isList, isRecord } from "../../common/values";
 import { keyValuePairs } from "../../protocol/ubx/keys/key-values";
 import { allKeys, findKey, formatKeyId, keyIdOf } from "../../protocol/ubx/keys/keys";
 import { ALL_KEYS, groupOf, isWildcard } from "../key-store";
+import { groupName } from "./key-summary";
 import type { ActionRequest } from "./request";
 
 /** More than any receiver has. */
@@ -13,10 +14,6 @@ const MAX_KEYS = 4096;
 function checkCount(count: number): void {
   if (count > MAX_KEYS)
     throw new GnssError("TOO_LARGE", `${count} keys are too many. Give at most ${MAX_KEYS}.`);
-}
-
-function groupName(keyName: string): string {
-  return keyName.split("-", 2).join("-");
 }
 
 function idsOf(reference: unknown): number[] {

@@ -14,6 +14,7 @@ import {
 import type { Target } from "../target";
 import { noReply } from "../command-outcome";
 import { readKeyIds, readKeyValues } from "./key-names";
+import { describeKeys } from "./key-summary";
 import {
   notHeld,
   READABLE_LAYERS,
@@ -23,7 +24,7 @@ import {
   type StoredLayer,
 } from "./layers";
 import { cutsLink, followBaudKey, needKeys, ownBaudKey } from "./own-port";
-import { dryRunOf, listOf, readLayers, readOneLayer, type Action, type DryRun } from "./request";
+import { dryRunOf, PartlyDone, readLayers, readOneLayer, type Action, type DryRun } from "./request";
 
 /** By key name. A key that our table does not know stands under its id, with its bytes. */
 export type KeyValues = Record<string, KeyValue | number[] | undefined>;
@@ -33,12 +34,15 @@ function valuesOf(pairs: Iterable<KeyPair>): KeyValues {
   return Object.fromEntries(entries.map(({ id, value, bytes }) => [keyName(id), value ?? bytes]));
 }
 
-function namesOf(ids: Iterable<number>): string {
-  return listOf([...ids].map(keyName));
+/** Where the message only sums the keys up, the result lists them all. */
+function failure(code: string, ids: Iterable<number>, message: string): GnssError {
+  const keys = [...ids].map(keyName);
+  if (keys.every((name) => message.includes(name))) return new GnssError(code, message);
+  return new PartlyDone(code, message, { keys });
 }
 
 function noSuchKeys({ identity }: Target, ids: number[]): string {
-  return `${identity.model} with firmware ${identity.firmware} does not have ${namesOf(ids)}`;
+  return `${identity.model} with firmware ${identity.firmware} does not have ${describeKeys(ids)}`;
 }
 
 export const get: Action<KeyValues> = (request) => {
@@ -48,7 +52,7 @@ export const get: Action<KeyValues> = (request) => {
     needKeys(target, "get");
     const { values, missing } = await readKeys(target, ids, layer);
     if (missing.length === 0 || layer === "bbr" || layer === "flash") return valuesOf(values);
-    throw new GnssError("REFUSED", `${noSuchKeys(target, missing)}. Leave that out.`);
+    throw failure("REFUSED", missing, `${noSuchKeys(target, missing)}. Leave that out.`);
   };
 };
 
@@ -58,10 +62,10 @@ async function writeAll(target: Target, pairs: KeyPair[], layers: Layer[], outco
   const ids = refusals.map(({ id }) => id);
   const problem = {
     unknown: `${noSuchKeys(target, ids)}. Leave that out`,
-    value: `The receiver refused the value of ${ids.length > 1 ? "at least one of " : ""}${namesOf(ids)}. Check the range, and the keys that depend on it`,
-    layer: `The receiver cannot store ${namesOf(ids)} in ${storedOf(layers).join(" and ")}. Choose a layer that it has`,
+    value: `The receiver refused the value of ${ids.length > 1 ? "at least one of " : ""}${describeKeys(ids)}. Check the range, and the keys that depend on it`,
+    layer: `The receiver cannot store ${describeKeys(ids)} in ${storedOf(layers).join(" and ")}. Choose a layer that it has`,
   }[refusals[0].reason];
-  throw new GnssError("REFUSED", `${problem}; ${outcome}.`);
+  throw failure("REFUSED", ids, `${problem}; ${outcome}.`);
 }
 
 /** The rate is stored only once it has been seen to work, so that a power cycle undoes a bad one. */
@@ -122,7 +126,7 @@ export const set: Action<SetResult | DryRun> = (request) => {
     if (cutting.length > 0 && !request.force) {
       throw new GnssError(
         "WOULD_CUT_LINK",
-        `With that value of ${namesOf(cutting.map(([id]) => id))} the receiver could not be reached on this link; nothing was changed. Use another port, or set msg.force.`,
+        `With that value of ${describeKeys(cutting.map(([id]) => id))} the receiver could not be reached on this link; nothing was changed. Use another port, or set msg.force.`,
       );
     }
     if (cutting.length > 0 && isLive) {
@@ -136,9 +140,10 @@ export const set: Action<SetResult | DryRun> = (request) => {
     const faults = await notHeld(target, wanted, layers);
     if (faults.size === 0) return { layers, values: valuesOf(wanted) };
     const where = [...new Set(faults.values())].join(" and ");
-    throw new GnssError(
+    throw failure(
       "NOT_VERIFIED",
-      `The receiver acknowledged ${namesOf(faults.keys())}, but ${where} does not hold what was written. Check that it has that layer and takes that value.`,
+      faults.keys(),
+      `The receiver acknowledged ${describeKeys(faults.keys())}, but ${where} does not hold what was written. Check that it has that layer and takes that value.`,
     );
   };
 };
@@ -163,15 +168,16 @@ export const deleteKeys: Action<DeleteResult | DryRun> = (request) => {
       const problem =
         missing.length > 0
           ? `${noSuchKeys(target, missing)}. Leave that out`
-          : `The receiver refused to delete ${namesOf(ids)}. Check that its configuration is not locked`;
-      throw new GnssError("REFUSED", `${problem}; nothing was deleted.`);
+          : `The receiver refused to delete ${describeKeys(ids)}. Check that its configuration is not locked`;
+      throw failure("REFUSED", missing.length > 0 ? missing : ids, `${problem}; nothing was deleted.`);
     }
     for (const layer of holding) {
       const left = await storedIn(layer);
       if (left.length > 0)
-        throw new GnssError(
+        throw failure(
           "NOT_VERIFIED",
-          `The receiver acknowledged, but ${layer} still holds ${namesOf(left)}. Delete that again.`,
+          left,
+          `The receiver acknowledged, but ${layer} still holds ${describeKeys(left)}. Delete that again.`,
         );
     }
     return { layers, deleted };

@@ -54,9 +54,9 @@ export class PartlyDone extends GnssError {
 }
 
 /** Names for an error message, cut short when they are many. */
-export function listOf(names: readonly string[]): string {
-  const shown = names.slice(0, 8).join(", ");
-  return names.length > 8 ? `${shown} and ${names.length - 8} more` : shown;
+export function listOf(names: readonly string[], most = 8): string {
+  const shown = names.slice(0, most).join(", ");
+  return names.length > most ? `${shown} and ${names.length - most} more` : shown;
 }
 
 export function readOneLayer(given: unknown, allowed: readonly ReadableLayer[]): ReadableLayer {

@@ -1,24 +1,35 @@
-import { groupOf, keyName, transact, valsetFrames, type KeyPair, type Layer } from "../key-store";
+import { findKey } from "../../protocol/ubx/keys/keys";
+import {
+  ALL_KEYS,
+  groupOf,
+  keyName,
+  KEYS_PER_MESSAGE,
+  readKeys,
+  transact,
+  valsetFrames,
+  type KeyPair,
+  type Layer,
+} from "../key-store";
 import type { Target } from "../target";
-import { notHeld, readLayer, StoredConfiguration, storedOf } from "./layers";
+import { notHeld, StoredConfiguration, storedOf } from "./layers";
 import { cutsLink, followBaudKey, isPortKey, ownBaudKey } from "./own-port";
+import { CUTS_LINK, NO_SUCH_KEY, refused, type Verdict } from "./restore-report";
 
-export interface Verdict {
-  result: "restored" | "unchanged" | "refused" | "skipped";
-  reason?: string;
-}
-
-export const CUTS_LINK: Verdict = {
+/** An F9P and an M10 share such ids, with values that differ as their hardware does. */
+const OTHER_CHIP: Verdict = {
   result: "skipped",
-  reason: "it would cut the link that the restore runs over",
+  reason: "it is undocumented, and the file is from another chip",
 };
 
-export function refused(reason: string): Verdict {
-  return { result: "refused", reason };
+/** Why a key must be left as it is, if there is a reason. `present` is its value in RAM. */
+export function objectionTo(target: Target, [id, value]: KeyPair, present: Buffer): Verdict | undefined {
+  if (cutsLink(target, [id, value], present)) return CUTS_LINK;
+  const locks = keyName(id) === "CFG-SEC-CFG_LOCK" && value[0] !== 0;
+  return locks ? { result: "skipped", reason: "it would lock the configuration" } : undefined;
 }
 
 /** Writes as many of the keys as the receiver takes. Resolves with the others. */
-async function writeWhatFits(target: Target, pairs: KeyPair[], layers: Layer[]): Promise<KeyPair[]> {
+export async function writeWhatFits(target: Target, pairs: KeyPair[], layers: Layer[]): Promise<KeyPair[]> {
   const write = (some: KeyPair[]) => transact(target, valsetFrames(some, layers), layers);
   if (await write(pairs)) return [];
   // Keys of a group may be valid only together, as the signals are, so groups are tried before single keys.
@@ -36,20 +47,22 @@ export async function restoreKeys(
   target: Target,
   wanted: Map<number, Buffer>,
   layers: Layer[],
+  isFromOtherChip = false,
 ): Promise<Map<number, Verdict>> {
   const verdicts = new Map<number, Verdict>();
-  const ram = await readLayer(target, "ram");
+  // Listing all of RAM takes seconds on a slow link, but is quicker than finding many unknown keys by halving.
+  const asked = wanted.size > KEYS_PER_MESSAGE ? [ALL_KEYS] : [...wanted.keys()];
+  const ram = (await readKeys(target, asked)).values;
   const stored = storedOf(layers).length > 0 ? await StoredConfiguration.read(target) : undefined;
   const pending = new Map<number, Buffer>();
   for (const [id, value] of wanted) {
     const present = ram.get(id);
     const holds = (layer: Layer) =>
       layer === "ram" ? present?.equals(value) : stored?.gives(layer, id, value);
-    if (!present) verdicts.set(id, refused("the receiver has no such key"));
-    else if (layers.every(holds)) continue;
-    else if (cutsLink(target, [id, value], present)) verdicts.set(id, CUTS_LINK);
-    else if (keyName(id) === "CFG-SEC-CFG_LOCK" && value[0] !== 0)
-      verdicts.set(id, { result: "skipped", reason: "it would lock the configuration" });
+    if (present && layers.every(holds)) continue;
+    const objection = present ? objectionTo(target, [id, value], present) : NO_SUCH_KEY;
+    if (objection) verdicts.set(id, objection);
+    else if (isFromOtherChip && !findKey(id)) verdicts.set(id, OTHER_CHIP);
     else pending.set(id, value);
   }
 

@@ -6,7 +6,7 @@ import type { Target } from "../target";
 import { replyTo } from "../command-outcome";
 import { asCommand, readSetting } from "./legacy-settings";
 import { ownPort } from "./own-port";
-import { CUTS_LINK, refused, type Verdict } from "./restore-keys";
+import { CUTS_LINK, NO_SUCH_SETTING, refused, type Verdict } from "./restore-report";
 import type { FileLine } from "./ucenter-file";
 
 /** The bits of CFG-PRT's `mode` that our end relies on: a UART's framing, and the I2C address. */
@@ -64,5 +64,5 @@ export async function restoreSetting(target: Target, given: Frame): Promise<Verd
     `the restoring of ${setting.name}`,
   );
   if (result !== "refused") return { result: "restored" };
-  return refused(present ? "the receiver does not take these values" : "the receiver has no such setting");
+  return present ? refused("the receiver does not take these values") : NO_SUCH_SETTING;
 }

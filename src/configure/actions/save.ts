@@ -1,10 +1,11 @@
 import { GnssError } from "../../common/errors";
 import { encodeUbx } from "../../protocol/ubx/encode";
-import { FLASH_TIMEOUT_MS, keyName } from "../key-store";
+import { FLASH_TIMEOUT_MS } from "../key-store";
 import type { Target } from "../target";
 import { replyTo } from "../command-outcome";
 import { readLayer, STORED_LAYERS, StoredConfiguration, type StoredLayer } from "./layers";
-import { dryRunOf, listOf, readLayers, type Action, type DryRun } from "./request";
+import { describeKeys } from "./key-summary";
+import { dryRunOf, readLayers, type Action, type DryRun } from "./request";
 
 const ALL_SECTIONS = 0x1f1f;
 /** "flash" is whatever keeps data without power: internal flash, an EEPROM or SPI flash. */
@@ -73,11 +74,11 @@ async function verify(target: Target, asked: StoredLayer[]): Promise<SaveResult>
   if (ram.size === 0)
     return { verified: false, note: "The receiver acknowledged, but would not list its keys." };
   const stored = await StoredConfiguration.read(target);
-  const lostFrom = (layer: StoredLayer): string[] =>
-    [...ram].filter(([id, value]) => !stored.gives(layer, id, value)).map(([id]) => keyName(id));
+  const lostFrom = (layer: StoredLayer): number[] =>
+    [...ram].filter(([id, value]) => !stored.gives(layer, id, value)).map(([id]) => id);
   if (asked.includes("flash") && lostFrom("flash").length > 0)
     throw notSaved(
-      `flash does not hold ${listOf(lostFrom("flash"))}. If it has no flash, save to bbr or let the flow apply the settings at each start`,
+      `flash does not hold ${describeKeys(lostFrom("flash"))}. If it has no flash, save to bbr or let the flow apply the settings at each start`,
     );
   const lost = lostFrom("bbr");
   if (lost.length > 0) {
@@ -85,7 +86,7 @@ async function verify(target: Target, asked: StoredLayer[]): Promise<SaveResult>
       lostFrom("flash").length === 0
         ? "Older values in bbr hide those in flash: save to bbr too"
         : "Let the flow apply the settings at each start";
-    throw notSaved(`it would start with other values of ${listOf(lost)}. ${remedy}`);
+    throw notSaved(`it would start with other values of ${describeKeys(lost)}. ${remedy}`);
   }
   const layers = STORED_LAYERS.filter((layer) => stored[layer].size > 0 && lostFrom(layer).length === 0);
   const result = { verified: true, layers, keys: ram.size };

@@ -1,15 +1,12 @@
-import { GnssError, messageOf, quote } from "../../common/errors";
-import { badSetting } from "../../common/settings";
-import { decodeText } from "../../common/text";
-import { bytesOf, hex } from "../../common/values";
+import { type GnssError, messageOf, quote } from "../../common/errors";
+import { hex } from "../../common/values";
 import type { Frame } from "../../protocol/frame";
 import { buildUbx, ubxPayload } from "../../protocol/ubx/frame";
 import { splitKeyValues } from "../../protocol/ubx/keys/key-values";
 import type { KeyPair } from "../key-store";
 import { ubxFrameOf } from "./command-text";
+import { badLine, noSettings, rowsOf, tooLarge, type Row } from "./file-rows";
 
-/** A ZED-F9P's file has about 25 kB. */
-const MAX_SIZE = 512 * 1024;
 const MAX_MESSAGES = 1000;
 
 export interface FileLine {
@@ -27,54 +24,25 @@ export function writeUcenterFile(frames: Frame[]): string {
 }
 
 export function readUcenterFile(payload: unknown): FileLine[] {
-  const lines: FileLine[] = [];
-  for (const [index, row] of textOf(payload)
-    .split(/\r\n|\r|\n/)
-    .entries()) {
-    // DOS ends a file with Ctrl-Z.
-    const content = row
-      .split(/#|;|\/\//, 1)[0]
-      .replaceAll("\x1a", "")
-      .trim();
-    if (content === "") continue;
-    if (lines.length === MAX_MESSAGES) throw tooLarge(`${MAX_MESSAGES} messages`);
-    lines.push(readLine(content, index + 1));
-  }
-  if (lines.some(({ frame }) => frame.name !== "MON-VER")) return lines;
-  throw new GnssError(
-    "BAD_FILE",
-    "The file holds no settings. Give the text of a backup or of a u-center configuration file.",
-  );
+  return readMessages(rowsOf(payload));
 }
 
-function tooLarge(limit: string): GnssError {
-  return new GnssError(
-    "TOO_LARGE",
-    `The file has over ${limit}, more than any configuration. Check that it is the right one.`,
-  );
+export function readMessages(rows: Row[]): FileLine[] {
+  const lines = rows.slice(0, MAX_MESSAGES).map(readLine);
+  if (rows.length > MAX_MESSAGES) throw tooLarge(`${MAX_MESSAGES} messages`);
+  if (lines.every(({ frame }) => frame.name === "MON-VER")) throw noSettings();
+  return lines;
 }
 
-function textOf(payload: unknown): string {
-  const given = typeof payload === "string" ? payload : bytesOf(payload);
-  if (given === undefined)
-    throw badSetting("payload", payload, "the text of a u-center configuration file, or a Buffer of it");
-  if (given.length > MAX_SIZE) throw tooLarge(`${MAX_SIZE / 1024} kB`);
-  // UTF-16 that a File In node has read as UTF-8: what matters is ASCII, and survives.
-  if (typeof given === "string") return given.includes("\0") ? given.replace(/[\0\ufffd]/g, "") : given;
-  return decodeText(given);
-}
-
-function readLine(content: string, line: number): FileLine {
-  const bad = (problem: string): GnssError =>
-    new GnssError("BAD_FILE", `Line ${line} of the file ${problem}. Nothing was sent.`);
+function readLine({ content, line }: Row): FileLine {
+  const bad = (problem: string): GnssError => badLine(line, problem);
   const [, dash = "", ...words] = content.split(/\s+/);
   if (!/^[-–—]$/.test(dash) || words.length < 4)
     throw bad(
       `is ${quote(content)}, not a message such as "CFG-RATE - 06 08 06 00 …". Give the file's text as u-center's "GNSS to file" writes it, and start a comment with #`,
     );
-  const unknownSetting = words.find((word) => !/^[0-9a-f]{2}$/i.test(word));
-  if (unknownSetting !== undefined)
-    throw bad(`has ${quote(unknownSetting)} where two hex digits belong. Correct it`);
+  const notHex = words.find((word) => !/^[0-9a-f]{2}$/i.test(word));
+  if (notHex !== undefined) throw bad(`has ${quote(notHex)} where two hex digits belong. Correct it`);
   const bytes = Buffer.from(words.join(""), "hex");
   const [stated, payload] = [bytes.readUInt16LE(2), bytes.subarray(4)];
   if (stated !== payload.length)

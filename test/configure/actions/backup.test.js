@@ -134,7 +134,7 @@ describe("u-center files", () => {
       [`${RATE_LINE}\n${RATE_LINE.slice(0, -3)}`, /Line 2 .* states 6 bytes of payload but has 5/],
       [RATE_LINE.replace("C8", "CO"), /Line 1 .*"CO"/],
       ["CFG-VALGET - 06 8B 09 00 01 00 00 00 01 00 21 30 01", /Line 1 .* damaged/],
-      ["CFG-UART1-BAUDRATE,115200", /Line 1 .* not a message/],
+      ["baud 115200", /Line 1 .* not a message/],
       ["\n", /no settings/],
       [`${RATE_LINE}\n`.repeat(1001), /1000 messages/],
       [Buffer.alloc(600_000), /512 kB/],

@@ -1,7 +1,10 @@
 const { gunzipSync, gzipSync } = require("node:zlib");
 const { EphemerisStore } = require("../../../dist/src");
+const { rowsOf } = require("../../../dist/src/configure/actions/file-rows");
+const { readKeyList } = require("../../../dist/src/configure/actions/key-list-file");
 const { readUcenterFile, writeUcenterFile } = require("../../../dist/src/configure/actions/ucenter-file");
 const { satelliteState } = require("../../../dist/src/orbits/orbit");
+const { allKeys, valueSize } = require("../../../dist/src/protocol/ubx/keys/keys");
 const { capture } = require("../../support/needs");
 const { expect, unlessRefused } = require("../checks");
 const { PROTOCOLS, capturedFrames, runsByName } = require("../frames");
@@ -80,4 +83,30 @@ function ucenter(test) {
   };
 }
 
-module.exports = { rinex, ucenter };
+/** Lines of u-center's list of keys. */
+function keylist() {
+  const keys = allKeys();
+  return {
+    make(dice) {
+      const { name, id } = dice.pick(keys);
+      const value = dice.pick(["0", "1", "0x1", "0xc8", "-10", "0.5", "0xfffffff6"]);
+      const line = `${dice.pick(["  RAM", "  BBR", "Flash"])} ${name} ${value} # item id ${id.toString(16)}`;
+      return mutate(Buffer.from(`${dice.pick(["[set]", "[del]"])}\n${line}\n`), dice, TEXT);
+    },
+    check(input, dice) {
+      const rows = unlessRefused(() => rowsOf(dice.chance(50) ? input : input.toString())) ?? [];
+      const changes = unlessRefused(() => readKeyList(rows)) ?? [];
+      for (const { line, id, value } of changes) {
+        const { content, comment } = rows.find((row) => row.line === line);
+        const text = (content + comment).replaceAll('"', "").replaceAll("_", "-").toUpperCase();
+        const name = keys.find((key) => key.id === id)?.name.replaceAll("_", "-");
+        const isStated = text.includes(name) || text.includes(id.toString(16).toUpperCase());
+        expect(isStated, "A key that the line does not state", content);
+        expect(!value || value.length === valueSize(id), "A value of the wrong size", content);
+      }
+      return changes.length > 0;
+    },
+  };
+}
+
+module.exports = { keylist, rinex, ucenter };
