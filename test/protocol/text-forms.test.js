@@ -63,6 +63,11 @@ describe("frames as hex text", () => {
     });
   }
 
+  it("cannot grow without bound from a dump's repeated rows", () => {
+    const text = "0000: B5 62 0A 04 00 00 0E 34\n*\nffffff: 00\n".repeat(500);
+    assert.ok(8 * framesOf(Buffer.from(text)).length < 16_384 + 5 * text.length);
+  });
+
   it("are read from a line of any length", () => {
     const many = Array(1200).fill(PVT).flat();
     for (const name of ["one line", "one word", "0x"])

@@ -2,8 +2,6 @@
 
 const OFFSET = /^(?:0x)?([0-9a-f]{4,10})(h?:[ \t]*|h?[ \t]+(?:[-|] +)?)([0-9a-f]+)(?=\s|$)/i;
 const GROUP = /((?:[0-9a-f]{2}){1,4})(?:-|\s+|$)/iy;
-/** No frame is longer, so more of a repeated row would add nothing. */
-const LONGEST_REPEAT = 16384;
 const WIDEST_ROW = 256;
 
 export interface DumpRow {
@@ -46,11 +44,11 @@ function isTextColumn(rest: string, digits: string): boolean {
 }
 
 /** The rows that a `*` stands for, between the row before it and the next offset. */
-export function repeatedRows(before: DumpRow, offset: string): Buffer {
+export function repeatedRows(before: DumpRow, offset: string, limit: number): Buffer {
   // Only od counts in octal, with seven digits. Its rows are 16 bytes, or 020, apart.
   const isOctal = /^[0-7]{5}[0246]0$/.test(before.offset) && /^[0-7]{7}$/.test(offset) && !before.isWords;
   const radix = isOctal ? 8 : 16;
   const length = parseInt(offset, radix) - parseInt(before.offset, radix) - before.bytes.length;
   const isPossible = length > 0 && before.bytes.length > 0;
-  return isPossible ? Buffer.alloc(Math.min(length, LONGEST_REPEAT), before.bytes) : Buffer.alloc(0);
+  return isPossible ? Buffer.alloc(Math.min(length, limit), before.bytes) : Buffer.alloc(0);
 }

@@ -14,6 +14,8 @@ const SEPARATORS = /(?:[\s,;:|'"{}()[\]<>=+-]|\\(?!x))+|(?=\\x)|(?<=[0-9a-f]{2})
 const DIGITS = /^(?:0x|\\x|\$)?([0-9a-f]+)[hu]?$/i;
 /** Among words, fewer bytes than this are more likely a number in a heading. */
 const SHORTEST_RUN = 6;
+/** No frame is longer, so more of a repeated row would add nothing. */
+const LONGEST_REPEAT = 16384;
 const NO_BYTES = Buffer.alloc(0);
 
 /** The line without what a terminal or a logger put before it. */
@@ -28,6 +30,8 @@ export function withoutStamp(line: string): string {
 export class HexLines {
   private lastRow?: DumpRow;
   private isRepeating = false;
+  /** Grows with the text that is read, so that a short dump cannot stand for gigabytes. */
+  private repeatLimit = LONGEST_REPEAT;
   /** The words before the bytes of the last line, such as "RX". */
   private label = "";
   /** Whether bytes below 0x10 have their leading zero. Arduino's print leaves it out. */
@@ -68,7 +72,9 @@ export class HexLines {
     this.lastRow = row;
     if (offset === undefined) return undefined;
     const bytes = row?.bytes ?? NO_BYTES;
-    return lastRow && isRepeating ? Buffer.concat([repeatedRows(lastRow, offset), bytes]) : bytes;
+    const repeated = lastRow && isRepeating ? repeatedRows(lastRow, offset, this.repeatLimit) : NO_BYTES;
+    this.repeatLimit = Math.min(LONGEST_REPEAT, this.repeatLimit - repeated.length + 4 * text.length);
+    return repeated.length > 0 ? Buffer.concat([repeated, bytes]) : bytes;
   }
 
   private readList(text: string): Buffer | undefined {
