@@ -36,7 +36,7 @@ export function parseConfig(bytes: Buffer, version: string): { config: Config; w
   const fields = fieldsOf(version);
   const warnings: string[] = [];
 
-  fields.forEach(({ name, min, max, fallback }, index) => {
+  fields.forEach(({ name, min, max }, index) => {
     const value = values.at(index) ?? "";
     const highest = name === "mode" && !canRotate(version) ? ROTATE - 1 : max;
     if (value === "" && index >= values.length - 1) return;

@@ -118,7 +118,7 @@ export class Framer<Tag = void> {
 
   /** Unfinished candidates that start before `giveUpBefore` are dropped instead of awaited. */
   private scan(frames: TaggedFrame<Tag>[], giveUpBefore: number, hurry: boolean): TaggedFrame<Tag>[] {
-    const { slab, scanner, filled } = this;
+    const { scanner, filled } = this;
     let at = this.start;
     while (at < filled) {
       const length = scanner.measure(at, filled, hurry);
