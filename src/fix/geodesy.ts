@@ -1,38 +1,14 @@
-const SEMI_MAJOR = 6_378_137;
-const ECCENTRICITY_SQUARED = 6.69437999014e-3;
+import { ECCENTRICITY_SQUARED, RADIANS, SEMI_MAJOR, toEcef, type Ecef, type Geodetic } from "../common/wgs84";
+
+export { RADIANS, toEcef, type Ecef, type Geodetic };
+
 const MEAN_RADIUS = 6_371_008.8;
 /** Far below any fix, however poor. */
 const LOWEST_HEIGHT = -100_000;
 
-export const RADIANS = Math.PI / 180;
-
-export interface Ecef {
-  x: number;
-  y: number;
-  z: number;
-}
-
-/** Degrees, and metres above the WGS 84 ellipsoid. */
-export interface Geodetic {
-  lat: number;
-  lon: number;
-  height: number;
-}
-
 /** Zeros are what an unfilled record holds: 0° 0°, or in Earth-fixed coordinates the Earth's centre. */
 export function isPlace({ lat = NaN, lon = NaN, height = 0 }: Partial<Geodetic>): boolean {
   return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0) && height >= LOWEST_HEIGHT;
-}
-
-export function toEcef({ lat, lon, height }: Geodetic): Ecef {
-  const sinLat = Math.sin(lat * RADIANS);
-  const normal = SEMI_MAJOR / Math.sqrt(1 - ECCENTRICITY_SQUARED * sinLat * sinLat);
-  const fromAxis = (normal + height) * Math.cos(lat * RADIANS);
-  return {
-    x: fromAxis * Math.cos(lon * RADIANS),
-    y: fromAxis * Math.sin(lon * RADIANS),
-    z: (normal * (1 - ECCENTRICITY_SQUARED) + height) * sinLat,
-  };
 }
 
 export function toGeodetic({ x, y, z }: Ecef): Geodetic {

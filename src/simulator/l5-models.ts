@@ -2,7 +2,7 @@
 import { PORTS } from "../protocol/ubx/keys/message-rates";
 import { M10_KEYS } from "./config/key-sets";
 import { F9_MESSAGES, M10_MESSAGES } from "./config/message-sets";
-import type { Model } from "./models";
+import type { Model } from "./model";
 
 const L5_SIGNALS = { GPS_L5_ENA: 1, GAL_E5A_ENA: 1, BDS_B2A_ENA: 1, QZSS_L5_ENA: 1 };
 const B1C_FOR_B1I = { BDS_B1_ENA: 0, BDS_B1C_ENA: 1 };

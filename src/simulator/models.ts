@@ -1,5 +1,4 @@
-import type { Port } from "../protocol/ubx/keys/message-rates";
-import { F9_KEYS, M10_KEYS, type KeySet } from "./config/key-sets";
+import { F9_KEYS, M10_KEYS } from "./config/key-sets";
 import {
   F9_MESSAGES,
   M10_MESSAGES,
@@ -10,38 +9,16 @@ import {
   M8T_MESSAGES,
 } from "./config/message-sets";
 import { F10, X20 } from "./l5-models";
+import type { Gnss, Model } from "./model";
+
+export type { Gnss, Model };
 
 export const MODEL_NAMES = ["M6", "M7", "M8", "M8T", "M8P", "F9", "M10", "F10", "X20"] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
 
-/** A satellite system, as the CFG-SIGNAL keys abbreviate it. */
-export type Gnss = "GPS" | "SBAS" | "GAL" | "BDS" | "IMES" | "QZSS" | "GLO" | "NAVIC";
 /** In the order of their `gnssId`. */
 export const GNSS: readonly Gnss[] = ["GPS", "SBAS", "GAL", "BDS", "IMES", "QZSS", "GLO", "NAVIC"];
 export const MAJOR_GNSS: readonly Gnss[] = ["GPS", "GLO", "BDS", "GAL"];
-
-/** What sets one receiver apart. */
-export interface Model {
-  generation: 6 | 7 | 8 | 9 | 10 | 20;
-  version: { swVersion: string; hwVersion: string; extension: string[] };
-  /** The older CFG messages that it takes, without `CFG-`. All take CFG-CFG and CFG-RST. */
-  legacy: string[];
-  keys?: KeySet;
-  /** Where it differs from its generation, by group and item. */
-  defaults?: Record<string, Record<string, number>>;
-  /** What the keys call its time pulse, if not TP1. */
-  pulse?: "TP2";
-  /** The messages whose rate can be set. */
-  messages: string[];
-  ports: Port[];
-  systems: Gnss[];
-  defaultSystems: Gnss[];
-  channels: number;
-  shortestPeriodMs: number;
-  lastDynamicModel: number;
-  baudRange: [lowest: number, highest: number];
-  hasFlash: boolean;
-}
 
 // prettier-ignore
 const LEGACY = [

@@ -1,4 +1,4 @@
-import { GNSS_ID, SYSTEMS, type System } from "../../protocol/systems";
+import { GNSS_ID, SYSTEMS } from "../../protocol/systems";
 import type { DesiredSettings } from "../desired-settings";
 import type { Setting } from "./setting";
 import { noted, type Change, type CurrentSettings } from "./current-settings";

@@ -1,4 +1,4 @@
-import { toEcef } from "../../fix/geodesy";
+import { toEcef } from "../../common/wgs84";
 import type { DesiredSettings } from "../desired-settings";
 import type { FixedPosition, SurveyIn } from "./shapes";
 import type { Setting } from "./setting";
