@@ -19,11 +19,25 @@ describe("editor: gnss-receiver", function () {
 
     await editor.open("gnss-receiver");
     // The node would refuse the speed though a serial port has none, so it must be within reach.
-    assert.deepEqual(await visibleFields(), ["name", "path", "baud", "speed", "silenceTimeout"]);
+    assert.deepEqual(await visibleFields(), [
+      "name",
+      "path",
+      "baud",
+      "speed",
+      "silenceTimeout",
+      "allowMissingChecksum",
+    ]);
     await editor.fill({ speed: "1" });
     await field("speed").blur();
     await editor.fill({ source: "gpsd" });
-    assert.deepEqual(await visibleFields(), ["name", "path", "host", "port", "silenceTimeout"]);
+    assert.deepEqual(await visibleFields(), [
+      "name",
+      "path",
+      "host",
+      "port",
+      "silenceTimeout",
+      "allowMissingChecksum",
+    ]);
     assert.deepEqual(
       [await field("path").inputValue(), await isMarked("path"), await isMarked("port")],
       ["", false, false],
@@ -47,7 +61,13 @@ describe("editor: gnss-receiver", function () {
     await page.keepScreenshot("gnss-receiver-simulator", editor.tray);
 
     await editor.fill({ source: "i2c" });
-    assert.deepEqual(await visibleFields(), ["name", "path", "address", "silenceTimeout"]);
+    assert.deepEqual(await visibleFields(), [
+      "name",
+      "path",
+      "address",
+      "silenceTimeout",
+      "allowMissingChecksum",
+    ]);
     await page.keepScreenshot("gnss-receiver-i2c", editor.tray);
     assert.deepEqual(await editor.clippedLabels(), []);
     await editor.fill({ address: "0x84" });
