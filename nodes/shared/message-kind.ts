@@ -83,10 +83,11 @@ export function describe(kind: MessageKind, { payload }: Message): string {
 
 /**
  * True for text that was made of binary frames. Read as UTF-8, the first byte of UBX (before "b" and
- * the class) and of RTCM 3 (before the length) becomes U+FFFD. So does the mark that starts UTF-16.
+ * the class) and of RTCM 3 (before the length) becomes U+FFFD. So does the mark that starts UTF-16,
+ * and a letter such as "µ" in UTF-16, where the next character has a zero byte too.
  */
 export function isDamagedBinary(payload: unknown): boolean {
   if (typeof payload !== "string" || !payload.includes("\ufffd")) return false;
   // eslint-disable-next-line no-control-regex
-  return /\ufffd(b([\x01-\x29]|$)|[\0-\x03])/.test(payload.replace(/^\ufffd{2}/, ""));
+  return /\ufffd(b([\x01-\x29]|$)|\0(?![^]?\0|[^]?$)|[\x01-\x03])/.test(payload.replace(/^\ufffd{2}/, ""));
 }

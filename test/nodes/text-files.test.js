@@ -5,6 +5,7 @@ const { once } = require("node:events");
 const { join } = require("node:path");
 const { gzipSync } = require("node:zlib");
 const fileNodes = require("@node-red/nodes/core/storage/10-file");
+const { isDamagedBinary } = require("../../dist/nodes/shared/message-kind");
 const { splitFrames } = require("../../dist/src/protocol/framing/framer");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
@@ -74,6 +75,12 @@ describe("recordings that are text", () => {
       flow.send("d", { payload });
     }
     assert.deepEqual(topics(await flow.untilCount("out", 4)), FILES["packet-log.jsonl"]);
+  });
+
+  it("are not taken for damaged binary when they are UTF-16 with a column of characters", () => {
+    const text = SPELLINGS["u-center"]([Buffer.from("b5620a0400000e34d3", "hex")]);
+    assert.equal(isDamagedBinary(Buffer.from(text, "utf16le").toString()), false);
+    assert.equal(isDamagedBinary(Buffer.from("d300133ed000", "hex").toString()), true);
   });
 
   it("may lack checksums on a live link only if the option is on", async () => {
