@@ -44,30 +44,23 @@ function readDegrees(cursor: Cursor): number {
   const minutes = value - degrees * 100;
   // Division by 60 leaves digits such as 51.47689999999999 that no receiver sent.
   const angle = Math.round((degrees + minutes / 60) * 1e12) / 1e12;
-  return value >= 0 && minutes < 60 ? angle : NaN;
+  return value >= 0 && minutes < 60 && (cursor.wholeDigits >= 3 || isMinutesAlone(cursor)) ? angle : NaN;
 }
 
 /**
  * Some devices leave out leading zeros, so that 6.000 is 0° 6'. Others write plain degrees, which would read as a
  * place far away. A short latitude therefore counts only if the longitude cannot be plain degrees.
  */
-function readLatitude(cursor: Cursor): number {
-  const angle = readDegrees(cursor);
-  if (Number.isNaN(angle) || cursor.wholeDigits >= 3) return angle;
+function isMinutesAlone(cursor: Cursor): boolean {
   const { at } = cursor;
-  cursor.skip();
-  const longitude = cursor.number();
+  const isLatitude = /[NS]/i.test(cursor.text());
+  const isMinutes = !isLatitude || cursor.number() > 180 || cursor.wholeDigits > 3;
   cursor.at = at;
-  return longitude > 180 || cursor.wholeDigits > 3 ? angle : NaN;
+  return isMinutes;
 }
 
-function coordinate(
-  letters: string,
-  max: number,
-  digits: number,
-  read: (cursor: Cursor) => number,
-): Field<number> {
-  return directed(letters, max, read, (size) => {
+function coordinate(letters: string, max: number, digits: number): Field<number> {
+  return directed(letters, max, readDegrees, (size) => {
     // Rounding before the split keeps the minutes below 60.
     const steps = Math.round(size * STEPS_PER_DEGREE);
     const minutes = (steps % STEPS_PER_DEGREE) / STEPS_PER_MINUTE;
@@ -77,6 +70,6 @@ function coordinate(
 
 /** Half a position is none. */
 export const position: Record<"lat" | "lon", Field<number>> = {
-  lat: { ...coordinate("NS", 90, 2, readLatitude), needs: "lon" },
-  lon: { ...coordinate("EW", 180, 3, readDegrees), needs: "lat" },
+  lat: { ...coordinate("NS", 90, 2), needs: "lon" },
+  lon: { ...coordinate("EW", 180, 3), needs: "lat" },
 };
