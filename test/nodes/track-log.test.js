@@ -129,6 +129,19 @@ describe("track-log", function () {
     assert.equal(readBack(gpsbabel, file).length, 10);
   });
 
+  it("thins a replay of GGA alone by its time of day, here or in gnss-fix", async () => {
+    const path = join(__dirname, "../inputs/gga-only.nmea");
+    const flow = await runFlow([
+      { id: "r", type: "gnss-receiver", name: "gnss", source: "file", path, speed: 0 },
+      { id: "in", type: "gnss-in", receiver: "r", wires: [["fix", "gpx"]] },
+      { id: "fix", type: "gnss-fix", interval: 5, wires: [["csv"]] },
+      logNode("gpx", { interval: 5 }),
+      logNode("csv"),
+    ]);
+    for (const { points, segments } of await untilFiles(flow, 2))
+      assert.deepEqual([points, segments], [7, 1]);
+  });
+
   for (const [name, count] of [
     ["ublox-neo-m9n-nmea", 61],
     ["ublox-zed-f9t-ubx_nmea_l5", 9],
