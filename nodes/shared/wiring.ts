@@ -85,6 +85,10 @@ export class Wiring {
   /** As `rejects`, for a message that has failed: a flow may have made a good request of any message. */
   explains(error: unknown, msg: Message, rules: WireRules): boolean {
     if (!(error instanceof GnssError) || !/^(BAD|UNKNOWN)_/.test(error.code)) return false;
+    if (isDamagedBinary(msg.payload)) {
+      this.show(DAMAGED_BINARY, msg);
+      throw new GnssError(error.code, DAMAGED_BINARY.text);
+    }
     return this.rejects(msg, { ...rules, code: error.code });
   }
 

@@ -35,7 +35,9 @@ export class WireCheck {
 
   /** After the request has failed. */
   explains(error: unknown, msg: Message): boolean {
-    return (isBlank(msg.action) || kindOf(msg) === "result") && this.wiring.explains(error, msg, WIRES);
+    // A message that names an action is meant for this node, and each such request gets its own error.
+    const isWire = isBlank(msg.action) || kindOf(msg) === "result";
+    return this.wiring.explains(error, msg, isWire ? WIRES : { ...WIRES, wrong: [] });
   }
 
   /** For a recording, with which no request is tried. */

@@ -3,6 +3,7 @@ const { writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const fileNodes = require("@node-red/nodes/core/storage/10-file.js");
 const { encode } = require("../../dist/src");
+const { replyTo, udpServer } = require("../support/chronyc");
 const { scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
 const { ACK, measx, nmea, splitFrames } = require("../support/frames");
@@ -111,6 +112,24 @@ describe("a wrong wire", () => {
       ["BAD_SETTING"],
     );
     assert.match(flow.errors[0].error.message, /gnss-in.*Remove that wire/);
+  });
+
+  it("is named for gnss-in into the gnss-out of the same receiver, and into chronyc", async () => {
+    const { port } = await udpServer((request) => replyTo(request, 5, Buffer.alloc(76)));
+    const flow = await runFlow([
+      SIMULATOR,
+      { id: "in", type: "gnss-in", receiver: "rx", wires: [["echo", "chronyc"]] },
+      { id: "echo", type: "gnss-out", receiver: "rx" },
+      { id: "chronyc", type: "chronyc", host: "127.0.0.1", port, report: "tracking", interval: 0 },
+    ]);
+    assert.match(await said(flow, "echo"), /own output/);
+    assert.match(await said(flow, "chronyc"), /clock-discipline/);
+  });
+
+  it("is named for a binary backup that was read as text", async () => {
+    const flow = await flowOf("ubx-config", undefined, {});
+    const payload = encode("CFG-RATE", { measRate: 200 }).toString();
+    assert.match((await flow.ask("node", { action: "restore", payload })).error.message, /to a Buffer/);
   });
 
   it("is not seen in a frame that a flow has made a request of", async () => {
@@ -263,6 +282,18 @@ describe("measx-filter without measurements", () => {
       assert.equal(flow.logged("node").length, 1);
     });
   }
+});
+
+describe("measx-filter with a simulated NEO-6M", () => {
+  it("learns the model from the answers to ubx-config", async () => {
+    const flow = await runFlow([
+      { ...SIMULATOR, model: "M6" },
+      { id: "in", type: "gnss-in", receiver: "rx", wires: [["filter"]] },
+      { id: "filter", type: "measx-filter", timeout: 0.3, interval: 0, wires: [[], ["why"], ["config"]] },
+      { id: "config", type: "ubx-config", receiver: "rx" },
+    ]);
+    await until(() => flow.got.why.some(({ payload }) => /u-blox 6 cannot/.test(payload.reason)));
+  });
 });
 
 describe("gnss-in, measx-filter and snapshot-solve in a row", function () {
