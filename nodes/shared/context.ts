@@ -1,16 +1,17 @@
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Node, NodeAPI, NodeMessage } from "node-red";
+import type { Node, NodeAPI } from "node-red";
 import { asGnssError, messageOf, type GnssError } from "../../src/common/errors";
 import { Listeners } from "../../src/common/listeners";
 import { RecentMap } from "../../src/common/recent-map";
 import { readCredential } from "../../src/common/settings";
 import { withDeadline } from "../../src/common/timing";
 import { findConfig, type ConfigKind } from "./config-nodes";
+import type { Message } from "./message";
 import { errorStatus, StatusLine } from "./status";
 import { Wiring } from "./wiring";
 
-export type Message = NodeMessage & Record<string, unknown>;
+export type { Message };
 /** One message, or one entry for each output. */
 export type Output = Message | (Message | null)[];
 

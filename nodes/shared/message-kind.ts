@@ -3,7 +3,7 @@ import { quote } from "../../src/common/errors";
 import { isRecord } from "../../src/common/values";
 import { positionIn } from "../../src/fix/position-input";
 import { hasPacket, packetOf } from "../../src/protocol/text/packet-log";
-import type { Message } from "./context";
+import type { Message } from "./message";
 
 /** An inject node sends the time in ms unless told otherwise. */
 export const SMALLEST_TIMESTAMP = 1e12;

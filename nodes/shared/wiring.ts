@@ -3,7 +3,7 @@ import { GnssError } from "../../src/common/errors";
 import { RecentMap } from "../../src/common/recent-map";
 import { Alarm } from "../../src/common/timing";
 import { isRecord } from "../../src/common/values";
-import type { Message } from "./context";
+import type { Message } from "./message";
 import { describe, isDamagedBinary, kindOf, type MessageKind } from "./message-kind";
 import { bad, doubtful, errorStatus, type Status, type StatusLine } from "./status";
 

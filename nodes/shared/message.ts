@@ -1,0 +1,3 @@
+import type { NodeMessage } from "node-red";
+
+export type Message = NodeMessage & Record<string, unknown>;
