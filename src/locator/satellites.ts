@@ -1,4 +1,4 @@
-import type { Ephemeris } from "../orbits/ephemeris";
+import { orbitMark, type Ephemeris } from "../orbits/ephemeris";
 import type { EphemerisStore } from "../orbits/store";
 
 const LETTERS = "GSECIJR";
@@ -13,8 +13,8 @@ export function satelliteMarks(store: EphemerisStore): Map<string, number> {
   const marks = new Map<string, number>();
   store.export((ephemeris) => {
     const name = satelliteName(ephemeris);
-    const { toe, healthy, m0 } = ephemeris;
-    marks.set(name, (marks.get(name) ?? 0) + toe + Number(healthy) + Math.round(m0 * 1e6));
+    const { toe, healthy } = ephemeris;
+    marks.set(name, (marks.get(name) ?? 0) + toe + Number(healthy) + Math.round(orbitMark(ephemeris) * 1e6));
     return false;
   });
   return marks;

@@ -1,20 +1,32 @@
 import { wrapped } from "../common/values";
 import { GNSS_ID } from "../protocol/systems";
-import type { Ephemeris, Klobuchar } from "./ephemeris";
+import {
+  isGlonass,
+  type Ephemeris,
+  type GlonassEphemeris,
+  type KeplerEphemeris,
+  type Klobuchar,
+} from "./ephemeris";
+import { GLONASS_GRAVITY, GLONASS_ROTATION } from "./glonass-orbit";
 
 export const HOUR = 3600;
+export const DAY = 86_400;
 export const WEEK = 604_800;
 export const BEIDOU_BEHIND_GPS = 14;
 /** Times after about the year 2200 are taken for damage. */
 const LAST_TIME = 11_500 * WEEK;
 
-/** An ephemeris with what it takes to tell which of two is the later word. */
-export interface Broadcast extends Ephemeris {
+/** What it takes to tell which of two ephemerides is the later word. */
+interface Origin {
   /** A moment at which the satellite sent it, in seconds of GPS time. */
   sentAt: number;
   /** From Galileo's F/NAV, which does not tell the health of E1. */
   fnav?: true;
 }
+
+export type KeplerBroadcast = KeplerEphemeris & Origin;
+export type GlonassBroadcast = GlonassEphemeris & Origin;
+export type Broadcast = KeplerBroadcast | GlonassBroadcast;
 
 export interface IonosphereBroadcast extends Klobuchar {
   gnssId: number;
@@ -47,6 +59,7 @@ export const LIMITS: Partial<Record<number, SystemLimits>> = {
   [GNSS_ID.Galileo]: { satellites: 36, capacity: 320, validBefore: HOUR / 2, validAfter: 3 * HOUR, sqrtA: [5200, 5600] },
   [GNSS_ID.BeiDou]: { satellites: 63, capacity: 80, validBefore: HOUR, validAfter: 2 * HOUR, sqrtA: [5100, 6600] },
   [GNSS_ID.QZSS]: { satellites: 10, capacity: 80, validBefore: HOUR + EARLY, validAfter: HOUR, sqrtA: [6400, 6600] },
+  [GNSS_ID.GLONASS]: { satellites: 32, capacity: 112, validBefore: HOUR / 2, validAfter: HOUR / 2, sqrtA: [5000, 5100] },
 };
 
 const LONGEST_FIT_HOURS = 26;
@@ -79,6 +92,22 @@ export function termsFrom(valueOf: (term: Term) => number): Record<Term, number>
   return Object.fromEntries(TERMS.map((term) => [term, valueOf(term)])) as Record<Term, number>;
 }
 
+// prettier-ignore
+const GLONASS_TERM_LIMITS = {
+  channel: 13, x: 3.3e7, y: 3.3e7, z: 3.3e7, vx: 8000, vy: 8000, vz: 8000, ax: 1.5e-5, ay: 1.5e-5, az: 1.5e-5,
+  af0: 2 ** -9, af1: 2 ** -30,
+} as const;
+type GlonassTerm = keyof typeof GLONASS_TERM_LIMITS;
+const GLONASS_TERMS = Object.keys(GLONASS_TERM_LIMITS) as GlonassTerm[];
+const LOWEST_CHANNEL = -7;
+
+export function glonassTermsFrom(valueOf: (term: GlonassTerm) => number): Record<GlonassTerm, number> {
+  return Object.fromEntries(GLONASS_TERMS.map((term) => [term, valueOf(term)])) as Record<
+    GlonassTerm,
+    number
+  >;
+}
+
 const within = (value: number, low: number, high: number): boolean => value >= low && value <= high;
 
 /** Whether a satellite could have sent it. An unhealthy set needs no sound orbit: its warning counts. */
@@ -87,10 +116,32 @@ export function isPlausible(set: Broadcast): boolean {
   if (!limits || !Number.isInteger(set.svId) || !within(set.svId, 1, limits.satellites)) return false;
   return (
     within(set.toe, 0, LAST_TIME) &&
-    [set.toc, set.sentAt].every((time) => Math.abs(time - set.toe) <= 24 * HOUR) &&
-    [set.validBefore, set.validAfter].every((span) => within(span, 0, 24 * HOUR)) &&
+    Math.abs(set.sentAt - set.toe) <= DAY &&
+    [set.validBefore, set.validAfter].every((span) => within(span, 0, DAY)) &&
+    (isGlonass(set) ? hasPlausibleState(set, limits) : hasPlausibleElements(set, limits))
+  );
+}
+
+function hasPlausibleElements(set: KeplerEphemeris, limits: SystemLimits): boolean {
+  return (
+    set.gnssId !== GNSS_ID.GLONASS &&
+    Math.abs(set.toc - set.toe) <= DAY &&
     TERMS.every((term) => Math.abs(set[term]) <= TERM_LIMITS[term]) &&
     (!set.healthy || (set.e >= 0 && within(set.sqrtA, ...limits.sqrtA)))
+  );
+}
+
+function hasPlausibleState(set: GlonassEphemeris, limits: SystemLimits): boolean {
+  const { x, y, z, vx, vy, vz, channel } = set;
+  const radius = Math.hypot(x, y, z);
+  const inertialSpeed = Math.hypot(vx - GLONASS_ROTATION * y, vy + GLONASS_ROTATION * x, vz);
+  const semiMajorAxis = 1 / (2 / radius - inertialSpeed ** 2 / GLONASS_GRAVITY);
+  return (
+    set.gnssId === GNSS_ID.GLONASS &&
+    Number.isInteger(channel) &&
+    channel >= LOWEST_CHANNEL &&
+    GLONASS_TERMS.every((term) => Math.abs(set[term]) <= GLONASS_TERM_LIMITS[term]) &&
+    (!set.healthy || [radius, semiMajorAxis].every((size) => within(Math.sqrt(size), ...limits.sqrtA)))
   );
 }
 

@@ -1,26 +1,42 @@
 import { GnssError, quote } from "../common/errors";
 import { isList, isRecord } from "../common/values";
 import {
+  glonassTermsFrom,
   isPlausible,
   isPlausibleIonosphere,
   termsFrom,
   type Broadcast,
   type Findings,
+  type GlonassBroadcast,
   type IonosphereBroadcast,
+  type KeplerBroadcast,
 } from "./broadcast";
+import { isGlonass } from "./ephemeris";
 
 const FORMAT = "gnss-ephemerides";
 const VERSION = 1;
 /** Several times what a full store holds. */
 const MAX_ENTRIES = 100_000;
 
-export interface EphemerisExport extends Required<Findings> {
+export interface EphemerisExport {
   format: typeof FORMAT;
   version: typeof VERSION;
+  ephemerides: KeplerBroadcast[];
+  ionosphere: IonosphereBroadcast[];
+  /** Release 0.1.0 passes over a list that it does not know, but would refuse these sets among the others. */
+  glonass?: GlonassBroadcast[];
 }
 
 export function writeExport(findings: Required<Findings>): EphemerisExport {
-  return { format: FORMAT, version: VERSION, ...structuredClone(findings) };
+  const { ephemerides, ionosphere } = structuredClone(findings);
+  const glonass = ephemerides.filter((set): set is GlonassBroadcast => isGlonass(set));
+  return {
+    format: FORMAT,
+    version: VERSION,
+    ephemerides: ephemerides.filter((set): set is KeplerBroadcast => !isGlonass(set)),
+    ionosphere,
+    ...(glonass.length > 0 && { glonass }),
+  };
 }
 
 /** Throws unless all of it is sound. */
@@ -34,7 +50,10 @@ export function readExport(data: unknown): Required<Findings> {
     );
   }
   return {
-    ephemerides: readList(data, "ephemerides", readEphemeris),
+    ephemerides: [
+      ...readList(data, "ephemerides", readEphemeris),
+      ...(data.glonass === undefined ? [] : readList(data, "glonass", readGlonass)),
+    ],
     ionosphere: readList(data, "ionosphere", readIonosphere),
   };
 }
@@ -74,6 +93,21 @@ function readEphemeris(entry: Record<string, unknown>): Broadcast | undefined {
     ...termsFrom((term) => numberOf(entry[term])),
   };
   if (entry.fnav === true) set.fnav = true;
+  return isPlausible(set) ? set : undefined;
+}
+
+function readGlonass(entry: Record<string, unknown>): Broadcast | undefined {
+  if (typeof entry.healthy !== "boolean") return undefined;
+  const set: Broadcast = {
+    gnssId: numberOf(entry.gnssId),
+    svId: numberOf(entry.svId),
+    toe: numberOf(entry.toe),
+    sentAt: numberOf(entry.sentAt ?? entry.toe),
+    healthy: entry.healthy,
+    validBefore: numberOf(entry.validBefore),
+    validAfter: numberOf(entry.validAfter),
+    ...glonassTermsFrom((term) => numberOf(entry[term])),
+  };
   return isPlausible(set) ? set : undefined;
 }
 

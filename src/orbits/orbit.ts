@@ -1,24 +1,29 @@
 import { GNSS_ID } from "../protocol/systems";
 import { BEIDOU_BEHIND_GPS, WEEK } from "./broadcast";
-import type { Ephemeris } from "./ephemeris";
+import {
+  isGlonass,
+  LIGHT_SPEED,
+  type Ephemeris,
+  type KeplerEphemeris,
+  type SatelliteState,
+} from "./ephemeris";
+import { glonassState } from "./glonass-orbit";
 
-export const LIGHT_SPEED = 299_792_458;
+export { LIGHT_SPEED, type SatelliteState };
 export const EARTH_ROTATION = 7.2921151467e-5;
 
 const BEIDOU_ROTATION = 7.292115e-5;
 const GEO_TILT = (-5 * Math.PI) / 180;
 
-/** Earth-fixed position and velocity, and how far the L1 signal's clock is ahead, all in metres and seconds. */
-export interface SatelliteState {
-  x: number;
-  y: number;
-  z: number;
-  vx: number;
-  vy: number;
-  vz: number;
-  /** With relativity and the group delay, times the speed of light. */
-  clock: number;
-  clockRate: number;
+const L1_HZ = 1575.42e6;
+const B1I_HZ = 1561.098e6;
+const GLONASS_L1_HZ = 1602e6;
+const GLONASS_CHANNEL_HZ = 562_500;
+
+/** The carrier of the signal that the set's clock is for: L1 C/A, E1, B1I or L1OF. */
+export function carrierHz(eph: Ephemeris): number {
+  if (isGlonass(eph)) return GLONASS_L1_HZ + eph.channel * GLONASS_CHANNEL_HZ;
+  return eph.gnssId === GNSS_ID.BeiDou ? B1I_HZ : L1_HZ;
 }
 
 export function isGeostationary({ gnssId, svId }: Pick<Ephemeris, "gnssId" | "svId">): boolean {
@@ -27,6 +32,10 @@ export function isGeostationary({ gnssId, svId }: Pick<Ephemeris, "gnssId" | "sv
 
 /** `time` is the moment of transmission, in seconds of GPS time since the GPS epoch. */
 export function satelliteState(eph: Ephemeris, time: number): SatelliteState {
+  return isGlonass(eph) ? glonassState(eph, time) : keplerState(eph, time);
+}
+
+function keplerState(eph: KeplerEphemeris, time: number): SatelliteState {
   const isBeiDou = eph.gnssId === GNSS_ID.BeiDou;
   const gravity = isBeiDou || eph.gnssId === GNSS_ID.Galileo ? 3.986004418e14 : 3.986005e14;
   const rotation = isBeiDou ? BEIDOU_ROTATION : EARTH_ROTATION;

@@ -15,6 +15,7 @@ import { isLnavHealthy } from "./subframes";
 
 export const SYSTEM_LETTERS: Partial<Record<string, number>> = {
   G: GNSS_ID.GPS,
+  R: GNSS_ID.GLONASS,
   E: GNSS_ID.Galileo,
   C: GNSS_ID.BeiDou,
   J: GNSS_ID.QZSS,
@@ -44,7 +45,7 @@ export function parseNumber(text: string): number {
 }
 
 /** Seconds since the GPS epoch, on the calendar of the record's own system. */
-function parseEpoch(text: string): number {
+export function parseEpoch(text: string): number {
   const parts = text.trim().split(/\s+/).map(parseNumber);
   const [shortYear, month, day, hour, minute, second] = parts;
   const year = shortYear >= 100 ? shortYear : shortYear + (shortYear < 80 ? 2000 : 1900);
@@ -53,7 +54,7 @@ function parseEpoch(text: string): number {
   return isReal ? (date.getTime() - GPS_EPOCH_MS) / 1000 + second : NaN;
 }
 
-function fieldText(lines: string[], indent: number, index: number): string {
+export function fieldText(lines: string[], indent: number, index: number): string {
   const start = indent + (index % 4) * FIELD_WIDTH;
   const text = lines.at(index >> 2)?.slice(start, start + FIELD_WIDTH) ?? "";
   // A number that is cut off would lose its exponent and still parse.

@@ -2,6 +2,7 @@ import { quote } from "../common/errors";
 import { lowerMedian } from "../common/statistics";
 import { GNSS_ID } from "../protocol/systems";
 import { HOUR, type Broadcast, type Findings, type IonosphereBroadcast } from "./broadcast";
+import { readGlonassRecord } from "./rinex-glonass";
 import { parseNumber, readEphemerisRecord, readIonosphereRecord, SYSTEM_LETTERS } from "./rinex-record";
 import { badRinex, rinexLines } from "./rinex-text";
 
@@ -29,7 +30,7 @@ const VERSION_2_TYPES: Partial<Record<string, string>> = {
   J: "J",
   C: "C",
 };
-const VERSION_4_MESSAGES = new Set(["LNAV", "INAV", "FNAV", "D1", "D2"]);
+const VERSION_4_MESSAGES = new Set(["LNAV", "INAV", "FNAV", "D1", "D2", "FDMA"]);
 
 /** Reads a navigation file of RINEX 2, 3 or 4, or several that were joined end to end. */
 export function readRinex(input: Uint8Array | string): RinexContent {
@@ -49,13 +50,17 @@ export function readRinex(input: Uint8Array | string): RinexContent {
 function readOne(lines: string[]): RinexContent {
   const header = readHeader(lines);
   const content: RinexContent = { ephemerides: [], ionosphere: [], records: 0 };
+  const leapSeconds = headerLeapSeconds(header);
   let wanted = 0;
   const addRecord = (letter: string | undefined, record: string[], indent = 4): void => {
     content.records++;
     const gnssId = SYSTEM_LETTERS[letter ?? ""];
     if (gnssId === undefined) return;
     wanted++;
-    const set = readEphemerisRecord(gnssId, record, indent);
+    const set =
+      gnssId === GNSS_ID.GLONASS
+        ? readGlonassRecord(record, indent, leapSeconds)
+        : readEphemerisRecord(gnssId, record, indent);
     if (set) content.ephemerides.push(set);
   };
 
@@ -152,6 +157,11 @@ function withoutNeedlessFnav(sets: Broadcast[]): Broadcast[] {
   const inav = sets.filter(({ gnssId, fnav }) => gnssId === GNSS_ID.Galileo && !fnav);
   const covered = new Set(inav.flatMap(({ svId, toe }) => [slot(svId, toe), slot(svId, toe + HOUR)]));
   return sets.filter(({ fnav, svId, toe }) => !fnav || !covered.has(slot(svId, toe)));
+}
+
+function headerLeapSeconds({ lines }: Header): number {
+  const line = lines.find((text) => text.startsWith("LEAP SECONDS", LABEL_COLUMN)) ?? "";
+  return Number(/^ *(\d+) /.exec(line)?.[1] ?? 0);
 }
 
 /** A header has no time of its own, so its models get that of the middle record. */

@@ -1,4 +1,5 @@
 import type { Broadcast } from "./broadcast";
+import { orbitMark } from "./ephemeris";
 
 /** Loading old files never pushes out this many of the latest sets. */
 const PROTECTED_SETS = 12;
@@ -30,6 +31,15 @@ export class SatelliteHistory {
 
   /** The valid set with the nearest toe, unless it or a later valid one says that the satellite is unhealthy. */
   select(time: number): Broadcast | undefined {
+    const found = this.find(time);
+    return found === "unhealthy" ? undefined : found;
+  }
+
+  isUnhealthy(time: number): boolean {
+    return this.find(time) === "unhealthy";
+  }
+
+  private find(time: number): Broadcast | "unhealthy" | undefined {
     const { sets } = this;
     let best: Broadcast | undefined;
     let warnedAt = -Infinity;
@@ -41,8 +51,8 @@ export class SatelliteHistory {
       if (!set.healthy) warnedAt = Math.max(warnedAt, set.sentAt);
       if (!best || Math.abs(age) <= Math.abs(time - best.toe)) best = set;
     }
-    if (best?.fnav && warnedAt > -Infinity) return undefined;
-    return best && best.sentAt > warnedAt ? best : undefined;
+    if (best?.fnav && warnedAt > -Infinity) return "unhealthy";
+    return best && best.sentAt <= warnedAt ? "unhealthy" : best;
   }
 
   private firstFrom(toe: number): number {
@@ -76,6 +86,6 @@ function supersedes(set: Broadcast, held: Broadcast): boolean {
   if (set.fnav !== held.fnav) return held.fnav === true;
   if (set.healthy !== held.healthy) return set.healthy ? set.sentAt > held.sentAt : set.sentAt >= held.sentAt;
   // RINEX rounds to 12 digits, which does not make a new set.
-  const isSame = Math.abs(set.m0 - held.m0) < 1e-10 && Math.abs(set.af0 - held.af0) < 1e-12;
+  const isSame = Math.abs(orbitMark(set) - orbitMark(held)) < 1e-10 && Math.abs(set.af0 - held.af0) < 1e-12;
   return !isSame && set.sentAt > held.sentAt;
 }

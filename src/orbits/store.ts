@@ -11,7 +11,7 @@ import { SubframeAssembler } from "./subframes";
 
 const keyOf = (gnssId: number, svId: number): number => gnssId * 256 + svId;
 
-/** Broadcast orbits of GPS, Galileo, BeiDou and QZSS. Times are seconds of GPS time since the GPS epoch. */
+/** Broadcast orbits of GPS, GLONASS, Galileo, BeiDou and QZSS. Times are seconds of GPS time since the GPS epoch. */
 export class EphemerisStore implements EphemerisSource {
   private readonly satellites = new Map<number, SatelliteHistory>();
   private readonly ionospheres = new IonosphereHistory();
@@ -49,6 +49,11 @@ export class EphemerisStore implements EphemerisSource {
 
   select(gnssId: number, svId: number, time: number): Ephemeris | undefined {
     return this.satellites.get(keyOf(gnssId, svId))?.select(time);
+  }
+
+  /** Whether `select` gives nothing only because the satellite is marked unhealthy. */
+  isUnhealthy(gnssId: number, svId: number, time: number): boolean {
+    return this.satellites.get(keyOf(gnssId, svId))?.isUnhealthy(time) ?? false;
   }
 
   ionosphere(time: number): Klobuchar | undefined {

@@ -2,7 +2,7 @@ import { RecentMap } from "../common/recent-map";
 import { modulo, wrapped } from "../common/values";
 import { RADIANS } from "../fix/geodesy";
 import { GNSS_ID } from "../protocol/systems";
-import type { Ephemeris, Klobuchar } from "../orbits/ephemeris";
+import type { KeplerEphemeris, Klobuchar } from "../orbits/ephemeris";
 import { EARTH_ROTATION } from "../orbits/orbit";
 import { quantised, WEEK_SECONDS } from "./lnav-fields";
 import { scatter } from "./noise";
@@ -24,7 +24,7 @@ const MEAN_MOTION = Math.sqrt(GRAVITY) / SQRT_A ** 3 + 4.6e-9;
 const NODE_RATE = -8.1e-9;
 
 /** Every epoch needs the same few again. */
-const issued = new RecentMap<number, Ephemeris>(256);
+const issued = new RecentMap<number, KeplerEphemeris>(256);
 
 /** Counts the two-hour spans since the GPS epoch. Each has its own ephemerides. */
 export function issueAt(time: number): number {
@@ -49,12 +49,12 @@ function swing(amplitude: number, days: number, phase: number, time: number): [n
  * What an invented satellite broadcasts at `time`, in GPS seconds. Every issue is cut from one smooth
  * orbit, so neighbours agree to within their rounding.
  */
-export function ephemerisAt(svId: number, time: number): Readonly<Ephemeris> {
+export function ephemerisAt(svId: number, time: number): Readonly<KeplerEphemeris> {
   const issue = issueAt(time);
   return issued.use(issue * 100 + svId, () => ephemerisOf(svId, issue));
 }
 
-function ephemerisOf(svId: number, issue: number): Ephemeris {
+function ephemerisOf(svId: number, issue: number): KeplerEphemeris {
   const toe = (issue + 0.5) * ISSUE_SECONDS;
   const weekStart = toe - modulo(toe, WEEK_SECONDS);
   const own = (trait: number): number => scatter(svId, trait);

@@ -1,4 +1,4 @@
-import type { Ephemeris } from "../orbits/ephemeris";
+import type { KeplerEphemeris } from "../orbits/ephemeris";
 import type { Field } from "./bit-fields";
 
 export const WEEK_SECONDS = 604_800;
@@ -31,12 +31,12 @@ const ELEMENTS = {
 
 type Element = keyof typeof ELEMENTS;
 
-export function elementFields(eph: Ephemeris, ...names: Element[]): Field[] {
+export function elementFields(eph: KeplerEphemeris, ...names: Element[]): Field[] {
   return names.map((name) => [ELEMENTS[name][0], eph[name] / ELEMENTS[name][1]]);
 }
 
 /** The ephemeris as a receiver will read it back. */
-export function quantised(eph: Ephemeris): Ephemeris {
+export function quantised(eph: KeplerEphemeris): KeplerEphemeris {
   const rounded = { ...eph };
   for (const name of Object.keys(ELEMENTS) as Element[]) {
     const [, step] = ELEMENTS[name];

@@ -211,17 +211,18 @@ describe("ephemerides from RXM-SFRBX", () => {
 
 describe("ephemerides from RINEX", () => {
   for (const [name, added, skipped] of [
-    ["rinex/AMEL00NLD_R_20210010000_01D_MN.rnx", 4, 2],
-    [DAY_FILE, 1450, 3421],
-    [VERSION_4_FILE, 122, 235],
-    ["rinex/amel0010.21g", 0, 6],
+    ["rinex/AMEL00NLD_R_20210010000_01D_MN.rnx", 6, 0],
+    [DAY_FILE, 1960, 2911],
+    [VERSION_4_FILE, 146, 211],
+    ["rinex/amel0010.21g", 6, 0],
     ["rinex/cbw10010.21n.gz", 187, 0],
   ]) {
     it(`loads ${name}`, function () {
       const store = new EphemerisStore();
       assert.deepEqual(store.addRinex(capture(this, name)), { added, skipped });
-      assert.equal(setsOf(store).length, added);
-      assert.equal(store.ionosphere(store.newestTime)?.alpha.length, added ? 4 : undefined);
+      const { ephemerides, glonass = [] } = store.export();
+      assert.equal(ephemerides.length + glonass.length, added);
+      assert.equal(store.ionosphere(store.newestTime)?.alpha.length, ephemerides.length > 0 ? 4 : undefined);
       assert.equal(store.addRinex(capture(this, name)).added, 0);
     });
   }
@@ -360,7 +361,7 @@ describe("EphemerisStore", () => {
     const store = fromRinex(capture(this, VERSION_4_FILE));
     const json = JSON.stringify(store.export());
     const copy = new EphemerisStore();
-    assert.deepEqual([copy.import(JSON.parse(json)), copy.import(JSON.parse(json))], [122, 0]);
+    assert.deepEqual([copy.import(JSON.parse(json)), copy.import(JSON.parse(json))], [146, 0]);
     assert.deepEqual(JSON.parse(JSON.stringify(copy.export())), JSON.parse(json));
   });
 
