@@ -18,7 +18,7 @@ const SUBJECTS = {
   clock: BASE,
   chronyc: [...BASE, "clock"],
   openlog: [...BASE, "link"],
-  simulator: [...BASE, "link", "fix", "orbits"],
+  simulator: ["measx", ...BASE, "link", "fix", "orbits"],
   receiver: [...BASE, "link", "simulator"],
   configure: [...BASE, "link", "receiver"],
   share: [...BASE, "link", "receiver"],

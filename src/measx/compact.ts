@@ -1,4 +1,4 @@
-import { COMPACT_LAYOUTS, readRecords } from "../protocol/ubx/compact-layouts";
+import { CHIPS_PER_MS, COMPACT_LAYOUTS, readRecords } from "../protocol/ubx/compact-layouts";
 
 export interface CompactSignal {
   gnssId: number;
@@ -12,5 +12,10 @@ export interface CompactSignal {
 /** The signals in a payload without its UBX framing. One that is too short has none. */
 export function readCompact(name: "RXM-MEAS50" | "RXM-MEAS20", payload: Uint8Array): CompactSignal[] {
   const layout = COMPACT_LAYOUTS[name];
-  return payload.length < layout.bytes ? [] : (readRecords(layout, payload) as CompactSignal[]);
+  if (payload.length < layout.bytes) return [];
+  return readRecords(layout, payload).map(({ gnssId = 0, codePhaseChips = 0, ...rest }) => ({
+    gnssId,
+    ...rest,
+    codePhase: codePhaseChips / CHIPS_PER_MS,
+  }));
 }

@@ -5,6 +5,7 @@ import type { Memory } from "./config/memory";
 import { rateKey } from "./config/settings";
 import type { Motion } from "./motion";
 import { nmeaOutput } from "./nmea-output";
+import { isPackedOutput, packedOutput } from "./packed-output";
 import { configuredScene } from "./reception";
 import { rtcmOutput } from "./rtcm-output";
 import { statusOutput, type Status } from "./status-output";
@@ -100,6 +101,7 @@ export class Engine {
     if (protocolOf(name) === "rtcm3") return rtcmOutput(name, status);
     if (protocolOf(name) === "nmea")
       return nmeaOutput(name, scene, { version: settings.get("NMEA-PROTVER"), systems: settings.systems });
+    if (isPackedOutput(name)) return packedOutput(name, scene);
     return hasUbxOutput(name) ? [ubxOutput(name, scene, model.generation)] : statusOutput(name, status);
   }
 }

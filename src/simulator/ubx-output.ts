@@ -42,13 +42,6 @@ function measurementOf({ gnssId, svId, cno, pseudorange, rangeRate }: SeenSatell
   };
 }
 
-/** The compact formats are not published, so these have the right size and nothing more. */
-function compact(size: number): (scene: Scene) => object {
-  return ({ utcMs }) => ({
-    payload: Array.from({ length: size }, (_, i) => (Math.floor(utcMs / 1000) + i * 37) % 256),
-  });
-}
-
 const iTOW = ({ utcMs }: Scene) => ({ iTOW: timeOfWeek(utcMs) });
 const week = ({ utcMs }: Scene): number => Math.floor(utcToGps(utcMs) / WEEK_MS);
 const usedCount = ({ tracked }: Scene): number => tracked.filter(({ isUsed }) => isUsed).length;
@@ -154,8 +147,6 @@ const FIELDS: Record<string, (scene: Scene, generation: number) => object> = {
     flags: { towSet: 2 },
     svs: satellites.map(measurementOf),
   }),
-  "RXM-MEAS20": compact(20),
-  "RXM-MEAS50": compact(50),
 };
 
 export function hasUbxOutput(name: string): boolean {

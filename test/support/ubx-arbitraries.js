@@ -66,11 +66,12 @@ function valueOf(field) {
   }
 }
 
-/** Makes each count agree with what it counts. */
+/** Makes each count agree with what it counts, and each second reading with its bytes. */
 function withCounts(fields, values) {
   const counts = new Map();
   for (const [name, field] of Object.entries(fields)) {
     const count = field.count ?? field.length;
+    if (field.readingOf) values[name] = field.decode(Buffer.from(values[field.readingOf]));
     if (typeof count !== "string" || count === REST) continue;
     counts.set(count, [...(counts.get(count) ?? []), name]);
   }
@@ -89,7 +90,7 @@ function withCounts(fields, values) {
 function fieldsOf(fields) {
   const own = record(
     entries(fields, ([name, field]) =>
-      ["tail", "reserved"].includes(field.kind) ? [] : [[name, valueOf(field)]],
+      ["tail", "reserved"].includes(field.kind) || field.readingOf ? [] : [[name, valueOf(field)]],
     ),
   );
   const tails = Object.values(fields).filter(({ kind }) => kind === "tail");

@@ -51,8 +51,8 @@ export const COMPACT_LAYOUTS = {
 export interface CompactRecord {
   gnssId?: number;
   svId: number;
-  /** In ms, as in MEASX. */
-  codePhase?: number;
+  /** With the sign of MEASX's code phase. */
+  codePhaseChips?: number;
   /** Above the first record's, whose own is therefore 0. */
   dopplerHz?: number;
 }
@@ -61,7 +61,7 @@ export function hasDopplerBits({ doppler }: CompactLayout, index: number): boole
   return index > 0 && index < doppler.lastRecord;
 }
 
-/** `payload` has at least the layout's bytes. A record of zeros ends the list. */
+/** `payload` has the layout's size. A record of zeros ends the list. */
 export function readRecords(layout: CompactLayout, payload: Uint8Array): CompactRecord[] {
   const { system, code, doppler } = layout;
   let position = layout.unknownBits ?? 0;
@@ -79,12 +79,12 @@ export function readRecords(layout: CompactLayout, payload: Uint8Array): Compact
     const phase = take(code?.bits ?? 0);
     const excess = take(hasDopplerBits(layout, index) ? doppler.bits : 0);
     // The first record of a MEASD12 is nothing but a number, which is zero for satellite 1.
-    const mayBeZero = !code && index === 0 && payload.subarray(0, layout.bytes).some(Boolean);
+    const mayBeZero = !code && index === 0 && payload.some(Boolean);
     if ((ownSystem | satellite | phase | excess) === 0 && !mayBeZero) break;
     records.push({
       ...(system && { gnssId: COMPACT_SYSTEMS[sharedSystem ?? ownSystem] }),
       svId: satellite + 1,
-      ...(code && { codePhase: phase / (code.stepsPerChip * CHIPS_PER_MS) }),
+      ...(code && { codePhaseChips: phase / code.stepsPerChip }),
       ...(index < doppler.lastRecord && { dopplerHz: excess * doppler.stepHz }),
     });
   }

@@ -67,8 +67,9 @@ class DecoderWriter extends SourceWriter {
       } else if (field.kind === "reserved") {
         this.lines.push(`p += ${field.size};`);
       } else if (field.kind === "custom") {
-        values.set(name, this.bind(`customs[${this.customs.push(field) - 1}].decode(b.subarray(p, end))`));
-        this.lines.push("p = end;");
+        const bytes = field.readingOf ? `p - ${fixedSize(fields[field.readingOf])}, p` : "p, end";
+        values.set(name, this.bind(`customs[${this.customs.push(field) - 1}].decode(b.subarray(${bytes}))`));
+        if (!field.readingOf) this.lines.push("p = end;");
       } else if (field.kind === "list") {
         const size = fixedSize(field.element);
         const count = this.count(field.count, size, room, values);

@@ -22,7 +22,7 @@ export function compileEncoder(fields: Fields): Encoder {
   return (value, name) => encodeSequence(checkNames(value ?? {}, name, names), name);
 }
 
-function checkNames(value: unknown, name: string, names: readonly string[]): Record<string, unknown> {
+export function checkNames(value: unknown, name: string, names: readonly string[]): Record<string, unknown> {
   if (!isRecord(value)) throw badField(name, value, `an object with any of ${names.join(", ")}`);
   const unknownSetting = Object.keys(value).find((key) => !names.includes(key));
   if (unknownSetting === undefined) return value;
@@ -33,6 +33,7 @@ function checkNames(value: unknown, name: string, names: readonly string[]): Rec
 function compileSequence(fields: Fields): (values: Record<string, unknown>, name: string) => Buffer {
   const entries = Object.entries(fields);
   const parts = entries.map(([key, field], index) => {
+    if (field.kind === "custom" && field.readingOf) return () => Buffer.alloc(0);
     if (field.kind !== "tail") {
       const encode = compileField(field);
       return (values: Record<string, unknown>, name: string) => encode(values[key], `${name}.${key}`);
@@ -48,9 +49,26 @@ function compileSequence(fields: Fields): (values: Record<string, unknown>, name
     return typeof count === "string" && count !== REST ? [{ key, count }] : [];
   });
   return (given, name) => {
-    const values = counted.reduce((all, { key, count }) => withCount(all, key, count, name), given);
+    const values = counted.reduce(
+      (all, { key, count }) => withCount(all, key, count, name),
+      withReadings(given, fields, name),
+    );
     return Buffer.concat(parts.map((encode) => encode(values, name)));
   };
+}
+
+/** Fills in bytes that were left out from their second reading. */
+function withReadings(
+  values: Record<string, unknown>,
+  fields: Fields,
+  name: string,
+): Record<string, unknown> {
+  for (const key in values) {
+    const field = fields[key] as Field | undefined;
+    if (field?.kind === "custom" && field.readingOf && values[field.readingOf] === undefined)
+      return { ...values, [field.readingOf]: field.encode(values[key], `${name}.${key}`) };
+  }
+  return values;
 }
 
 /** Fills in a count from the length of what it counts, or checks the one that was given. */

@@ -71,6 +71,8 @@ export interface TailField<F extends Fields = Fields> {
 export interface CustomField<T = unknown> extends Decodes<T> {
   kind: "custom";
   description: string;
+  /** Makes it a second reading of this list of bytes, just before it. It is encoded only if that list is left out. */
+  readingOf?: string;
   /** Throws a GnssError for bytes that make no sense. */
   decode(bytes: Buffer): T;
   encode(value: unknown, name: string): Buffer;

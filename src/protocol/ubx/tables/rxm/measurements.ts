@@ -1,3 +1,5 @@
+import { COMPACT_LAYOUTS, type CompactLayout } from "../../compact-layouts";
+import { compactRecords } from "../../compact-records";
 import {
   bits,
   group,
@@ -17,8 +19,8 @@ import {
   x4,
 } from "../../schema";
 
-/** u-blox has not published what is inside the compact measurements. */
-const compact = (size: number) => output({ payload: list(size, u1()) });
+const compact = (layout: CompactLayout) =>
+  output({ payload: list(layout.bytes, u1()), svs: compactRecords(layout) });
 
 export const MEASUREMENTS = {
   "RXM-RAW": message(
@@ -121,8 +123,12 @@ export const MEASUREMENTS = {
       }),
     }),
   ),
-  "RXM-MEASD12": message(0x80, "Compact Doppler measurements, 12 bytes", compact(12)),
-  "RXM-MEASC12": message(0x82, "Compact code measurements, 12 bytes", compact(12)),
-  "RXM-MEAS20": message(0x84, "Compact measurements, 20 bytes", compact(20)),
-  "RXM-MEAS50": message(0x86, "Compact measurements, 50 bytes", compact(50)),
+  "RXM-MEASD12": message(
+    0x80,
+    "Compact Doppler measurements, 12 bytes",
+    compact(COMPACT_LAYOUTS["RXM-MEASD12"]),
+  ),
+  "RXM-MEASC12": message(0x82, "Compact code measurements, 12 bytes", output({ payload: list(12, u1()) })),
+  "RXM-MEAS20": message(0x84, "Compact measurements, 20 bytes", compact(COMPACT_LAYOUTS["RXM-MEAS20"])),
+  "RXM-MEAS50": message(0x86, "Compact measurements, 50 bytes", compact(COMPACT_LAYOUTS["RXM-MEAS50"])),
 };
