@@ -6,7 +6,7 @@ export type Segment = readonly [name: string, width: number];
 
 export interface Format {
   scale: number;
-  signed: boolean;
+  read: (bits: Bits, start: number, width: number) => number;
 }
 
 /** A message that is sent in parts: subframes, words or pages. */
@@ -20,8 +20,9 @@ export interface BitLayout {
 }
 
 export const SPARE = "spare";
-export const signed = (scale: number): Format => ({ scale, signed: true });
-export const unsigned = (scale: number): Format => ({ scale, signed: false });
+export const signed = (scale: number): Format => ({ scale, read: readSigned });
+export const signAndMagnitude = (scale: number): Format => ({ scale, read: readSignAndMagnitude });
+export const unsigned = (scale: number): Format => ({ scale, read: readUnsigned });
 
 export function bitsOf(word: number, width: number): Bits {
   return Array.from({ length: width }, (_, index) => (word >>> (width - 1 - index)) & 1);
@@ -35,6 +36,10 @@ export function readUnsigned(bits: Bits, start: number, width: number): number {
 
 export function readSigned(bits: Bits, start: number, width: number): number {
   return readUnsigned(bits, start, width) - bits[start] * 2 ** width;
+}
+
+function readSignAndMagnitude(bits: Bits, start: number, width: number): number {
+  return readUnsigned(bits, start + 1, width - 1) * (bits[start] ? -1 : 1);
 }
 
 /** The scaled fields of a message. `partOf` must have every part that the layout names. */
@@ -51,7 +56,7 @@ export function readFields(layout: BitLayout, partOf: (id: number) => Bits): Rec
   const fields: Record<string, number> = {};
   for (const [name, bits] of Object.entries(gathered)) {
     const format = layout.formats[name] ?? unsigned(1);
-    fields[name] = (format.signed ? readSigned : readUnsigned)(bits, 0, bits.length) * format.scale;
+    fields[name] = format.read(bits, 0, bits.length) * format.scale;
   }
   return fields;
 }

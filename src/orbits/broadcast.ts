@@ -100,6 +100,9 @@ const GLONASS_TERM_LIMITS = {
 type GlonassTerm = keyof typeof GLONASS_TERM_LIMITS;
 const GLONASS_TERMS = Object.keys(GLONASS_TERM_LIMITS) as GlonassTerm[];
 const LOWEST_CHANNEL = -7;
+/** Generous bounds for orbits that are circular and inclined by 64.8 degrees. */
+const GLONASS_ECCENTRICITY = 0.02;
+const GLONASS_INCLINATION: [number, number] = [60, 70];
 
 export function glonassTermsFrom(valueOf: (term: GlonassTerm) => number): Record<GlonassTerm, number> {
   return Object.fromEntries(GLONASS_TERMS.map((term) => [term, valueOf(term)])) as Record<
@@ -134,14 +137,21 @@ function hasPlausibleElements(set: KeplerEphemeris, limits: SystemLimits): boole
 function hasPlausibleState(set: GlonassEphemeris, limits: SystemLimits): boolean {
   const { x, y, z, vx, vy, vz, channel } = set;
   const radius = Math.hypot(x, y, z);
-  const inertialSpeed = Math.hypot(vx - GLONASS_ROTATION * y, vy + GLONASS_ROTATION * x, vz);
-  const semiMajorAxis = 1 / (2 / radius - inertialSpeed ** 2 / GLONASS_GRAVITY);
+  const [inertialVx, inertialVy] = [vx - GLONASS_ROTATION * y, vy + GLONASS_ROTATION * x];
+  const speed = Math.hypot(inertialVx, inertialVy, vz);
+  const semiMajorAxis = 1 / (2 / radius - speed ** 2 / GLONASS_GRAVITY);
+  const climb = (x * inertialVx + y * inertialVy + z * vz) / (radius * speed);
+  const inclination = Math.acos((x * inertialVy - y * inertialVx) / (radius * speed));
+  const isOnOrbit =
+    [radius, semiMajorAxis].every((size) => within(Math.sqrt(size), ...limits.sqrtA)) &&
+    Math.abs(climb) <= GLONASS_ECCENTRICITY &&
+    within((inclination * 180) / Math.PI, ...GLONASS_INCLINATION);
   return (
     set.gnssId === GNSS_ID.GLONASS &&
     Number.isInteger(channel) &&
     channel >= LOWEST_CHANNEL &&
     GLONASS_TERMS.every((term) => Math.abs(set[term]) <= GLONASS_TERM_LIMITS[term]) &&
-    (!set.healthy || [radius, semiMajorAxis].every((size) => within(Math.sqrt(size), ...limits.sqrtA)))
+    (!set.healthy || isOnOrbit)
   );
 }
 

@@ -1,7 +1,5 @@
 import { GPS_EPOCH_MS, leapSecondsAt } from "../protocol/gps-time";
 
-/** A set's reference time is a whole quarter of an hour. */
-export const QUARTER_HOUR = 900;
 /** More new leap seconds than this are taken for a mistake, such as the count from TAI. */
 const MAX_NEW_LEAPS = 3;
 

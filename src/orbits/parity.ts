@@ -59,3 +59,19 @@ export function beidouBits(words: number[], usedWords: number): Bits | undefined
     ? [...bitsOf(first >>> 4, 26), ...rest.flatMap((word) => bitsOf(word >>> 8, 22))]
     : undefined;
 }
+
+const GLONASS_DATA_BITS = 77;
+/** The place of each data bit in the Hamming code, in the order sent. The powers of two are the check bits'. */
+const HAMMING_PLACES = Array.from({ length: 84 }, (_, index) => 84 - index).filter(
+  (place) => place & (place - 1),
+);
+
+/** A string that would need correcting is dropped, since it comes again in 30 s. */
+export function glonassBits(words: number[]): Bits | undefined {
+  if (words.length !== 4) return undefined;
+  const bits = words.flatMap((word) => bitsOf(word, 32)).slice(0, GLONASS_DATA_BITS + 8);
+  const check = HAMMING_PLACES.reduce((sum, place, index) => sum ^ (place * bits[index]), 0);
+  const isSound =
+    check === readUnsigned(bits, GLONASS_DATA_BITS + 1, 7) && bits.reduce((sum, bit) => sum ^ bit) === 0;
+  return isSound ? bits.slice(0, GLONASS_DATA_BITS) : undefined;
+}

@@ -1,7 +1,7 @@
 import { wrapped } from "../common/values";
 import { GNSS_ID } from "../protocol/systems";
 import { DAY, HOUR, isPlausible, validity, WEEK, type GlonassBroadcast } from "./broadcast";
-import { gpsTimeOf, QUARTER_HOUR } from "./glonass-time";
+import { gpsTimeOf } from "./glonass-time";
 import { fieldText, parseEpoch, parseNumber } from "./rinex-record";
 
 /** Four to a line, counting the epoch as field 0. The fifth line came with RINEX 3.05. */
@@ -10,6 +10,11 @@ const FIELD = {
   af0: 1, af1: 2, sentAt: 3, x: 4, vx: 5, ax: 6, health: 7, y: 8, vy: 9, ay: 10, channel: 11,
   z: 12, vz: 13, az: 14, healthFlags: 19,
 };
+
+/** A set's reference time is a whole quarter of an hour. */
+const QUARTER_HOUR = 900;
+/** The health should be 0 or 1. Some writers give all three bits of Bn, of which the middle one means nothing to users. */
+const HEALTHY_VALUES = [0, 2];
 
 // Bits of the health flags.
 const HEALTHY_IN_ALMANAC = 0b001;
@@ -44,7 +49,7 @@ export function readGlonassRecord(
     svId: parseNumber(lines[0].slice(indent - 3, indent - 1)),
     toe,
     sentAt: toe + (isSentAtKnown ? sentAfter : -QUARTER_HOUR),
-    healthy: field("health") === 0 && !isFlaggedUnhealthy(field("healthFlags")),
+    healthy: HEALTHY_VALUES.includes(field("health")) && !isFlaggedUnhealthy(field("healthFlags")),
     ...validity(GNSS_ID.GLONASS),
     // Some writers give a negative channel as an unsigned byte.
     channel: channel > 127 ? channel - 256 : channel,

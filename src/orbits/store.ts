@@ -32,7 +32,9 @@ export class EphemerisStore implements EphemerisSource {
   addMessage(message: Frame | Uint8Array): boolean {
     const before = this.changes;
     for (const frame of message instanceof Uint8Array ? eachFrame(message) : [message]) {
-      if (frame.name === "RXM-RAWX") this.assembler.weekHint = readUbx(frame, "RXM-RAWX")?.week;
+      const measurements = readUbx(frame, "RXM-RAWX");
+      if (measurements) this.assembler.weekHint = measurements.week;
+      if (measurements?.recStat.leapSec) this.assembler.leapSeconds = measurements.leapS;
       const subframe = readUbx(frame, "RXM-SFRBX");
       const findings = subframe && this.assembler.push(subframe);
       if (findings) this.merge(findings);

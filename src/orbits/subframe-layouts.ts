@@ -1,4 +1,4 @@
-import { signed, SPARE, unsigned, type BitLayout } from "./bit-layout";
+import { signAndMagnitude, signed, SPARE, unsigned, type BitLayout } from "./bit-layout";
 
 const semicircles = (exponent: number) => signed(Math.PI * 2 ** exponent);
 
@@ -88,4 +88,32 @@ export const D2: BitLayout = {
     10: [["omega", 5], ["iDot", 14]],
   },
   formats: BEIDOU_FORMATS,
+};
+
+const [POSITION, VELOCITY, ACCELERATION] = [-11, -20, -30].map((power) =>
+  signAndMagnitude(1000 * 2 ** power),
+);
+
+/** GLONASS ICD 5.1, strings 1 to 4. The two lower bits of Bn are not for users. */
+// prettier-ignore
+export const GLONASS_EPHEMERIS: BitLayout = {
+  start: 5,
+  parts: {
+    1: [[SPARE, 4], ["hour", 5], ["minute", 6], ["second", 1], ["vx", 24], ["ax", 5], ["x", 27]],
+    2: [["malfunction", 1], [SPARE, 3], ["toe", 7], [SPARE, 5], ["vy", 24], ["ay", 5], ["y", 27]],
+    3: [[SPARE, 1], ["af1", 11], [SPARE, 3], ["quickMalfunction", 1], ["vz", 24], ["az", 5], ["z", 27]],
+    4: [["af0", 22], [SPARE, 32], ["day", 11], ["slot", 5]],
+  },
+  formats: {
+    second: unsigned(30), toe: unsigned(900), af0: signAndMagnitude(-(2 ** -30)), af1: signAndMagnitude(2 ** -40),
+    x: POSITION, y: POSITION, z: POSITION, vx: VELOCITY, vy: VELOCITY, vz: VELOCITY,
+    ax: ACCELERATION, ay: ACCELERATION, az: ACCELERATION,
+  },
+};
+
+// prettier-ignore
+export const GLONASS_ALMANAC_DATE: BitLayout = {
+  start: 5,
+  parts: { 5: [["day", 11], [SPARE, 33], ["period", 5]] },
+  formats: {},
 };

@@ -17,6 +17,7 @@ import {
   type Broadcast,
   type Findings,
 } from "./broadcast";
+import { StringAssembler } from "./glonass-strings";
 import { D1, D2, INAV, LNAV } from "./subframe-layouts";
 import { beidouBits, inavBits, lnavBits } from "./parity";
 
@@ -60,14 +61,22 @@ export function isLnavHealthy(gnssId: number, health: number): boolean {
 export class SubframeAssembler {
   /** A full GPS week number that the stream has shown. */
   weekHint: number | undefined;
+  /** GPS time minus UTC, if the stream has shown it. */
+  leapSeconds: number | undefined;
 
+  private readonly glonass = new StringAssembler();
   private readonly unfinished = new RecentMap<string, Map<number, KeptPart>>(MAX_UNFINISHED_SETS);
   /** Galileo's words 1 to 4 carry no time and word 5 no issue, so each borrows from the other. */
   private readonly galileo = new Map<number, { tow?: number; issue?: number }>();
   /** The ionosphere page has no full week number. */
   private lnavTime: number | undefined;
 
-  push({ gnssId, svId, dwrd }: UbxFields<"RXM-SFRBX">): Findings | undefined {
+  push(subframe: UbxFields<"RXM-SFRBX">): Findings | undefined {
+    const { gnssId, svId, dwrd } = subframe;
+    if (gnssId === GNSS_ID.GLONASS) {
+      const time = this.weekHint === undefined ? undefined : this.weekHint * WEEK;
+      return this.glonass.push(subframe, { time, leapSeconds: this.leapSeconds });
+    }
     const satellite = { gnssId, svId };
     if (gnssId === GNSS_ID.GPS || gnssId === GNSS_ID.QZSS) return this.pushLnav(satellite, dwrd);
     if (gnssId === GNSS_ID.Galileo) return this.pushInav(satellite, dwrd);
