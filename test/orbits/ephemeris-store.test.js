@@ -186,7 +186,8 @@ describe("ephemerides from RXM-SFRBX", () => {
   });
 
   it("ignore CNAV, and subframes with a wrong bit", function () {
-    const messages = subframesOf(this, "city-walk");
+    // Part of this word is padding in a GLONASS string. glonass.test.js flips each of its real bits.
+    const messages = subframesOf(this, "city-walk").filter(({ fields }) => fields.gnssId !== 6);
     assert.equal(fromMessages(messages.filter(({ fields }) => fields.sigId === 4)).revision, 0);
     for (let bit = 0; bit < 30; bit++) {
       const damaged = messages.map(({ fields }) =>
