@@ -4,6 +4,7 @@ import type { Frame } from "../protocol/frame";
 import { readUbx } from "../protocol/ubx/decode";
 import { assess, explain, type Assessment, type Shortfall } from "./assess";
 import type { Fallback, MeasurementInfo, Measx } from "./measurement";
+import { packing, packingShortfall, type Packing } from "./pack";
 import type { FilterSettings } from "./settings";
 
 export type Verdict =
@@ -14,6 +15,7 @@ interface Candidate {
   /** UTC in ms. */
   time?: number;
   satellites?: number;
+  packed?: Packing;
 }
 
 interface Assessed extends Candidate, Assessment {
@@ -29,6 +31,8 @@ export class Acquisition {
   /** The frames that the fallback would take, strongest first; never more than it needs. */
   private reserve: Assessed[] = [];
   private nearestMiss?: Assessment;
+  /** The most satellites that could be packed of a frame that would otherwise do, if that was too few. */
+  private mostPackable?: number;
   private position?: Candidate;
 
   constructor(
@@ -46,7 +50,7 @@ export class Acquisition {
 
   /** How it stands so far. */
   get shortfall(): Shortfall {
-    const { epochs, switchMessage } = this.settings;
+    const { epochs, switchMessage, pack } = this.settings;
     const found = this.accepted.length;
     if (found > 0) {
       return {
@@ -57,6 +61,7 @@ export class Acquisition {
         needed: epochs,
       };
     }
+    if (pack !== "none" && this.mostPackable !== undefined) return packingShortfall(this.mostPackable, pack);
     if (this.nearestMiss) return explain(this.nearestMiss, this.settings);
     return { code: "NO_MEASUREMENTS", reason: `no ${switchMessage} arrived; ${this.absence()}` };
   }
@@ -64,9 +69,23 @@ export class Acquisition {
   takeMeasx(frame: Frame, fields: Measx, time: number | undefined): Verdict | undefined {
     const { settings } = this;
     const assessment = assess(fields, settings);
-    const candidate = { ...assessment, frame, time, satellites: assessment.passing, order: this.count++ };
-    if (assessment.passing >= settings.minSatellites) this.accepted.push(candidate);
-    else if (assessment.passing >= (this.nearestMiss?.passing ?? 0)) this.nearestMiss = assessment;
+    const packed = settings.pack === "none" ? undefined : packing(fields, settings.pack);
+    const candidate = {
+      ...assessment,
+      frame,
+      time,
+      packed,
+      satellites: assessment.passing,
+      order: this.count++,
+    };
+    const passes = assessment.passing >= settings.minSatellites;
+    if (!passes && assessment.passing >= (this.nearestMiss?.passing ?? 0)) this.nearestMiss = assessment;
+    if (packed && !packed.frame) {
+      if (passes || this.suitsFallback(assessment))
+        this.mostPackable = Math.max(this.mostPackable ?? 0, packed.satellites);
+      return undefined;
+    }
+    if (passes) this.accepted.push(candidate);
     if (this.accepted.length >= settings.epochs) return success(this.accepted, this.fallbackInUse);
     this.keepForFallback(candidate);
     return undefined;
@@ -115,21 +134,34 @@ export class Acquisition {
     return this.phase === "extended" ? "extend" : "none";
   }
 
+  private suitsFallback({ inView, strong }: Assessment): boolean {
+    const { fallback, fallbackSatellites, minSatellites } = this.settings;
+    return fallback === "satellites"
+      ? inView >= fallbackSatellites
+      : fallback === "epochs" && strong >= minSatellites;
+  }
+
   private keepForFallback(candidate: Assessed): void {
-    const { fallback, fallbackSatellites, minSatellites, epochs } = this.settings;
-    const keep = (satellites: number, most: number): void => {
-      this.reserve = [...this.reserve, { ...candidate, satellites }].sort(strongestFirst).slice(0, most);
-    };
-    if (fallback === "satellites" && candidate.inView >= fallbackSatellites) keep(candidate.inView, epochs);
-    if (fallback === "epochs" && candidate.strong >= minSatellites) keep(candidate.strong, 1);
+    if (!this.suitsFallback(candidate)) return;
+    const { fallback, epochs } = this.settings;
+    const [satellites, most] = fallback === "satellites" ? [candidate.inView, epochs] : [candidate.strong, 1];
+    this.reserve = [...this.reserve, { ...candidate, satellites }].sort(strongestFirst).slice(0, most);
   }
 }
 
 function strongestFirst(a: Assessed, b: Assessed): number {
-  return b.bestCno - a.bestCno;
+  return a.packed && b.packed ? b.packed.quality - a.packed.quality : b.bestCno - a.bestCno;
 }
 
-function success(candidates: Candidate[], fallback: Fallback): Verdict {
+/** One message of the best epoch. Nothing is known of how a service would take several, since they hold no time. */
+function asPacked(candidates: Candidate[]): Candidate[] {
+  const quality = ({ packed }: Candidate): number => packed?.quality ?? 0;
+  const { packed, time } = candidates.reduce((best, next) => (quality(next) > quality(best) ? next : best));
+  return packed?.frame ? [{ frame: packed.frame, time, satellites: packed.satellites }] : candidates;
+}
+
+function success(chosen: Candidate[], fallback: Fallback): Verdict {
+  const candidates = asPacked(chosen);
   const [{ frame, time, satellites }] = candidates;
   const measurement = known({
     type: frame.name,

@@ -70,7 +70,7 @@ export interface Shortfall {
   code: "NO_MEASUREMENTS" | "TOO_FEW_SATELLITES" | "TOO_FEW_EPOCHS";
   reason: string;
   /** The setting that was not met. */
-  limit?: SignalLimit | "minSatellites" | "epochs";
+  limit?: SignalLimit | "minSatellites" | "epochs" | "pack";
   found?: number;
   needed?: number;
   /** For that limit, the values of the satellites that came nearest. */

@@ -21,7 +21,7 @@ export interface MeasurementInfo {
   /** When the first frame was measured, in ISO 8601 UTC. */
   time?: string;
   epochs: number;
-  /** The fewest that passed in any of the frames. Compact messages do not tell. */
+  /** The fewest that passed in any of the frames, or those that were packed. Absent for a receiver's compact message. */
   satellites?: number;
   /** The fallback that produced it, or `none`. */
   fallback: Fallback;

@@ -1,3 +1,4 @@
+import type { Frame } from "../protocol/frame";
 import { GNSS_ID } from "../protocol/systems";
 import {
   CHIPS_PER_MS,
@@ -6,6 +7,7 @@ import {
   type CompactRecord,
 } from "../protocol/ubx/compact-layouts";
 import { encodeUbx } from "../protocol/ubx/encode";
+import type { Shortfall } from "./assess";
 import { upperBandSignals } from "./bands";
 import type { Measx, Signal } from "./measurement";
 import { chooseSignals, MIN_PACKED, qualityOf } from "./pack-choice";
@@ -21,7 +23,7 @@ const SYSTEM_SETS: Record<PackFormat, number[][]> = {
 
 export interface Packing {
   /** Absent if there are too few satellites. */
-  frame?: Buffer;
+  frame?: Frame;
   /** Those in the frame, or those that would fit. */
   satellites: number;
   /** Ranks the packings of several epochs. */
@@ -40,15 +42,22 @@ export function packing({ svs }: Pick<Measx, "svs">, format: PackFormat): Packin
     );
     satellites = Math.max(satellites, chosen.length);
     if (chosen.length < MIN_PACKED) continue;
-    const frame = encodeUbx(name, { svs: recordsOf(chosen, layout, layout.code.stepsPerChip) });
-    return { frame, satellites, quality: chosen.reduce((sum, signal) => sum + qualityOf(signal), 0) };
+    const raw = encodeUbx(name, { svs: recordsOf(chosen, layout, layout.code.stepsPerChip) });
+    const quality = chosen.reduce((sum, signal) => sum + qualityOf(signal), 0);
+    return { frame: { protocol: "ubx", name, raw }, satellites, quality };
   }
   return { satellites, quality: 0 };
 }
 
 /** A whole frame, or undefined if too few satellites fit for a position that can be checked. */
 export function packMeasx(measx: Pick<Measx, "svs">, format: PackFormat): Buffer | undefined {
-  return packing(measx, format).frame;
+  return packing(measx, format).frame?.raw;
+}
+
+export function packingShortfall(found: number, format: PackFormat): Shortfall {
+  const takes = format === "MEAS50" ? "GPS and Galileo" : "either GPS or Galileo";
+  const reason = `${found} of ${MIN_PACKED} satellites fit ${format}. It takes ${takes}, and a position from fewer cannot be checked`;
+  return { code: "TOO_FEW_SATELLITES", reason, limit: "pack", found, needed: MIN_PACKED };
 }
 
 function recordsOf(signals: Signal[], { doppler }: CompactLayout, stepsPerChip: number): CompactRecord[] {

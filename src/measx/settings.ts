@@ -1,6 +1,7 @@
 import { choice, integer, number, seconds, type Settings } from "../common/settings";
 import { SYSTEM_ALIASES, SYSTEMS } from "../protocol/systems";
 import { COMPACT_MESSAGES, FALLBACKS } from "./measurement";
+import { PACK_FORMATS } from "./pack";
 
 /** The names in u-blox's sample script, its spelling included. */
 const UBLOX_FALLBACKS = {
@@ -26,6 +27,7 @@ export const FILTER_SETTINGS = {
   fallbackExtension: seconds(5, 0.01, 86_400),
   positionTimeout: seconds(120, 0.01, 86_400),
   switchMessage: choice("RXM-MEASX", ["RXM-MEASX", ...COMPACT_MESSAGES]),
+  pack: choice("none", ["none", ...PACK_FORMATS], { "rxm-meas50": "MEAS50", "rxm-meas20": "MEAS20" }),
 };
 
 export type FilterSettings = Settings<typeof FILTER_SETTINGS>;

@@ -279,6 +279,7 @@ describe("apply, on receivers that behave as real ones do", () => {
     const noMeasurements = {
       ...noBase,
       "Positions without the cloud": ["messages.RXM-SFRBX", "messages.RXM-MEASX"],
+      "LoRaWAN trackers": ["messages.RXM-SFRBX"],
       "Your own CloudLocate": ["messages.RXM-SFRBX"],
     };
     /** What each model has no means to do. */

@@ -19,7 +19,7 @@ describe("editor", function () {
       "gnss-receiver": { source: "simulator", model: "M8" },
       "gnss-in": { name: "roof" },
       "ubx-decode": {},
-      "measx-filter": { minCno: "30", fallback: "extend", fallbackExtension: "7" },
+      "measx-filter": { minCno: "30", fallback: "extend", fallbackExtension: "7", pack: "MEAS50" },
       "ubx-config": {},
       "cloudlocate-service": {
         clientId: "device:1",

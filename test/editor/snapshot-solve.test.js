@@ -24,6 +24,8 @@ describe("editor: snapshot-solve", function () {
 
     await editor.importExample("Your own CloudLocate");
     await page.keepScreenshot("own-service");
+    await editor.importExample("LoRaWAN trackers");
+    await page.keepScreenshot("lorawan");
     assert.deepEqual([await editor.invalidTypes(), page.problems], [[], []]);
   });
 });

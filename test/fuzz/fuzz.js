@@ -11,6 +11,7 @@ const TARGETS = {
   ...require("./targets/text"),
   ...require("./targets/replies"),
   ...require("./targets/measurements"),
+  ...require("./targets/compact"),
 };
 
 const BATCH = 200;

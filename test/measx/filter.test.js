@@ -1,5 +1,6 @@
 const assert = require("node:assert/strict");
 const { encode } = require("../../dist/src");
+const { requestBody } = require("../../dist/src/cloudlocate/request");
 const { readSettings } = require("../../dist/src/common/settings");
 const { MeasxFilter } = require("../../dist/src/measx/filter");
 const { FILTER_SETTINGS } = require("../../dist/src/measx/settings");
@@ -113,6 +114,66 @@ describe("measx filter", () => {
     assert.equal(timeOf(measx(undefined, 25_000, 2), host), "2026-03-15T00:00:07.000Z");
     assert.equal(timeOf(measx(undefined, 25_000, 0), host), "2026-03-15T00:00:10.000Z");
     assert.equal(timeOf(GOOD), undefined);
+  });
+
+  describe("packing", () => {
+    const sky = (count, cNo, more) =>
+      measx(Array.from({ length: count }, (_, index) => ({ cNo, codePhase: (index + 1) / 20, ...more })));
+
+    it("sends the best of the collected epochs, and describes what it sends", () => {
+      const at = Date.UTC(2026, 0);
+      const steps = [sky(7, 40), sky(8, 44), sky(6, 45)].map((frame, index) => [
+        index,
+        frame,
+        at + index * 1000,
+      ]);
+      const { payload, measurement } = run({ pack: "MEAS50", epochs: 3 }, steps).first;
+      assert.deepEqual(
+        splitFrames(payload).map(({ name }) => name),
+        ["RXM-MEAS50"],
+      );
+      assert.deepEqual(measurement, {
+        type: "RXM-MEAS50",
+        time: "2026-01-01T00:00:01.000Z",
+        epochs: 1,
+        satellites: 8,
+        fallback: "none",
+      });
+      assert.deepEqual(requestBody(payload, false), payload.subarray(6, 56));
+    });
+
+    it("waits for six satellites that fit, and otherwise says so", () => {
+      assert.equal(
+        run({ pack: "MEAS20" }, [
+          [0, GOOD],
+          [1, sky(9, 40)],
+        ]).first.measurement.satellites,
+        6,
+      );
+      for (const [settings, frame, found] of [
+        [{}, GOOD, 5],
+        [{ constellation: "BeiDou" }, sky(9, 40, { gnssId: 3 }), 0],
+        [{ fallback: "satellites" }, sky(4, 25), 4],
+        [{ fallback: "epochs" }, sky(5, 40, { mpathIndic: 3 }), 5],
+      ]) {
+        const { reason, ...rest } = run({ pack: "MEAS50", ...settings }, [[0, frame], [11]]).first.shortfall;
+        assert.deepEqual(rest, { code: "TOO_FEW_SATELLITES", limit: "pack", found, needed: 6 });
+        assert.match(reason, new RegExp(`^${found} of 6 satellites fit MEAS50`));
+      }
+      assert.equal(run({ pack: "MEAS50" }, [[0, sky(9, 25)], [11]]).first.shortfall.limit, "minCno");
+    });
+
+    it("packs a fallback's frame, but not a position or a compact message", () => {
+      const sent = (fallback, frame) => run({ pack: "MEAS20", fallback }, [[0, frame], [200]]).first;
+      assert.deepEqual(sent("satellites", sky(9, 25)).measurement, {
+        type: "RXM-MEAS20",
+        epochs: 1,
+        satellites: 6,
+        fallback: "satellites",
+      });
+      for (const frame of [pvt(), ubx(2, 0x86, Buffer.alloc(50, 7))])
+        assert.deepEqual(sent("position", frame).payload, frame);
+    });
   });
 
   describe("fallbacks", () => {
