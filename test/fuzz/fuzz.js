@@ -8,6 +8,7 @@ const { Dice } = require("./mutate");
 const TARGETS = {
   ...require("./targets/streams"),
   ...require("./targets/files"),
+  ...require("./targets/glonass"),
   ...require("./targets/text"),
   ...require("./targets/replies"),
   ...require("./targets/measurements"),

@@ -12,6 +12,7 @@ const { mutate, TEXT } = require("../mutate");
 
 const RINEX_FILES = [
   "rinex/cbw10010.21n.gz",
+  "rinex/amel0010.21g",
   "rinex/AMEL00NLD_R_20210010000_01D_MN.rnx",
   "rinex/ESBC00DNK_R_20201770000_01D_MN.rnx.gz",
   "rinex/KMS300DNK_R_20221591000_01H_MN.rnx.gz",
