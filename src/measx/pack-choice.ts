@@ -20,7 +20,11 @@ export function chooseSignals(signals: Signal[], layout: CompactLayout): Signal[
   const { bits, stepHz, lastRecord } = layout.doppler;
   const ranked = signals.toSorted((a, b) => qualityOf(b) - qualityOf(a));
   while (ranked.length > 0) {
-    const chosen = spreadOut(withoutWeak(ranked), layout.records);
+    // Extreme Dopplers belong to low satellites. With no records to spare, the strongest solve more often.
+    const chosen =
+      layout.records > MIN_PACKED
+        ? spreadOut(withoutWeak(ranked), layout.records)
+        : ranked.slice(0, layout.records);
     const wanted = Math.min(lastRecord, chosen.length);
     const fitting = dopplerWindow(chosen, (2 ** bits - 1) * stepHz, wanted);
     if (fitting.length >= wanted) {

@@ -72,8 +72,10 @@ describe("packing a MEASX", () => {
     assert.deepEqual(ids(packed([...weak, ...signals(5)])), [1, 2, 3, 4, 5, 21]);
   });
 
-  it("prefers a different Doppler among similar signals", () => {
-    assert.ok(ids(packed([...signals(6), signal(9, { cNo: 43, dopplerHz: -3000 })], "MEAS20")).includes(9));
+  it("prefers a different Doppler among similar signals, but only where there are records to spare", () => {
+    const svs = [...signals(13), signal(20, { cNo: 43, dopplerHz: -3000 })];
+    assert.ok(ids(packed(svs)).includes(20));
+    assert.ok(!ids(packed(svs, "MEAS20")).includes(20));
   });
 
   it("gives a Doppler that does not fit a place without one, or leaves it out", () => {

@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { encode } = require("../../dist/src");
 const { groundDistance } = require("../../dist/src/fix/geodesy");
+const { readCompact } = require("../../dist/src/measx/compact");
 const { ephemerisAt, IONOSPHERE } = require("../../dist/src/simulator/constellation");
 const { sceneAt } = require("../../dist/src/simulator/scene");
 const { SimulatedReceiver } = require("../../dist/src/simulator/simulated-receiver");
@@ -48,6 +49,21 @@ describe("the simulator's snapshots", () => {
         const scene = sceneAt(utcMs, place);
         const { measx, sfrbx } = snapshotFrames(scene);
         assertSolves(measx, storeOf(sfrbx), scene);
+      }
+    });
+  }
+
+  for (const name of ["RXM-MEAS50", "RXM-MEAS20"]) {
+    it(`come from an M10 as ${name}, with the ranges of its sky`, () => {
+      const device = new SimulatedReceiver("M10");
+      const cfgData = { [`CFG-MSGOUT-UBX_${name.replace("-", "_")}_UART1`]: 1 };
+      device.receive(encode("CFG-VALSET", { layers: { ram: true }, cfgData }), MIDWEEK - 1000);
+      const [frame] = framesNamed(device.epoch(MIDWEEK), name);
+      const records = readCompact(name, frame.subarray(6, -2));
+      assert.ok(records.length >= 6);
+      for (const { svId, codePhase } of records) {
+        const { pseudorange } = sceneAt(MIDWEEK).satellites.find((seen) => seen.svId === svId);
+        assert.ok(Math.abs((pseudorange % 299_792.458) - codePhase * 299_792.458) < 3);
       }
     });
   }
