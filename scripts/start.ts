@@ -78,9 +78,16 @@ async function runNodeRed({ source, keep }: Options, userDir: string): Promise<v
     settings: { fileWorkingDirectory: userDir },
   });
   const exited = once(nodeRed.child, "exit");
+  let isStopped = false;
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
-    process.on(signal, () => void nodeRed.stop());
-  await nodeRed.started();
+    process.on(signal, () => {
+      isStopped = true;
+      void nodeRed.stop();
+    });
+  await nodeRed.started().catch((error: unknown) => {
+    if (!isStopped) throw error;
+  });
+  if (isStopped) return void (await exited);
   console.log(`Dashboard: ${nodeRed.url}${DASHBOARD_PATH}`);
   console.log(`Editor: ${nodeRed.url}`);
   console.log(`Source: ${describeSource(flow)}`);

@@ -16,6 +16,7 @@ import { isOnlyEditorProtected, mount } from "./mount";
 const WIRES: WireRules = {
   wrong: [...NOT_DATA, "json", "other"],
   remedy: "Wire gnss-in to it, or a node that sends positions, such as gnss-fix.",
+  isStrict: true,
 };
 
 function statusOf(viewers: number, limit: number): Status {
@@ -91,9 +92,8 @@ export = defineNode("gnss-dashboard", {
       const command = oneOf(msg.action, COMMANDS);
       if (command) return obey(model, command, msg.source);
       if (router.takeMessage(msg)) return context.wiring.accept(msg);
-      // A dashboard is often wired to everything, so other messages matter only while it has nothing to show.
-      const isIgnorable = model.receivers.length > 0 || kindOf(msg) === "clock";
-      if (isIgnorable || !input.rejects(msg, WIRES)) return input.take(msg);
+      // The wire from chronyc is right, although only some of its reports have a panel.
+      if (kindOf(msg) === "clock" || !input.rejects(msg, WIRES)) return input.take(msg);
     };
   },
 });

@@ -1,4 +1,5 @@
 import { quote } from "../../src/common/errors";
+import { wrongFileAdvice } from "../../src/common/file-kind";
 import { Alarm } from "../../src/common/timing";
 import { hex } from "../../src/common/values";
 import type { Frame } from "../../src/protocol/frame";
@@ -57,12 +58,16 @@ function withOption(fault: InputFault): InputFault {
 
 function notGnss(sample: string): InputFault {
   const isText = /^[\t\n\r -~]*$/.test(sample);
+  const advice = sample ? wrongFileAdvice(sample) : undefined;
+  const ifCommand = /^[a-z][a-z -]{2,30}$/i.test(sample)
+    ? " A command for the receiver goes to ubx-config. One for track-log or gnss-dashboard goes in msg.action."
+    : "";
   return {
     kind: "not GNSS",
     status: doubtful("not GNSS data"),
     text: isText
-      ? `The text ${quote(sample)} holds no UBX, NMEA or RTCM 3. Send the receiver's data itself. To send a file, use a Read File node that gives a Buffer.`
-      : "The bytes hold no UBX, NMEA or RTCM 3. Check the baud rate, port or file of the node in front.",
+      ? `The text ${quote(sample)} holds no UBX, NMEA or RTCM 3. ${advice ?? "Send the receiver's data itself. To send a file, use a Read File node that gives a Buffer."}${ifCommand}`
+      : `The bytes hold no UBX, NMEA or RTCM 3. ${advice ?? "Check the baud rate, port or file of the node in front."}`,
   };
 }
 

@@ -23,6 +23,8 @@ export interface WireRules {
   remedy: string;
   /** The first wrong message fails with this code. Without one it causes a warning. */
   code?: string;
+  /** Warns even while good input goes on. */
+  isStrict?: boolean;
 }
 
 export const DAMAGED_BINARY: InputFault = {
@@ -73,11 +75,12 @@ export class Wiring {
   }
 
   /** True if the message came over a wrong wire, and must be dropped. May throw instead, the first time. */
-  rejects(msg: Message, { wrong, remedy, code }: WireRules): boolean {
+  rejects(msg: Message, { wrong, remedy, code, isStrict }: WireRules): boolean {
     const kind = kindOf(msg);
     if (!wrong.includes(kind)) return false;
     const text = `This node cannot use ${describe(kind, msg)}. ${remedy}`;
     if (code) this.refuse({ kind, status: bad("wrong input"), text }, code, msg);
+    else if (isStrict) this.warn({ kind, status: doubtful("wrong input"), text });
     else this.suspect({ kind, status: doubtful("wrong input"), text });
     return true;
   }

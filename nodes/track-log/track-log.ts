@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 import { GnssError, quote } from "../../src/common/errors";
-import { expandHome } from "../../src/common/paths";
+import { typedPath } from "../../src/common/paths";
 import { choice, flag, isBlank, number, seconds, text, type Settings } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
 import { positionIn } from "../../src/fix/position-input";
@@ -52,7 +52,7 @@ const orNoLimit = (value: number): number => value || Infinity;
 
 function optionsOf(context: NodeContext, settings: Settings<typeof SETTINGS>): LoggerOptions {
   const { format, timeZone, daily, distance, gap } = settings;
-  const directory = resolve(context.RED.settings.userDir ?? "", expandHome(settings.directory));
+  const directory = resolve(context.RED.settings.userDir ?? "", typedPath(settings.directory));
   const storage = context.storageDirectory ?? join(directory, `.${encodeURIComponent(context.node.id)}`);
   return {
     directory,

@@ -14,6 +14,8 @@ const SETTINGS = {
   output: choice("object", ["object", "json"]),
   allowMissingChecksum: flag(false),
 };
+const SILENCE_MS = 10_000;
+const MOST_NAMES = 20;
 const WIRES: WireRules = { ...STREAM_ONLY, wrong: [...NOT_DATA, "position"], code: "BAD_INPUT" };
 
 export = defineNode("ubx-decode", {
@@ -26,9 +28,28 @@ export = defineNode("ubx-decode", {
     const counts = { sent: 0, undecodable: 0 };
     let hasPassedEnd = false;
 
+    const dropped = new Set<string>();
+    const silence = new Alarm(explainSilence);
+    context.onClose(() => silence.clear());
+
+    function noteDropped(name: string): void {
+      if (counts.sent > 0 || dropped.size >= MOST_NAMES) return;
+      if (dropped.size === 0) silence.set(SILENCE_MS);
+      dropped.add(name);
+    }
+
+    function explainSilence(): void {
+      if (counts.sent > 0 || dropped.size === 0) return;
+      context.wiring.log(
+        "nothing kept",
+        `Nothing has matched "Keep only" (${settings.names.join(", ")}). The input has ${[...dropped].join(", ")}. ` +
+          "Tick one of those, or switch your message on with ubx-config.",
+      );
+    }
+
     const input = new FrameInput(context, {
       frame(frame, gnss, msg) {
-        if (!isKept(frame.name)) return;
+        if (!isKept(frame.name)) return noteDropped(frame.name);
         const { fields = {}, json = "{}", error, unknown } = decode(frame);
         if (unknown) Object.assign(gnss, { unknown });
         if (error) {
@@ -41,6 +62,7 @@ export = defineNode("ubx-decode", {
         context.send({ ...msg, topic: frame.name, payload: asJson ? json : fields, raw: frame.raw, gnss });
       },
       end(gnss) {
+        explainSilence();
         // The frame that carried the mark was not kept, or the mark came alone, but later nodes still need it.
         if (!hasPassedEnd) context.send({ topic: "END", payload: asJson ? "{}" : {}, gnss });
         hasPassedEnd = false;

@@ -13,6 +13,8 @@ const SIMULATOR_MESSAGES = { "NAV-PVT": 1, "NAV-SAT": 1, "NAV-SIG": 1, "MON-RF":
 
 const PRINT = `// npm start reads this line from the log, and shows it in the terminal.
 const { status, measurement, payload } = msg;
+// A status takes a shorter way here than the last position, so let that arrive first.
+if (status) for (let turn = 0; turn < 5; turn++) await new Promise((resolve) => setTimeout(resolve, 10));
 if (status) node.log(JSON.stringify({ status: status.text }));
 else node.log(JSON.stringify(Buffer.isBuffer(payload) && measurement ? { measurement } : payload));`;
 const ONLY_DATED = `// Without its time, a recorded measurement would be taken for one of today.

@@ -71,7 +71,14 @@ export function parseNumber(value: unknown, name: string, { min, max, integer, u
     return parsed;
   }
   const kind = integer ? "a whole number" : "a number";
-  throw badSetting(name, value, `${kind} from ${min} to ${max}${unit ? ` ${unit}` : ""}`);
+  throw badSetting(name, value, `${kind} from ${min} to ${max}${unit ? ` ${unit}` : ""}${numberHint(value)}`);
+}
+
+/** A sentence to append, for text that its writer takes for a number. */
+export function numberHint(value: unknown): string {
+  if (typeof value !== "string" || !Number.isNaN(Number(value))) return "";
+  if (/^\s*-?\d+,\d/.test(value)) return ". Write no comma: decimals follow a point, as in 0.5";
+  return /^\s*-?[\d.]+\s*[a-zµ°%×][a-z/-]*\s*$/i.test(value) ? ". Type the number alone, without a unit" : "";
 }
 
 export function number<D extends number | undefined>(fallback: D, range: Range): Reader<number | D> {

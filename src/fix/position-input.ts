@@ -1,5 +1,6 @@
 // Positions as they arrive in messages, which a Function node may have made or changed.
 import { GnssError, quote } from "../common/errors";
+import { numberHint } from "../common/settings";
 import { isRecord, known, numberWithin, oneOf } from "../common/values";
 import { parseUtc } from "../protocol/gps-time";
 import { realAccuracy, realDop } from "./placeholders";
@@ -54,6 +55,6 @@ function degrees(payload: Record<string, unknown>, field: string, limit: number)
   if (value !== undefined) return value;
   throw new GnssError(
     "BAD_INPUT",
-    `msg.payload.${field} is ${quote(given)}. Give degrees from -${limit} to ${limit}, or set "valid" to false.`,
+    `msg.payload.${field} is ${quote(given)}. Give degrees from -${limit} to ${limit}, or set "valid" to false${numberHint(given)}.`,
   );
 }

@@ -34,7 +34,18 @@ export function fileTransport(path: string): Transport {
       let file: FileHandle | undefined;
       try {
         // Opening a pipe or a terminal could block for ever.
-        if (!(await stat(path)).isFile()) throw new Error("it is not a regular file");
+        const found = await stat(path);
+        if (found.isDirectory())
+          throw new GnssError(
+            "FILE_UNREADABLE",
+            `${path} is a folder. Give the path of one recording in it.`,
+          );
+        if (found.isCharacterDevice())
+          throw new GnssError(
+            "FILE_UNREADABLE",
+            `${path} is a device, not a recording. For a receiver, set Source to "Serial or USB port".`,
+          );
+        if (!found.isFile()) throw new Error("it is not a regular file");
         file = await open(path);
         const { buffer: magic } = await file.read(Buffer.alloc(2), 0, 2, 0);
         return fileLink(path, file, magic.readUInt16BE() === 0x1f8b, sink);

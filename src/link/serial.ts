@@ -95,7 +95,7 @@ function explainOpenFailure(path: string, cause: unknown): GnssError {
     );
   }
   if (/inappropriate ioctl|is a directory/i.test(text)) {
-    return fail("NOT_A_PORT", `${path} is not a serial port. For a recording, choose the file source.`);
+    return fail("NOT_A_PORT", `${path} is not a serial port. For a recording, set Source to "Recording".`);
   }
   return fail("PORT_FAILED", `${path} could not be opened: ${text}. Check the path and the baud rate.`);
 }

@@ -8,8 +8,8 @@ const OLD_HARDWARE: Record<string, number | undefined> = {
   "00040007": 6,
   "00070000": 7,
 };
-/** Sentences of MediaTek, Airoha, Quectel, SiRF, Garmin, CASIC, ST, SkyTraq, Trimble, Ashtech and Septentrio. */
-const OTHER_MAKERS = /^P(MTK|AIR|Q|SRF|GRM|CAS|STM|STI|TNL|ASH|SSN)/;
+/** Sentences of MediaTek, Airoha, Quectel, SiRF, Garmin, CASIC, ST, SkyTraq, Trimble, Ashtech, Septentrio and Magellan. */
+const OTHER_MAKERS = /^P(MTK|AIR|Q|SRF|GRM|CAS|STM|STI|TNL|ASH|SSN|MGN)/;
 const WHICH_HAVE_IT = "It needs a u-blox M8 or later";
 
 /** Learns from a stream why it may have no measurements. */

@@ -2,6 +2,7 @@ import { readFileSync, rmSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { typedPath } from "../common/paths";
 import { writeDurably } from "../common/durable-file";
 import { GnssError, messageOf } from "../common/errors";
 import { readSettings, type Settings } from "../common/settings";
@@ -84,5 +85,10 @@ export function createOpenLog(
     }
   }
   const savedLine = directory ? loadLineSettings(directory, key) : undefined;
-  return new OpenLog({ ...common, transport: serialTransport(path), line: savedLine ?? line, lineChanged });
+  return new OpenLog({
+    ...common,
+    transport: serialTransport(typedPath(path)),
+    line: savedLine ?? line,
+    lineChanged,
+  });
 }

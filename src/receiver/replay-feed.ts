@@ -1,4 +1,5 @@
 import { GnssError } from "../common/errors";
+import { HEAD_BYTES, wrongFileAdvice } from "../common/file-kind";
 import { hostTime, sleep } from "../common/timing";
 import type { Frame } from "../protocol/frame";
 import { Framer } from "../protocol/framing/framer";
@@ -23,6 +24,7 @@ export class ReplayFeed implements Feed {
   /** One frame is held back, since only the next read shows whether it was the last. */
   private held?: Frame;
   private gaps = new GapWatch();
+  private head = "";
 
   constructor(
     private readonly options: ReplayOptions,
@@ -40,9 +42,10 @@ export class ReplayFeed implements Feed {
   }
 
   data(bytes: Buffer): Promise<void> {
+    this.head ||= bytes.toString("latin1", 0, HEAD_BYTES);
     const frames = this.framer.push(bytes);
     const gap = this.gaps.add(bytes.length, frames.length);
-    return gap ? Promise.reject(noFrames(this.options.label, gap)) : this.play(frames);
+    return gap ? Promise.reject(noFrames(this.options.label, this.head, gap)) : this.play(frames);
   }
 
   lost(error: GnssError): void {
@@ -57,7 +60,7 @@ export class ReplayFeed implements Feed {
     this.held = undefined;
     this.gaps = new GapWatch();
     if (last) this.output.frame(last, hostTime(), true);
-    const error = readError ?? (last ? undefined : noFrames(label));
+    const error = readError ?? (last ? undefined : noFrames(label, this.head));
     if (error || !loop) {
       this.output.state(error ? { phase: "failed", error } : { phase: "ended" });
       return false;
@@ -81,9 +84,9 @@ export class ReplayFeed implements Feed {
   }
 }
 
-function noFrames(label: string, where = ""): GnssError {
+function noFrames(label: string, head: string, where = ""): GnssError {
   return new GnssError(
     "NOT_GNSS",
-    `${label} holds no UBX, NMEA or RTCM 3${where}. Choose a receiver's raw log.`,
+    `${label} holds no UBX, NMEA or RTCM 3${where}. ${wrongFileAdvice(head) ?? "Choose a receiver's raw log."}`,
   );
 }

@@ -1,7 +1,8 @@
 import { basename } from "node:path";
 import { GnssError } from "../common/errors";
-import { expandHome } from "../common/paths";
+import { typedPath } from "../common/paths";
 import {
+  badSetting,
   choice,
   flag,
   integer,
@@ -47,7 +48,7 @@ export const RECEIVER_SETTINGS = {
 type ReceiverSettings = Settings<typeof RECEIVER_SETTINGS>;
 
 export function createReceiver(settings: ReceiverSettings): Receiver {
-  const transport = transportFor(settings);
+  const transport = transportFor({ ...settings, path: typedPath(settings.path) });
   return new Receiver({
     name: settings.name || (settings.source === "file" ? basename(transport.label) : transport.label),
     transport,
@@ -64,16 +65,21 @@ function transportFor({ source, path, host, port, address, model, motion }: Rece
     case "serial":
       return serialTransport(path || missing("path", "a serial port"));
     case "tcp":
-      return tcpTransport(host, port ?? missing("port", "the server's TCP port"));
+      return tcpTransport(hostAlone(host), port ?? missing("port", "the server's TCP port"));
     case "file":
-      return fileTransport(expandHome(path) || missing("path", "a recording"));
+      return fileTransport(path || missing("path", "a recording"));
     case "simulator":
       return simulatorTransport(model, motion);
     case "gpsd":
-      return gpsdTransport(host, port ?? GPSD_PORT, path);
+      return gpsdTransport(hostAlone(host), port ?? GPSD_PORT, path);
     case "i2c":
       return i2cTransport(path || I2C_BUS, address);
   }
+}
+
+function hostAlone(host: string): string {
+  if (!/\/|^[^:]+:\d+$/.test(host)) return host;
+  throw badSetting("host", host, "the name or address alone. The port has a field of its own");
 }
 
 function missing(setting: string, what: string): never {

@@ -1,6 +1,6 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { codeOf, GnssError, messageOf } from "../common/errors";
-import { expandHome } from "../common/paths";
+import { typedPath } from "../common/paths";
 import { decodeText } from "../common/text";
 
 /** SatPulse's own example has 6 kB. */
@@ -14,7 +14,7 @@ export function tooLarge(what: string): GnssError {
 /** The text of the file at `path`, which may start with `~/`. */
 export function readConfigFile(path: string): string {
   try {
-    return decodeText(readBounded(expandHome(path)));
+    return decodeText(readBounded(typedPath(path)));
   } catch (error) {
     throw error instanceof GnssError ? error : explain(error, path);
   }

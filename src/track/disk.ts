@@ -58,9 +58,15 @@ export function recordError(cause: unknown, path: string): GnssError {
 
 export function diskError(cause: unknown, directory: string): GnssError {
   if (cause instanceof GnssError) return cause;
+  const isFileInTheWay = codeOf(cause) === "ENOTDIR" || /^EEXIST.*mkdir/.test(messageOf(cause));
   const [code, remedy] = isDiskFull(cause)
     ? ["DISK_FULL", "Free some space, or set a limit on the total size."]
-    : ["CANNOT_WRITE", "Check that the disk is mounted and that Node-RED's user may write there."];
+    : [
+        "CANNOT_WRITE",
+        isFileInTheWay
+          ? "A file is where a folder should be. Choose another directory, or move that file."
+          : "Check that the disk is mounted and that Node-RED's user may write there.",
+      ];
   return new GnssError(
     code,
     `Cannot log to ${directory} (${messageOf(cause)}). ${remedy} New data waits in memory until then.`,

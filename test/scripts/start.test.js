@@ -127,6 +127,16 @@ describe("npm start", function () {
     assert.equal(readdirSync(join(kept, "gnss", "tracks")).filter((name) => name.endsWith(".gpx")).length, 2);
   }).timeout(120_000);
 
+  it("prints the only position of a short recording before it says that it has ended", async () => {
+    const file = join(scratchDirectory(), "short.nmea");
+    writeFileSync(file, "$GPGGA,092725.00,4717.11399,N,00833.91590,E,1,08,1.01,499.6,M,48.0,M,,*5B\r\n");
+    const program = startProgram(process.execPath, [SCRIPT, file], { env: { ...process.env, PORT: "0" } });
+    await until(() => program.output.includes("The recording has ended"), 50_000);
+    await program.stop();
+    assert.match(program.output, /Position 47.*The recording has ended\. The dashboard/s);
+    assert.doesNotMatch(program.output, /measx-filter/);
+  }).timeout(60_000);
+
   it("opens a tidy flow", async function () {
     const program = startProgram(process.execPath, [SCRIPT], { env: { ...process.env, PORT: "0" } });
     await until(() => /Editor: \S+\n/.test(program.output), 50_000);

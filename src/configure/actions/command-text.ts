@@ -66,7 +66,7 @@ function bytesOfHex(text: string): Buffer {
     const found = /^(?:0x)?((?:[0-9a-f]{2})+)$|^0x([0-9a-f])$/i.exec(word);
     if (!found)
       throw badCommand(
-        `${quote(word)} is not hex bytes. Write two digits a byte, or start an NMEA sentence with $`,
+        `${quote(word)} is not hex bytes. Write two digits a byte, or start an NMEA sentence with $. For a restart or a setting, choose another action than send`,
       );
     return word.replace(/^0x/i, "").padStart(2, "0");
   });

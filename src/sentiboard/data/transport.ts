@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 import { extname } from "node:path";
-import { expandHome } from "../../common/paths";
+import { typedPath } from "../../common/paths";
 import { badSetting } from "../../common/settings";
 import { fileTransport } from "../../link/file";
 import { serialTransport } from "../../link/serial";
@@ -11,7 +11,7 @@ const isTcp = (path: string): boolean => /^tcp:/i.test(path);
 
 /** A serial port, or a bridge to one that is written `tcp://host:port`. */
 export function portTransport(path: string, setting: string): Transport {
-  if (!isTcp(path)) return serialTransport(path);
+  if (!isTcp(path)) return serialTransport(typedPath(path));
   const [, host, digits] = /^tcp:\/\/(\[[\da-f:.]+\]|[^\s/:@[\]]+):(\d+)\/?$/i.exec(path) ?? [];
   const port = Number(digits);
   if (!(port >= 1 && port <= 65_535)) throw badSetting(setting, path, "a path, or tcp://host:port");
@@ -20,7 +20,7 @@ export function portTransport(path: string, setting: string): Transport {
 
 /** A port or a recording. Which it is shows at each opening, since it may not exist before. */
 export function dataTransport(given: string): Transport {
-  const path = expandHome(given);
+  const path = typedPath(given);
   const port = portTransport(path, "dataPath");
   if (isTcp(path)) return port;
   let chosen = port;
