@@ -1,116 +1,83 @@
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { encode, EphemerisStore, solveSnapshot } from "../src";
-import { groundDistance } from "../src/fix/geodesy";
-import { splitFrames } from "../src/protocol/framing/framer";
-import { calendarToUtc } from "../src/protocol/gps-time";
-import { readUbx } from "../src/protocol/ubx/decode";
-import { capture, capturePath, compare, percentile, program, race } from "./measure";
+import { EphemerisStore, solveSnapshot } from "../src";
+import { capture, compare, race } from "./measure";
+import { CASES, figuresOf, misses, runCase, untimedFrame, type Case, type Outcome } from "./solver/cases";
+import { recording } from "./solver/recordings";
+import { rtklibOn } from "./solver/rtklib";
 
-interface Place {
-  lat: number;
-  lon: number;
-}
-/** By time of week in tenths of a second. */
-type Fixes = Map<number, Place & { utc: number }>;
+const HEADINGS = ["solved", "median", "95%", ">100 m", "in radius", "in 3 radii"];
 
-function describe(errors: number[], total: number): string {
-  const metres = (fraction: number): string => `${percentile(errors, fraction).toFixed(1)} m`;
-  return `${((100 * errors.length) / total).toFixed(1)}% solved, median ${metres(0.5)}, 95% ${metres(0.95)}, worst ${metres(1)}`;
+function printRow(name: string, cells: string[], verdict = ""): void {
+  console.log(`  ${name.padEnd(34)}${cells.map((cell) => cell.padStart(11)).join("")}  ${verdict}`.trimEnd());
 }
 
-function rtklibErrors(solutionFile: string, fixes: Fixes): number[] {
-  return readFileSync(solutionFile, "utf8")
-    .split("\n")
-    .filter((line) => /^\s*\d/.test(line))
-    .flatMap((line) => {
-      const [, seconds, lat, lon] = line.trim().split(/\s+/).map(Number);
-      const fix = fixes.get(Math.round(seconds * 10));
-      return fix ? groundDistance({ lat, lon }, fix) : [];
-    });
+function cellsOf(outcome: Outcome): string[] {
+  const { solved, median, p95, wrong, withinAccuracy, withinThreeTimes } = figuresOf(outcome);
+  const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+  const count = outcome.errors.length;
+  const radii = outcome.accuracies.length > 0 ? [percent(withinAccuracy), percent(withinThreeTimes)] : [];
+  return [percent(solved), `${median} m`, `${p95} m`, `${Math.round(wrong * count)}/${count}`, ...radii];
 }
 
-function measure(name: string, directory: string): void {
-  const frames = splitFrames(capture(`measx/${name}.ubx`));
-  const fixes: Fixes = new Map();
-  for (const pvt of frames.flatMap((frame) => readUbx(frame, "NAV-PVT") ?? [])) {
-    const utc = calendarToUtc(pvt);
-    if (pvt.fixType === 3 && utc !== undefined)
-      fixes.set(Math.round(pvt.iTOW / 100), { lat: pvt.lat, lon: pvt.lon, utc });
-  }
-  const epochs = frames.flatMap((frame) => {
-    const fields = readUbx(frame, "RXM-MEASX");
-    const fix = fields && fixes.get(Math.round(fields.gpsTOW / 100));
-    return fields && fix ? { fix, frame: encode("RXM-MEASX", { version: 1, svs: fields.svs }) } : [];
+function printCase(one: Case, directory: string): void {
+  const outcome = runCase(one);
+  const missed = misses(one, outcome);
+  printRow(one.name, cellsOf(outcome), missed.length > 0 ? `MISSED: ${missed.join(", ")}` : "met");
+  if (!one.rtklibSystems) return;
+  const peer = rtklibOn(one.recording, directory);
+  peer.solve(one.rtklibSystems);
+  printRow("  rnx2rtkp", cellsOf({ tried: outcome.tried, errors: peer.errors(), accuracies: [] }));
+}
+
+function requestsOf({ recording: name }: Pick<Case, "recording">) {
+  return recording(name).epochs.map(({ signals, utc }) => ({
+    frame: untimedFrame(signals),
+    time: new Date(utc + 30_000),
+  }));
+}
+
+/** Both sides are timed from ephemerides to positions. Subframes are decoded beforehand for both. */
+function compareSpeed(one: Case, directory: string): void {
+  const [requests, peer] = [requestsOf(one), rtklibOn(one.recording, directory)];
+  const [fromSubframes, file] = [
+    recording(one.recording).store.export(),
+    capture(`measx/${one.recording}.nav`),
+  ];
+  const times = race({
+    ours() {
+      const store = new EphemerisStore();
+      store.addRinex(file);
+      store.import(fromSubframes);
+      for (const { frame, time } of requests) solveSnapshot(frame, store, { time });
+    },
+    peer: () => peer.solve(one.rtklibSystems ?? ""),
   });
-  // Subframes are decoded beforehand for both sides; the .nav file of city-walk lacks Galileo.
-  const decoded = new EphemerisStore();
-  for (const frame of frames) decoded.addMessage(frame);
-  const [fromSubframes, navigationFile] = [decoded.export(), capture(`measx/${name}.nav`)];
-
-  const solveAll = (store: EphemerisStore): { error: number; accuracy: number }[] =>
-    epochs.flatMap(({ frame, fix }) => {
-      const result = solveSnapshot(frame, store, { time: new Date(fix.utc + 30_000) });
-      return result.ok
-        ? { error: groundDistance(result.position as Place, fix), accuracy: result.position.accuracy ?? 0 }
-        : [];
-    });
-  const ours = (): void => {
-    const store = new EphemerisStore();
-    store.addRinex(navigationFile);
-    store.import(fromSubframes);
-    solveAll(store);
-  };
-  const solved = solveAll(decoded);
-
-  const [observations, solution] = [join(directory, `${name}.obs`), join(directory, `${name}.pos`)];
-  const quietly = (tool: string, ...args: string[]): unknown =>
-    execFileSync(program(tool), args, { stdio: "ignore" });
-  quietly(
-    "convbin",
-    "-r",
-    "ubx",
-    "-v",
-    "3.03",
-    "-od",
-    "-os",
-    "-o",
-    observations,
-    capturePath(`measx/${name}.ubx`),
-  );
-  const peer = (): unknown =>
-    quietly(
-      "rnx2rtkp",
-      "-p",
-      "0",
-      "-sys",
-      "G,E,C,J",
-      "-o",
-      solution,
-      observations,
-      capturePath(`measx/${name}.nav`),
-    );
-  const times = race({ ours, peer });
-  const peerEpochs = readFileSync(observations, "latin1").match(/^>/gm)?.length ?? 0;
-
-  compare(name, "epochs/s", epochs.length / times.ours, ["rnx2rtkp", peerEpochs / times.peer], 2);
-  const inside = (100 * solved.filter(({ error, accuracy }) => error <= accuracy).length) / solved.length;
-  console.log(
-    `    ours:     ${describe(
-      solved.map(({ error }) => error),
-      epochs.length,
-    )}; ${inside.toFixed(0)}% inside their stated accuracy`,
-  );
-  console.log(`    rnx2rtkp: ${describe(rtklibErrors(solution, fixes), fixes.size)}`);
+  compare(one.name, "epochs/s", requests.length / times.ours, ["rnx2rtkp", peer.epochCount / times.peer], 2);
 }
 
-/** Both sides are timed from ephemerides to positions. Ours gets MEASX with a time 30 s off; RTKLIB full pseudoranges. */
+function compareSearch(): void {
+  const { store } = recording("station-day");
+  const requests = requestsOf({ recording: "station-day" }).filter((_, index) => index % 8 === 0);
+  const solveAll = (timeUncertainty: number) => () =>
+    requests.map(({ frame, time }) => solveSnapshot(frame, store, { time, timeUncertainty }));
+  const times = race({ plain: solveAll(120), search: solveAll(43_200) }, 3);
+  const cost = times.search / times.plain;
+  console.log(
+    `  A search of 12 h either way costs ${cost.toFixed(0)} plain solves (target 300: ${cost <= 300 ? "met" : "MISSED"})`,
+  );
+}
+
+/** Ours gets frames without a time and a clock that is 30 s wrong. RTKLIB gets whole pseudoranges. */
 export function run(): void {
   const directory = mkdtempSync(join(tmpdir(), "gnss-bench-"));
   try {
-    for (const name of ["open-sky-cold-start", "city-walk"]) measure(name, directory);
+    for (const one of CASES.filter(({ rtklibSystems, cut }) => rtklibSystems && !cut))
+      compareSpeed(one, directory);
+    compareSearch();
+    printRow("", HEADINGS);
+    for (const one of CASES) printCase(one, directory);
   } finally {
     rmSync(directory, { recursive: true });
   }

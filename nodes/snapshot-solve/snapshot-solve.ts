@@ -3,12 +3,13 @@ import { positionAnswer, refusalAnswer } from "../../src/cloudlocate/service-ans
 import { asGnssError, GnssError } from "../../src/common/errors";
 import { RecentMap } from "../../src/common/recent-map";
 import { badSetting, choice, integer, seconds, text } from "../../src/common/settings";
-import { bytesOf, isRecord, plural } from "../../src/common/values";
+import { bytesOf, isRecord, known, plural } from "../../src/common/values";
 import type { Position } from "../../src/fix/position";
 import { parseUtc } from "../../src/protocol/gps-time";
 import { MAX_SOURCES } from "../../src/protocol/stream-info";
 import { SnapshotService } from "../../src/locator/service";
 import { NavigationRelay, type Follower } from "../../src/measx/navigation-relay";
+import { SOLVER_SETTINGS } from "../../src/snapshot/solve";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
@@ -24,13 +25,14 @@ const SETTINGS = {
   wait: seconds(45, 0, 3600),
   queueLimit: integer(10_000, 1, 1_000_000),
   shareTopic: text("gnss/ephemerides"),
+  ...SOLVER_SETTINGS,
 };
 
 /** Ephemerides expire without any event. */
 const REFRESH_MS = 30_000;
 
 const NEEDS: Needs = {
-  names: /^RXM-(MEASX|SFRBX)$/,
+  names: /^RXM-(MEASX|MEAS50|MEAS20|SFRBX)$/,
   fault: {
     kind: "no measurement",
     status: doubtful("no MEASX or SFRBX"),
@@ -42,11 +44,23 @@ const WIRES = {
   wrong: MEASUREMENTS_ONLY.wrong.filter((kind) => kind !== "ephemerides"),
 };
 
+function deviceName({ source }: Message): string | undefined {
+  return typeof source === "number" || (typeof source === "string" && source !== "")
+    ? String(source)
+    : undefined;
+}
+
+function heightIn({ measurement }: Message): { height?: number } {
+  const given = isRecord(measurement) ? measurement.height : undefined;
+  return known({ height: SOLVER_SETTINGS.height(given, "msg.measurement.height") });
+}
+
 export = defineNode("snapshot-solve", {
   settings: SETTINGS,
-  create(context, { name, output, path, wait, queueLimit, shareTopic }) {
+  create(context, { name, output, path, wait, queueLimit, shareTopic, ...solver }) {
     if (/[+#\0]/.test(shareTopic)) throw badSetting("shareTopic", shareTopic, "a topic without + or #");
     let lastError: GnssError | undefined;
+    let wasChecked = true;
     let lastSolvedTime: number | undefined;
 
     function showState(): void {
@@ -56,11 +70,12 @@ export = defineNode("snapshot-solve", {
       const withCount = (text: string): string => fitting(`${count}, ${text}`, text);
       if (service.waiting > 0) context.status.show(waiting(withCount(`${service.waiting} waiting`)));
       else if (lastError) context.status.show(bad(withCount(errorStatus(lastError).text)));
+      else if (!wasChecked) context.status.show(doubtful(withCount("unchecked")));
       else context.status.show((usable > 0 ? good : waiting)(`${count} usable`));
     }
 
     const service: SnapshotService = new SnapshotService(
-      { waitMs: wait * 1000, queueLimit, path, directory: context.storageDirectory },
+      { waitMs: wait * 1000, queueLimit, path, directory: context.storageDirectory, solver },
       {
         // After the answers that the same change has settled.
         changed: () => void setImmediate(showState),
@@ -102,7 +117,9 @@ export = defineNode("snapshot-solve", {
       };
       try {
         const position = await solving;
+        position.name = deviceName(msg) ?? position.name;
         [lastError, lastSolvedTime] = [undefined, parseUtc(position.time)];
+        wasChecked = position.checked !== false;
         reply(output === "position" ? position : positionAnswer(position));
       } catch (cause) {
         lastError = withSfrbxAdvice(asGnssError(cause), msg);
@@ -134,7 +151,7 @@ export = defineNode("snapshot-solve", {
       input.check.satisfy(msg);
       if (source !== undefined && msg.measurement !== undefined) NavigationRelay.follow(source, follower);
       return service.solve(
-        { body, time: time ?? measurementTime(msg), name: source ?? (name || "snapshot") },
+        { body, time: time ?? measurementTime(msg), name: source ?? (name || "snapshot"), ...heightIn(msg) },
         source,
       );
     }

@@ -42,6 +42,7 @@ export function readPosition(given: Record<string, unknown>, name: string): Posi
     vdop: realDop(numberWithin(given.vdop, 0, 1000)),
     pdop: realDop(numberWithin(given.pdop, 0, 1000)),
     satellitesUsed: numberWithin(given.satellitesUsed, 0, 1000),
+    checked: oneOf(given.checked, [true, false]),
     degraded: oneOf(given.degraded, [true]),
     differential: oneOf(given.differential, [true]),
     leapSecond: oneOf(given.leapSecond, [true]),

@@ -27,6 +27,8 @@ export interface Position {
   /** Horizontal, in metres. */
   accuracy?: number;
   accuracyVertical?: number;
+  /** From the solver. False if there were too few satellites to check the result. */
+  checked?: boolean;
   hdop?: number;
   vdop?: number;
   pdop?: number;

@@ -9,11 +9,11 @@ import { hasSolvedPosition } from "../protocol/fix-status";
 import type { Frame } from "../protocol/frame";
 import { calendarToUtc, parseUtc } from "../protocol/gps-time";
 import { readUbx } from "../protocol/ubx/decode";
-import type { EphemerisStore } from "../orbits/store";
-import type { SnapshotResult } from "../snapshot/result";
-import { solveSnapshot } from "../snapshot/solve";
+import type { EphemerisSource } from "../orbits/ephemeris";
+import type { SnapshotOptions, SnapshotResult } from "../snapshot/result";
+import { solveInSteps } from "../snapshot/solve";
 
-export interface Measurement {
+export interface Measurement extends Omit<SnapshotOptions, "time"> {
   body: Buffer;
   /** In ms of UTC. */
   time?: number;
@@ -21,13 +21,16 @@ export interface Measurement {
 }
 
 /** Solves a measurement or, in mixed mode, takes the receiver's own fix. Throws if it is neither. */
-export function locate({ body, time, name }: Measurement, store: EphemerisStore): SnapshotResult {
-  const options = { name, time: time === undefined ? undefined : new Date(time) };
-  if (bareCompactName(body)) return solveSnapshot(body, store, options);
+export function* locate(
+  { body, time, ...given }: Measurement,
+  store: EphemerisSource,
+): Generator<void, SnapshotResult> {
+  const options = { ...given, time: time === undefined ? undefined : new Date(time) };
+  if (bareCompactName(body)) return yield* solveInSteps(body, store, options);
   const frames = measurementFrames(body);
   const raw = frames.filter((frame) => frame.name !== "NAV-PVT");
-  if (raw.length > 0) return solveSnapshot(raw, store, options);
-  return { ok: true, position: receiverPosition(frames[frames.length - 1], name, time) };
+  if (raw.length > 0) return yield* solveInSteps(raw, store, options);
+  return { ok: true, position: receiverPosition(frames[frames.length - 1], given.name, time) };
 }
 
 function receiverPosition(frame: Frame, name: string, statedTime: number | undefined): Position {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { expandHome } from "../common/paths";
+import { typedPath } from "../common/paths";
 import { settleWithin } from "../common/timing";
 import { TaskQueue } from "../common/task-queue";
 import type { Position } from "../fix/position";
@@ -8,11 +8,13 @@ import type { Frame } from "../protocol/frame";
 import { utcToGps } from "../protocol/gps-time";
 import type { StreamInfo } from "../protocol/stream-info";
 import { EphemerisStore } from "../orbits/store";
+import { isSolvable } from "../snapshot/input";
+import type { SolverOptions } from "../snapshot/result";
 import { readEphemerisFile } from "./file-reader";
 import { locate, type Measurement } from "./locate";
 import { SavedStore } from "./saved-store";
 import { Sharing, type SharedEphemerides } from "./sharing";
-import { SolveQueue } from "./solve-queue";
+import { SolveQueue, type Attempt } from "./solve-queue";
 import { StreamTimes } from "./stream-times";
 import { WatchedPath, type PathReader } from "./watched-path";
 
@@ -27,6 +29,7 @@ export interface ServiceOptions {
   path?: string;
   /** Where the ephemerides survive a restart. */
   directory?: string;
+  solver?: SolverOptions;
 }
 
 export interface ServiceEvents extends Omit<PathReader, "take"> {
@@ -47,19 +50,21 @@ export class SnapshotService {
   private readonly queue: SolveQueue;
   private readonly sharing: Sharing;
   private readonly saved?: SavedStore;
+  private readonly solver?: SolverOptions;
   private revision = this.store.revision;
 
   constructor(
-    { waitMs, queueLimit, path, directory }: ServiceOptions,
+    { waitMs, queueLimit, path, directory, solver }: ServiceOptions,
     private readonly events: ServiceEvents,
   ) {
+    this.solver = solver;
     this.queue = new SolveQueue({ limit: queueLimit, waitMs }, () => events.changed());
     this.sharing = new Sharing(this.store, (satellite, content) => events.share(satellite, content));
     if (directory) {
       const file = join(directory, "ephemerides.jsonl.gz");
       this.saved = new SavedStore(this.store, file, (text) => events.warn(text));
     }
-    this.queue.holdFor(settleWithin(this.load(path && expandHome(path)), LOAD_DEADLINE_MS));
+    this.queue.holdFor(settleWithin(this.load(path && typedPath(path)), LOAD_DEADLINE_MS));
   }
 
   get waiting(): number {
@@ -74,20 +79,13 @@ export class SnapshotService {
   /** `source` names the stream that it came from, if any. */
   solve(measurement: Measurement, source?: string): Promise<Position> {
     const mayWait = source === undefined || !this.streams.hasEnded(source);
-    const attempt = (): ReturnType<typeof locate> => {
-      const result = locate(measurement, this.store);
-      const invented =
-        result.ok || this.simulated.revision === 0 ? result : locate(measurement, this.simulated);
-      return invented.ok ? invented : result;
-    };
-    return this.queue.submit(attempt, source, mayWait);
+    return this.queue.submit(() => this.attempt({ ...this.solver, ...measurement }), source, mayWait);
   }
 
-  /** Takes any frame of a receiver's stream, and gives a position for an RXM-MEASX. */
+  /** Takes any frame of a receiver's stream, and gives a position for a measurement. */
   takeFrame(frame: Frame, info: StreamInfo): Promise<Position> | undefined {
     const time = this.streams.observe(frame, info);
-    if (frame.name === "RXM-MEASX")
-      return this.solve({ body: frame.raw, time, name: info.source }, info.source);
+    if (isSolvable(frame.name)) return this.solve({ body: frame.raw, time, name: info.source }, info.source);
     if (!info.simulated) {
       this.store.addMessage(frame);
       this.noteChange();
@@ -132,6 +130,13 @@ export class SnapshotService {
     this.sharing.close();
     await this.files.idle();
     await this.saved?.close();
+  }
+
+  private *attempt(measurement: Measurement): Attempt {
+    const result = yield* locate(measurement, this.store);
+    if (result.ok || this.simulated.revision === 0) return result;
+    const invented = yield* locate(measurement, this.simulated);
+    return invented.ok || this.store.revision === 0 ? invented : result;
   }
 
   private async load(path: string | undefined): Promise<void> {

@@ -8,8 +8,14 @@ const SLICE_MS = 5;
 /** Ephemerides come in bursts, and one retry serves for the whole burst. */
 const RETRY_DELAY_MS = 200;
 
+/** It yields wherever other work may go on. */
+export type Attempt = Generator<void, SnapshotResult>;
+
 interface Job {
-  attempt(): SnapshotResult;
+  attempt(): Attempt;
+  /** The attempt in progress, and whether ephemerides have come since it began. */
+  running?: Attempt;
+  isOutdated?: boolean;
   source: string | undefined;
   mayWait: boolean;
   deadline: NodeJS.Timeout;
@@ -21,6 +27,7 @@ interface Job {
 export class SolveQueue {
   private readonly ready = new Set<Job>();
   private readonly parked = new Set<Job>();
+  private readonly unfinished = new Set<Job>();
   private readonly retry = new Alarm(() => this.parked.forEach((job) => this.enqueue(job)));
   private nextSlice?: NodeJS.Immediate;
   private holds = 0;
@@ -36,7 +43,7 @@ export class SolveQueue {
     return this.parked.size;
   }
 
-  submit(attempt: () => SnapshotResult, source?: string, mayWait = true): Promise<Position> {
+  submit(attempt: () => Attempt, source?: string, mayWait = true): Promise<Position> {
     const { limit, waitMs } = this.options;
     return new Promise((resolve, reject) => {
       if (this.isClosed) throw closed();
@@ -58,6 +65,7 @@ export class SolveQueue {
   }
 
   ephemeridesChanged(): void {
+    for (const job of this.unfinished) job.isOutdated = true;
     if (this.parked.size > 0 && !this.retry.isSet) this.retry.set(RETRY_DELAY_MS);
   }
 
@@ -110,11 +118,19 @@ export class SolveQueue {
   private run(job: Job): void {
     this.ready.delete(job);
     try {
-      const result = job.attempt();
+      const { done, value: result } = (job.running ??= job.attempt()).next();
+      if (!done) {
+        // To the back of the queue, so that a search for the time holds up no plain solve.
+        this.ready.add(job);
+        return void this.unfinished.add(job);
+      }
+      const { isOutdated } = job;
+      [job.running, job.isOutdated] = [undefined, false];
+      this.unfinished.delete(job);
       if (result.ok) {
         clearTimeout(job.deadline);
         job.resolve(result.position);
-      } else if (result.lacksEphemerides && job.mayWait) this.parked.add(job);
+      } else if (result.lacksEphemerides && job.mayWait) (isOutdated ? this.ready : this.parked).add(job);
       else this.fail(job, new GnssError(result.code, result.reason));
     } catch (error) {
       this.fail(job, asGnssError(error));
@@ -125,6 +141,7 @@ export class SolveQueue {
     clearTimeout(job.deadline);
     this.ready.delete(job);
     this.parked.delete(job);
+    this.unfinished.delete(job);
     job.reject(error);
   }
 }

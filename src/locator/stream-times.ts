@@ -4,6 +4,7 @@ import type { Frame } from "../protocol/frame";
 import { RecordingClock } from "../protocol/recording-clock";
 import { isRecording, MAX_SOURCES, type StreamInfo } from "../protocol/stream-info";
 import { readUbx } from "../protocol/ubx/decode";
+import { isSolvable } from "../snapshot/input";
 
 const newStream = () => ({ time: new MeasurementTime(), clock: new RecordingClock(), hasEnded: false });
 
@@ -11,14 +12,14 @@ const newStream = () => ({ time: new MeasurementTime(), clock: new RecordingCloc
 export class StreamTimes {
   private readonly streams = new RecentMap<string, ReturnType<typeof newStream>>(MAX_SOURCES);
 
-  /** For an RXM-MEASX, gives when it was measured in ms of UTC, if that is known. */
+  /** For a measurement, gives when it was measured in ms of UTC, if that is known. */
   observe(frame: Frame, info: StreamInfo): number | undefined {
     if (this.hasEnded(info.source)) this.streams.delete(info.source);
     const { time, clock } = this.streams.use(info.source, newStream);
     const now = isRecording(info) ? clock.advance(frame) : performance.now();
     time.observe(frame, now);
-    const measx = readUbx(frame, "RXM-MEASX");
-    return measx && time.of(measx, now, isRecording(info) ? undefined : info.receivedAt);
+    if (!isSolvable(frame.name)) return undefined;
+    return time.of(readUbx(frame, "RXM-MEASX"), now, isRecording(info) ? undefined : info.receivedAt);
   }
 
   end(source: string): void {

@@ -44,9 +44,23 @@ export class Fit {
     return residual - inner(slopes, this.step);
   }
 
-  /** The covariance times a vector. */
-  spread(direction: readonly number[]): number[] {
-    return multiply(this.covariance, direction);
+  /** The sum of the squared misfits over their variances, for the arguments that it was made with. */
+  squares(equations: readonly Equation[], priors: readonly number[], offsets: readonly number[]): number {
+    const ofPriors = priors.reduce(
+      (sum, prior, row) => sum + (this.step[row] + offsets[row]) ** 2 / prior,
+      0,
+    );
+    return equations.reduce(
+      (sum, equation) => sum + this.misfit(equation) ** 2 / equation.variance,
+      ofPriors,
+    );
+  }
+
+  /** The covariance times a vector and a factor. */
+  spread(direction: readonly number[], factor: number): number[] {
+    const product = multiply(this.covariance, direction);
+    for (let i = 0; i < product.length; i++) product[i] *= factor;
+    return product;
   }
 
   /** The variance of the unknowns' combination `direction`. Missing entries count as zero. */
@@ -85,7 +99,7 @@ export function inner(a: readonly number[], b: readonly number[]): number {
   return sum;
 }
 
-function zeros(length: number): number[] {
+export function zeros(length: number): number[] {
   const values = [];
   // Negative zero is no integer to V8, so the array need not be converted when fractions come.
   for (let i = 0; i < length; i++) values.push(-0);

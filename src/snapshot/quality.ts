@@ -1,83 +1,62 @@
-import { localAxes, type Geodetic } from "../fix/geodesy";
-import { inner } from "./least-squares";
-import type { RangeFit } from "./range-fit";
+import { power } from "../common/statistics";
+import { NOISE_PRIOR_WEIGHT } from "./error-model";
+import type { FaultSearch } from "./fault-search";
 
-/** The 68% radius of a two-dimensional normal error, over its root mean square. */
-const RADIUS_68 = 1.07;
-/** Satellites share errors that the fit takes as independent. Set so that the radius holds 68% under open sky. */
-const SHARED_ERRORS = 1.18;
-/** How much the expected noise counts beside the observed misfits, in satellites. */
-const PRIOR_WEIGHT = 4;
+/** A position that is further off than this counts as wrong, in metres. */
+const WRONG_DISTANCE = 100;
+/** The 68% radius of a two-dimensional error, over its root mean square: 1.07 for a normal one, and more with longer tails. */
+const RADIUS_68 = 1.15;
+/** A rare large error belongs in the risk. In the radius it counts as five times the usual one at most. */
+const LARGEST_SHARE = 5 ** 2;
+/** Signals of unknown strength may all be weak and reflected, and few spare ones would not show it. */
+const UNKNOWN_CNO_DOUBT = 8;
 
-/** Misfits this much above the expected noise show that something is wrong, even if no satellite stands out. */
-const SUSPICIOUS_NOISE = 1.2;
+/** With no spare satellite, nothing shows whether the noise is as small as expected. */
+const UNCHECKED_DOUBT = 1.5;
 
 export interface Quality {
   /** The 68% radius, in metres. */
   accuracy: number;
-  /** Satellites were rejected or fit badly, so more of them may be false. */
-  isSuspect: boolean;
-  /** About how far off the position could be with one false satellite unnoticed; with two, if it is suspect. */
-  exposure: number;
+  /** The chance that the position is wrong. */
+  risk: number;
+  /** The variance of the misfits that no fault explains, over the expected one. */
+  noise: number;
 }
 
-/** How one satellite bears on the position. */
-interface Influence {
-  slopes: number[];
-  gain: number[];
-  east: number;
-  north: number;
-  misfit: number;
-  variance: number;
-}
-
-export function qualityOf({ fit, used, redundancy, outliers, squares }: RangeFit, place: Geodetic): Quality {
-  const axes = localAxes(place);
-  const east = [axes.east.x, axes.east.y, axes.east.z];
-  const north = [axes.north.x, axes.north.y, axes.north.z];
-  const noise = Math.max(1, Math.sqrt((PRIOR_WEIGHT + squares) / (PRIOR_WEIGHT + redundancy)));
-  const isSuspect = outliers.length > 0 || noise > SUSPICIOUS_NOISE;
-  const influences = used.map((equation): Influence => {
-    const { slopes } = equation;
-    const gain = fit.spread(slopes);
-    return {
-      slopes,
-      gain,
-      east: inner(east, gain),
-      north: inner(north, gain),
-      misfit: fit.misfit(equation),
-      variance: fit.misfitVariance(equation),
-    };
-  });
-  let exposure = 0;
-  influences.forEach((first, index) => {
-    exposure = Math.max(exposure, exposureTo(first, noise));
-    if (!isSuspect) return;
-    for (const second of influences.slice(0, index))
-      exposure = Math.max(exposure, exposureToPair(first, second, noise));
-  });
-  const accuracy =
-    RADIUS_68 * SHARED_ERRORS * noise * Math.sqrt(fit.varianceAlong(east) + fit.varianceAlong(north));
-  return { accuracy, isSuspect, exposure };
-}
-
-/** How far the position would move without the satellite, plus twice the doubt about that. */
-function exposureTo({ east, north, misfit, variance }: Influence, noise: number): number {
-  return (
-    Math.sqrt(east * east + north * north) * (Math.abs(misfit) / variance + (2 * noise) / Math.sqrt(variance))
+export function qualityOf(
+  { hypotheses, best }: FaultSearch,
+  redundancy: number,
+  { sharedVariance, lacksCno }: { sharedVariance: number; lacksCno: boolean },
+): Quality {
+  let [total, east, north] = [0, 0, 0];
+  for (const hypothesis of hypotheses) {
+    total += hypothesis.weight;
+    east += hypothesis.weight * hypothesis.east;
+    north += hypothesis.weight * hypothesis.north;
+  }
+  const freedom = NOISE_PRIOR_WEIGHT + redundancy;
+  const noiseOf = (squares: number): number => (NOISE_PRIOR_WEIGHT + squares) / freedom;
+  const likely = hypotheses.filter(({ weight }) => weight > 1e-5 * total);
+  // The mean square error of the position, if that combination of faults is the true one.
+  const errors = likely.map(
+    (one) =>
+      (one.east - east / total) ** 2 +
+      (one.north - north / total) ** 2 +
+      Math.max(1, noiseOf(one.squares)) * one.variance +
+      sharedVariance,
   );
-}
-
-/** The same without both. Two false satellites can vouch for each other. */
-function exposureToPair(a: Influence, b: Influence, noise: number): number {
-  const shared = -inner(a.slopes, b.gain);
-  const determinant = Math.max(a.variance * b.variance - shared * shared, 1e-12);
-  const faultA = (b.variance * a.misfit - shared * b.misfit) / determinant;
-  const faultB = (a.variance * b.misfit - shared * a.misfit) / determinant;
-  const shift = Math.sqrt(
-    (a.east * faultA + b.east * faultB) ** 2 + (a.north * faultA + b.north * faultB) ** 2,
-  );
-  const doubt = (x: number, y: number): number =>
-    (b.variance * x * x - 2 * shared * x * y + a.variance * y * y) / determinant;
-  return shift + 2 * noise * Math.sqrt(doubt(a.east, b.east) + doubt(a.north, b.north));
+  const mean = (value: (error: number) => number): number =>
+    errors.reduce((sum, error, index) => sum + likely[index].weight * value(error), 0) / total;
+  const usual = 1 / mean((error) => 1 / error);
+  const doubt = lacksCno
+    ? 1 + UNKNOWN_CNO_DOUBT / Math.max(1, redundancy) ** 1.5
+    : redundancy > 0
+      ? 1
+      : UNCHECKED_DOUBT;
+  return {
+    accuracy: RADIUS_68 * Math.sqrt(doubt * mean((error) => Math.min(error, LARGEST_SHARE * usual))),
+    // The tail of Student's distribution in two dimensions.
+    risk: mean((error) => Math.sqrt(power(1 / (1 + (2 * WRONG_DISTANCE ** 2) / (freedom * error)), freedom))),
+    noise: noiseOf(best.squares),
+  };
 }

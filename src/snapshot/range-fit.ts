@@ -1,56 +1,65 @@
 import { wrapped } from "../common/values";
-import type { Ecef } from "../fix/geodesy";
-import { Fit } from "./least-squares";
-import { CODE_PERIOD, type Observation } from "./observations";
+import { localAxes, toGeodetic, type Ecef } from "../fix/geodesy";
 import type { SatelliteState } from "../orbits/orbit";
-import { rangeEquations, statesAt, UNKNOWN, type Epoch, type RangeEquation } from "./range-model";
+import { FALSE_LOCK, REFLECTION, sharedVariance, type Fallible } from "./error-model";
+import { FaultSearch } from "./fault-search";
+import { Fit, zeros, type Equation } from "./least-squares";
+import { statesAt, unknownCount, type Epoch } from "./observations";
+import { qualityOf, type Quality } from "./quality";
+import {
+  heightEquation,
+  positionIn,
+  priorsOf,
+  rangeEquations,
+  UNKNOWN,
+  type RangeEquation,
+} from "./range-model";
+import { CODE_PERIOD } from "./signals";
 
 /** Covers what a straight-line model gets wrong from 100 km and a minute away. */
 const ROUGH_VARIANCE = 400 ** 2;
-/** A code phase this far out is no reflection but a false lock, and says nothing about the others. */
-const GROSS_ERROR = 3000;
 /** In standard deviations. */
-const OUTLIER = 4.5;
-const DOWN_WEIGHT_FROM = 2;
+const ROUGH_OUTLIER = 4.5;
+/** A code phase this far out says nothing about the position, and little about the other signals. */
+const GROSS_ERROR = 3000;
 /** A false signal: the satellite is well below the horizon. */
 const MIN_SIN_ELEVATION = -0.15;
-/** How far a receiver's delays for Galileo, BeiDou and QZSS may be from those for GPS, in m². */
-const SYSTEM_BIAS_VARIANCES = [5 ** 2, 10 ** 2, 2 ** 2];
-/** The broadcast model removes about half of the delay; without its coefficients we know less. */
-const IONOSPHERE_VARIANCES = { broadcast: 0.4 ** 2, typical: 0.8 ** 2 };
+/** From this near, the straight-line model is good to centimetres. */
+const LAST_STEP = 300;
+/** A signal that is this unlikely to be a reflection counts like a false lock if it does not fit. */
+const STRONG_SIGNAL_ODDS = 0.1;
 
-export interface RangeFit {
+export interface RangeFit extends Quality {
   unknowns: number[];
-  fit: Fit;
+  /** Without the false locks. Reflections still count a little. */
   used: RangeEquation[];
-  /** How many more satellites were used than the unknowns need. */
+  /** How many more measurements there were than unknowns. */
   redundancy: number;
-  /** The signals that were left out although their errors were not gross. */
-  outliers: Observation[];
-  /** The sum of the squared misfits, each over its expected variance. */
-  squares: number;
 }
 
-export function unknownCount({ timeVariance }: Pick<Epoch, "timeVariance">): number {
-  return timeVariance < 0.05 ** 2 ? 4 : 5;
-}
-
-/** Solves the code phases from a start within about 100 km. Undefined if they do not agree on a position. */
-export function fitRanges(epoch: Epoch, states: SatelliteState[], start: Ecef): RangeFit | undefined {
-  const priors = [Infinity, Infinity, Infinity, Infinity, epoch.timeVariance, ...SYSTEM_BIAS_VARIANCES];
-  priors.push(epoch.ionosphere ? IONOSPHERE_VARIANCES.broadcast : IONOSPHERE_VARIANCES.typical);
-  const unknowns = [start.x, start.y, start.z, 0, 0, 0, 0, 0, 0];
-  const needed = unknownCount(epoch);
-  const advance = ({ step }: Fit): number => {
+/**
+ * Solves the code phases from a start within about 100 km. Undefined if they do not agree on a position.
+ * `tried` gathers the places that starts have led to, so that none is examined twice.
+ */
+export function fitRanges(
+  epoch: Epoch,
+  states: SatelliteState[],
+  start: Ecef,
+  tried: Ecef[] = [],
+): RangeFit | undefined {
+  const priors = priorsOf(epoch);
+  const unknowns = Object.assign(zeros(priors.length), [start.x, start.y, start.z]);
+  const advance = (step: number[]): number => {
     step.forEach((change, index) => (unknowns[index] += change));
     return Math.hypot(step[UNKNOWN.x], step[UNKNOWN.y], step[UNKNOWN.z], 500 * step[UNKNOWN.time]);
   };
-
-  const rough = rangeEquations(epoch, states, unknowns, ROUGH_VARIANCE);
-  unknowns[UNKNOWN.clock] = centre(rough);
-  const first = withoutOutliers(rough, priors, unknowns, () => needed + 2);
+  const first = roughFit(epoch, states, priors, unknowns);
   if (!first) return undefined;
-  advance(first);
+  advance(first.step);
+  const rough = positionIn(unknowns);
+  if (tried.some(({ x, y, z }) => Math.hypot(x - rough.x, y - rough.y, z - rough.z) < GROSS_ERROR))
+    return undefined;
+  tried.push(rough);
 
   for (let round = 0; round < 4; round++) {
     const all = rangeEquations(
@@ -58,26 +67,64 @@ export function fitRanges(epoch: Epoch, states: SatelliteState[], start: Ecef): 
       statesAt(epoch.observations, epoch.time + unknowns[UNKNOWN.time]),
       unknowns,
     );
-    const used = all.filter(
+    const ranges = all.filter(
       ({ residual, sinElevation }) => Math.abs(residual) < GROSS_ERROR && sinElevation > MIN_SIN_ELEVATION,
     );
-    const candidates = [...used];
-    const gross = all.length - used.length;
-    // Dropping satellites until the rest agree always succeeds in the end, so each one dropped must be
-    // paid for with a spare one that stays. Gross errors rarely agree by chance, and cost less.
-    const fewest = (dropped: number): number => needed + 1 + dropped + Math.ceil(gross / 2);
-    if (used.length < fewest(0)) return undefined;
-    const fit = withoutOutliers(used, priors, unknowns, fewest);
+    const equations: (Equation & Fallible)[] = [...ranges];
+    const height = epoch.height === undefined ? undefined : heightEquation(epoch.height, unknowns);
+    if (height && Math.abs(height.residual) < GROSS_ERROR) equations.push(height);
+    const redundancy = equations.length - neededFor(epoch, ranges);
+    // Leaving out signals until the rest agree always works in the end, so spare ones must remain to confirm it.
+    // Gross errors rarely agree by chance, and need fewer.
+    const gross = all.length + (height ? 1 : 0) - equations.length;
+    const leastRedundancy = (falseLocks: number): number =>
+      epoch.allowUnchecked && gross + falseLocks === 0 ? 0 : 1 + 2 * falseLocks + Math.ceil(gross / 2);
+    const fit = redundancy >= leastRedundancy(0) && Fit.of(equations, priors, unknowns);
     if (!fit) return undefined;
-    const squares = used.reduce((sum, equation) => sum + fit.misfit(equation) ** 2 / equation.variance, 0);
-    const outliers = candidates
-      .filter((equation) => !used.includes(equation))
-      .map(({ observation }) => observation);
-    const final = downWeighted(used, fit, priors, unknowns);
-    if (advance(final) < 300)
-      return { unknowns, fit: final, used, redundancy: used.length - needed, outliers, squares };
+
+    const { east, north } = localAxes(toGeodetic(positionIn(unknowns)));
+    const squares = fit.squares(equations, priors, unknowns);
+    const search = new FaultSearch({ equations, fit, squares, redundancy, east, north });
+    if (advance(search.meanStep()) >= LAST_STEP) continue;
+    const falseLocks = search.likeliest(FALSE_LOCK);
+    const strongReflections = search
+      .likeliest(REFLECTION)
+      .filter((index) => equations[index].reflectionOdds < STRONG_SIGNAL_ODDS);
+    if (redundancy < leastRedundancy(falseLocks.length + strongReflections.length)) return undefined;
+    const meanDelay = ranges.reduce((sum, { ionosphere }) => sum + ionosphere, 0) / ranges.length;
+    const quality = qualityOf(search, redundancy, {
+      sharedVariance: sharedVariance(epoch.ionosphere !== undefined, meanDelay),
+      lacksCno: ranges[0].signal.isCompact,
+    });
+    const used = ranges.filter((_, index) => !falseLocks.includes(index));
+    return { unknowns, used, redundancy, ...quality };
   }
   return undefined;
+}
+
+function neededFor(epoch: Epoch, ranges: RangeEquation[]): number {
+  return unknownCount(epoch) + new Set(ranges.map(({ signal }) => signal.clock)).size - 1;
+}
+
+/** Good to a kilometre. It removes the worst equation until the rest agree, while two spare ones remain. */
+function roughFit(
+  epoch: Epoch,
+  states: SatelliteState[],
+  priors: number[],
+  unknowns: number[],
+): Fit | undefined {
+  const ranges = rangeEquations(epoch, states, unknowns, ROUGH_VARIANCE);
+  for (let clock = 0; UNKNOWN.clocks + clock < unknowns.length; clock++)
+    unknowns[UNKNOWN.clocks + clock] = centre(ranges.filter(({ signal }) => signal.clock === clock));
+  const equations: Equation[] = [...ranges];
+  if (epoch.height !== undefined) equations.push(heightEquation(epoch.height, unknowns, ROUGH_VARIANCE));
+  for (;;) {
+    const fit = Fit.of(equations, priors, unknowns);
+    const worst = fit?.worst(equations);
+    if (!worst || worst.score <= ROUGH_OUTLIER) return fit;
+    equations.splice(worst.index, 1);
+    if (equations.length < neededFor(epoch, ranges) + 2) return undefined;
+  }
 }
 
 /**
@@ -93,28 +140,4 @@ function centre(equations: RangeEquation[]): number {
   const clock = (Math.atan2(sin, cos) * CODE_PERIOD) / (2 * Math.PI);
   for (const equation of equations) equation.residual = wrapped(equation.residual - clock, CODE_PERIOD);
   return clock;
-}
-
-/** Removes the worst equation until the rest agree, unless that leaves fewer than `fewest` asks for. */
-function withoutOutliers(
-  equations: RangeEquation[],
-  priors: number[],
-  unknowns: number[],
-  fewest: (dropped: number) => number,
-): Fit | undefined {
-  for (let dropped = 1; ; dropped++) {
-    const fit = Fit.of(equations, priors, unknowns);
-    const worst = fit?.worst(equations);
-    if (!worst || worst.score <= OUTLIER) return fit;
-    equations.splice(worst.index, 1);
-    if (equations.length < fewest(dropped)) return undefined;
-  }
-}
-
-/** Reflections too small to be rejected still get less of a say. */
-function downWeighted(equations: RangeEquation[], fit: Fit, priors: number[], unknowns: number[]): Fit {
-  for (const equation of equations) {
-    equation.variance += (fit.misfit(equation) / DOWN_WEIGHT_FROM) ** 2;
-  }
-  return Fit.of(equations, priors, unknowns) ?? fit;
 }

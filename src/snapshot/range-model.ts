@@ -1,59 +1,75 @@
 import { wrapped } from "../common/values";
 import { dot, localAxes, toGeodetic, type Ecef } from "../fix/geodesy";
-import { GNSS_ID } from "../protocol/systems";
 import { ionosphereDelay, troposphereDelay } from "../orbits/atmosphere";
-import type { Klobuchar } from "../orbits/ephemeris";
-import type { Equation } from "./least-squares";
-import { CODE_PERIOD, type Observation } from "./observations";
-import { satelliteState, type SatelliteState } from "../orbits/orbit";
-import { lineOfSight, TYPICAL_TRAVEL, type LineOfSight } from "./line-of-sight";
+import { carrierHz, type SatelliteState } from "../orbits/orbit";
+import { GNSS_ID } from "../protocol/systems";
+import {
+  blockage,
+  HEIGHT_VARIANCE,
+  ionosphereErrors,
+  SYSTEM_BIAS_VARIANCES,
+  type Fallible,
+} from "./error-model";
+import { zeros, type Equation } from "./least-squares";
+import { lineOfSight, type LineOfSight } from "./line-of-sight";
+import type { Epoch, Observation } from "./observations";
+import { CODE_PERIOD, type MeasuredSignal } from "./signals";
 
 /**
- * The unknowns, in metres and seconds: position, clock, error of the time, each system's bias against GPS,
- * and the share by which the ionosphere is stronger than its model.
+ * The unknowns, in metres and seconds: position, error of the time, each system's bias against GPS, the share by
+ * which the ionosphere is stronger than its model, and the receiver's clock errors. One epoch has one of those.
  */
-export const UNKNOWN = {
-  x: 0,
-  y: 1,
-  z: 2,
-  clock: 3,
-  time: 4,
-  galileo: 5,
-  beidou: 6,
-  qzss: 7,
-  ionosphere: 8,
-} as const;
+export const UNKNOWN = { x: 0, y: 1, z: 2, time: 3, biases: 4, ionosphere: 8, clocks: 9 } as const;
 
-/** B1I is a little below L1, so the ionosphere delays it more. */
-const B1I_IONOSPHERE = (1575.42 / 1561.098) ** 2;
-/** How much the ionosphere differs from one direction to the next, as a share of its delay. */
-const IONOSPHERE_DOUBT = { broadcast: 0.2, typical: 0.5 };
+const BIASED_SYSTEMS: readonly number[] = [GNSS_ID.Galileo, GNSS_ID.BeiDou, GNSS_ID.QZSS, GNSS_ID.GLONASS];
+const L1_HZ = 1575.42e6;
+/** Lets the clock of an epoch whose signals were all left out rest, and holds no other. */
+const CLOCK_VARIANCE = 1e12;
 
-export interface Epoch {
-  observations: Observation[];
-  /** GPS seconds, and the variance of their error. */
-  time: number;
-  timeVariance: number;
-  ionosphere?: Klobuchar;
-}
-
-export interface RangeEquation extends Equation {
-  observation: Observation;
+export interface RangeEquation extends Equation, Fallible {
+  signal: MeasuredSignal;
   los: LineOfSight;
   sinElevation: number;
+  /** The delay that the model gives. */
+  ionosphere: number;
 }
 
 export function positionIn(unknowns: number[]): Ecef {
   return { x: unknowns[UNKNOWN.x], y: unknowns[UNKNOWN.y], z: unknowns[UNKNOWN.z] };
 }
 
-export function statesAt(observations: Observation[], time: number): SatelliteState[] {
-  return observations.map(({ ephemeris }) => satelliteState(ephemeris, time - TYPICAL_TRAVEL));
+/** The variance of each unknown before any measurement. */
+export function priorsOf({ observations, timeVariance, ionosphere }: Epoch): number[] {
+  const { strength } = ionosphereErrors(ionosphere !== undefined);
+  const priors = [
+    Infinity,
+    Infinity,
+    Infinity,
+    timeVariance,
+    ...SYSTEM_BIAS_VARIANCES,
+    strength ** 2,
+    Infinity,
+  ];
+  const lastClock = observations.reduce((last, { signal }: Observation) => Math.max(last, signal.clock), 0);
+  for (let clock = 1; clock <= lastClock; clock++) priors.push(CLOCK_VARIANCE);
+  return priors;
+}
+
+export function heightEquation(height: number, unknowns: number[], roughVariance = 0): Equation & Fallible {
+  const place = toGeodetic(positionIn(unknowns));
+  const { up } = localAxes(place);
+  const slopes = Object.assign(zeros(unknowns.length), [up.x, up.y, up.z]);
+  return {
+    slopes,
+    residual: height - place.height,
+    variance: HEIGHT_VARIANCE + roughVariance,
+    reflectionOdds: 0,
+  };
 }
 
 /**
  * The code phases against a guess. Each residual is taken the short way round the code's period,
- * which settles the whole milliseconds. A `roughVariance` stands in for the atmosphere while the guess is far off.
+ * which settles the whole milliseconds. A `roughVariance` replaces the atmosphere while the guess is far off.
  */
 export function rangeEquations(
   epoch: Epoch,
@@ -64,42 +80,41 @@ export function rangeEquations(
   const position = positionIn(unknowns);
   const place = toGeodetic(position);
   const { east, north, up } = localAxes(place);
-  return epoch.observations.map((observation, index) => {
-    const { gnssId } = observation.ephemeris;
+  const { perSignal } = ionosphereErrors(epoch.ionosphere !== undefined);
+  return epoch.observations.map(({ signal, ephemeris }, index) => {
     const los = lineOfSight(states[index], position);
     const sinElevation = dot(los, up);
-    const galileo = gnssId === GNSS_ID.Galileo ? 1 : 0;
-    const beidou = gnssId === GNSS_ID.BeiDou ? 1 : 0;
-    const qzss = gnssId === GNSS_ID.QZSS ? 1 : 0;
-    let predicted = los.range + unknowns[UNKNOWN.clock];
-    predicted +=
-      galileo * unknowns[UNKNOWN.galileo] + beidou * unknowns[UNKNOWN.beidou] + qzss * unknowns[UNKNOWN.qzss];
-    let variance = observation.variance + (roughVariance ?? 0);
+    const slopes = [-los.x, -los.y, -los.z, los.rangeRate, 0, 0, 0, 0, 0, 0];
+    while (slopes.length < unknowns.length) slopes.push(0);
+    slopes[UNKNOWN.clocks + signal.clock] = 1;
+    // A later epoch's code phase was carried back along its Doppler, so the model's is too.
+    let predicted = los.range - signal.delay * los.rangeRate + unknowns[UNKNOWN.clocks + signal.clock];
+    const system = BIASED_SYSTEMS.indexOf(signal.gnssId);
+    if (system >= 0) {
+      slopes[UNKNOWN.biases + system] = 1;
+      predicted += unknowns[UNKNOWN.biases + system];
+    }
+    let variance = signal.variance + (roughVariance ?? 0);
     let ionosphere = 0;
     if (roughVariance === undefined) {
       const azimuth = Math.atan2(dot(los, east), dot(los, north));
-      const onL1 = ionosphereDelay(
-        epoch.ionosphere,
-        place,
-        Math.asin(Math.min(1, sinElevation)),
-        azimuth,
-        epoch.time,
-      );
-      const troposphere = troposphereDelay(place.height, sinElevation);
-      ionosphere = (beidou ? B1I_IONOSPHERE : 1) * onL1;
-      predicted += ionosphere * (1 + unknowns[UNKNOWN.ionosphere]) + troposphere;
-      variance +=
-        (IONOSPHERE_DOUBT[epoch.ionosphere ? "broadcast" : "typical"] * onL1) ** 2 +
-        (0.3 / Math.max(0.05, sinElevation)) ** 2;
+      const elevation = Math.asin(Math.min(1, sinElevation));
+      const onL1 = ionosphereDelay(epoch.ionosphere, place, elevation, azimuth, epoch.time);
+      ionosphere = slopes[UNKNOWN.ionosphere] = onL1 * (L1_HZ / carrierHz(ephemeris)) ** 2;
+      predicted +=
+        ionosphere * (1 + unknowns[UNKNOWN.ionosphere]) + troposphereDelay(place.height, sinElevation);
+      variance += (perSignal * onL1) ** 2 + (0.3 / Math.max(0.05, sinElevation)) ** 2;
     }
-    const slopes = [-los.x, -los.y, -los.z, 1, los.rangeRate, galileo, beidou, qzss, ionosphere];
+    const residual = wrapped(signal.codePhase - predicted, CODE_PERIOD);
     return {
       slopes,
-      residual: wrapped(observation.codePhase - predicted, CODE_PERIOD),
+      residual,
       variance,
-      observation,
+      reflectionOdds: signal.reflectionOdds * blockage(sinElevation),
+      signal,
       los,
       sinElevation,
+      ionosphere,
     };
   });
 }

@@ -1,19 +1,21 @@
 import { localAxes, toGeodetic, type Ecef } from "../fix/geodesy";
-import { dopplerPosition, dopplerVelocity } from "./doppler";
 import type { SatelliteState } from "../orbits/orbit";
-import { qualityOf } from "./quality";
-import { fitRanges, unknownCount, type RangeFit } from "./range-fit";
-import { positionIn, statesAt, UNKNOWN, type Epoch } from "./range-model";
-import { disagreement, poorGeometry } from "./refusals";
+import { GNSS_ID } from "../protocol/systems";
+import { dopplerPosition, dopplersAgree, dopplerVelocity } from "./doppler";
+import { satellitesNeeded, statesAt, unknownCount, type Epoch, type Observation } from "./observations";
+import { fitRanges, type RangeFit } from "./range-fit";
+import { positionIn, UNKNOWN } from "./range-model";
+import { noFit, poorGeometry } from "./refusals";
 import type { Refusal } from "./result";
 
-/** From the Dead Sea to a weather balloon, with room for error. */
-const HEIGHTS = { min: -1000, max: 50_000 };
+/** From the Dead Sea to a weather balloon, with room for error. Without spare satellites, to the highest mountain. */
+const HEIGHTS = { min: -1000, max: 50_000, maxUnconfirmed: 9000 };
 const MAX_TIME_ERROR = 300;
-/** Where nothing hints at a false satellite, one that hides in the geometry's blind spot is unlikely. */
-const MAX_EXPOSURE = { clean: 300, suspect: 120 };
-/** Errors of three radii do happen, and must stay under 100 m. */
-const MAX_ACCURACY = 30;
+/** No receiver is three times as noisy as expected. Such misfits come from a false position. */
+const MAX_NOISE = 3 ** 2;
+/** The highest chance of being over 100 m off at which a position still counts as checked. */
+const MAX_RISK = 0.004;
+const MAX_UNCHECKED_ACCURACY = 1000;
 const SEARCH_STEP = 110_000;
 
 export interface EpochSolution {
@@ -24,24 +26,36 @@ export interface EpochSolution {
   time: number;
   accuracy: number;
   satellites: number;
+  checked: boolean;
 }
 
 export function solveEpoch(epoch: Epoch): EpochSolution | Refusal {
-  const states = statesAt(epoch.observations, epoch.time);
-  for (const start of startingPoints(epoch, states)) {
-    const solved = fitRanges(epoch, states, start);
-    if (solved && isPlausible(solved)) return judge(epoch, solved);
-  }
-  return disagreement(`no position fits enough of the ${epoch.observations.length} satellites`);
+  const fit = findFit(epoch, statesAt(epoch.observations, epoch.time));
+  return fit ? judge(epoch, fit) : noFit(epoch);
 }
 
-function* startingPoints(epoch: Epoch, states: SatelliteState[]): Generator<Ecef> {
-  const atRest = dopplerPosition(epoch.observations, states, false);
+/** `isGuess` is for one of many times that are tried, each of which is a chance for a false fit. */
+export function findFit(epoch: Epoch, states: SatelliteState[], isGuess = false): RangeFit | undefined {
+  const tried: Ecef[] = [];
+  for (const start of startingPoints(epoch, states, isGuess)) {
+    for (const observations of trustedSubsets(epoch)) {
+      const isAll = observations === epoch.observations;
+      const fit = isAll
+        ? fitRanges(epoch, states, start, tried)
+        : fitRanges({ ...epoch, observations }, statesAt(observations, epoch.time), start);
+      if (fit && isPlausible(fit, isGuess) && unitsAreRight(observations, fit)) return fit;
+    }
+  }
+  return undefined;
+}
+
+function* startingPoints(epoch: Epoch, states: SatelliteState[], isGuess: boolean): Generator<Ecef> {
+  const atRest = dopplerPosition(epoch.observations, states, false)?.position;
   if (atRest) yield atRest;
-  const moving = dopplerPosition(epoch.observations, states, true);
+  const moving = dopplerPosition(epoch.observations, states, true)?.position;
   if (moving) yield moving;
   // Each further start is another chance for a false fit, which takes a second spare satellite to rule out.
-  if (!moving || epoch.observations.length < unknownCount(epoch) + 2) return;
+  if (!moving || isGuess || epoch.observations.length < unknownCount(epoch) + 2) return;
   const { east, north } = localAxes(toGeodetic(moving));
   for (let corner = 0; corner < 6; corner++) {
     const [a, b] = [
@@ -56,21 +70,62 @@ function* startingPoints(epoch: Epoch, states: SatelliteState[]): Generator<Ecef
   }
 }
 
-function isPlausible({ unknowns }: RangeFit): boolean {
-  const { height } = toGeodetic(positionIn(unknowns));
-  return height >= HEIGHTS.min && height <= HEIGHTS.max && Math.abs(unknowns[UNKNOWN.time]) <= MAX_TIME_ERROR;
+function unsureSystems(observations: Observation[]): number[] {
+  const unsure = observations.filter(({ signal }) => signal.isCompact && signal.gnssId !== GNSS_ID.GPS);
+  return [...new Set(unsure.map(({ signal }) => signal.gnssId))];
 }
 
-function judge(epoch: Epoch, solved: RangeFit): EpochSolution | Refusal {
-  const { unknowns, used, outliers } = solved;
-  const position = positionIn(unknowns);
-  const { accuracy, exposure, isSuspect } = qualityOf(solved, toGeodetic(position));
-  // The more signals were false, the more of those that were kept may be.
-  const distrust = 1.4 ** outliers.reduce((sum, { isStrong }) => sum + (isStrong ? 1 : 0.25), 0);
-  if (!(
-    exposure <= (isSuspect ? MAX_EXPOSURE.suspect / distrust : MAX_EXPOSURE.clean) && accuracy <= MAX_ACCURACY
-  ))
-    return poorGeometry(used.length, Math.max(exposure, 2.5 * accuracy));
+/** All observations, and then those without each choice of the systems whose code phase unit is a guess. */
+function* trustedSubsets(epoch: Epoch): Generator<Observation[]> {
+  yield epoch.observations;
+  const systems = unsureSystems(epoch.observations);
+  const subsets = Array.from({ length: 2 ** systems.length - 1 }, (_, choice) =>
+    epoch.observations.filter(
+      ({ signal }) => !systems.some((id, bit) => id === signal.gnssId && (choice + 1) & (1 << bit)),
+    ),
+  );
+  yield* subsets
+    .filter(({ length }) => length >= satellitesNeeded(epoch))
+    .sort((a, b) => b.length - a.length);
+}
+
+/** If most satellites of such a system do not fit, those that do fit by chance. */
+function unitsAreRight(observations: Observation[], { used, redundancy }: RangeFit): boolean {
+  return unsureSystems(observations).every((gnssId) => {
+    const count = (list: Pick<Observation, "signal">[]): number =>
+      list.filter(({ signal }) => signal.gnssId === gnssId).length;
+    return redundancy > 0 && 2 * count(used) > count(observations);
+  });
+}
+
+function isPlausible({ unknowns, noise, redundancy, used }: RangeFit, isGuess: boolean): boolean {
+  const { height } = toGeodetic(positionIn(unknowns));
+  const isConfirmed = redundancy > (isGuess ? 1 : 0);
+  return (
+    noise <= MAX_NOISE &&
+    Math.abs(unknowns[UNKNOWN.time]) <= MAX_TIME_ERROR &&
+    height >= HEIGHTS.min &&
+    height <= (isConfirmed ? HEIGHTS.max : HEIGHTS.maxUnconfirmed) &&
+    (isConfirmed || dopplersAgree(used, positionIn(unknowns)))
+  );
+}
+
+function judge(
+  epoch: Epoch,
+  { unknowns, used, redundancy, accuracy, risk }: RangeFit,
+): EpochSolution | Refusal {
+  const satellites = new Set(used.map(({ signal }) => signal.gnssId * 256 + signal.svId)).size;
+  const checked = redundancy > 0 && risk <= MAX_RISK;
+  if (!checked && !(epoch.allowUnchecked && accuracy <= MAX_UNCHECKED_ACCURACY))
+    return poorGeometry(satellites, accuracy, epoch.allowUnchecked);
   const time = epoch.time + unknowns[UNKNOWN.time];
-  return { ok: true, position, velocity: dopplerVelocity(used), time, accuracy, satellites: used.length };
+  return {
+    ok: true,
+    position: positionIn(unknowns),
+    velocity: dopplerVelocity(used),
+    time,
+    accuracy,
+    satellites,
+    checked,
+  };
 }

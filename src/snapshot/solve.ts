@@ -1,123 +1,129 @@
-import { known, modulo, roundTo, wrapped } from "../common/values";
-import { dot, localAxes, RADIANS, toGeodetic } from "../fix/geodesy";
-import type { Position } from "../fix/position";
-import type { Measx } from "../measx/measurement";
-import { gpsToUtc, parseUtc, utcToGps, WEEK_MS } from "../protocol/gps-time";
-import { combine } from "./combine";
+import { number, flag, readSettings } from "../common/settings";
 import type { EphemerisSource } from "../orbits/ephemeris";
-import { readEpochs, type MeasxFrames } from "./measx-input";
-import { observationsOf, usableSignals } from "./observations";
-import { unknownCount } from "./range-fit";
-import { noEphemeris, refuse, tooFewSatellites } from "./refusals";
+import { parseUtc, utcToGps } from "../protocol/gps-time";
+import { combine } from "./combine";
+import { readEpochs, type Measured, type MeasxFrames } from "./input";
+import { mergeEpochs } from "./merge-epochs";
+import { epochOf, type Conditions } from "./observations";
+import { positionOf } from "./position";
+import { lackOfSatellites, missingEphemerides, noTime } from "./refusals";
 import type { Refusal, SnapshotOptions, SnapshotResult } from "./result";
 import { solveEpoch, type EpochSolution } from "./solve-epoch";
+import { searchTime, TIME_STEP } from "./time-search";
+import { ownTiming, ROUGH_TIME_VARIANCE, secondsAfter, type Timing } from "./timing";
 
-const ROUGH_TIME_VARIANCE = 120 ** 2;
-/** A receiver's time tags are kept within about a millisecond of GPS time, whatever accuracy it states. */
-const TAG_ERROR = 0.002;
-/** The largest value of `gpsTOWacc` means "over 4 s". */
-const UNKNOWN_ACCURACY_MS = 4095;
-const LONGEST_MEASUREMENT_MS = 3_600_000;
+export const SOLVER_SETTINGS = {
+  allowUnchecked: flag(false),
+  timeUncertainty: number(120, { min: 0, max: 43_200, unit: "seconds" }),
+  height: number(undefined, { min: -1000, max: 50_000, unit: "metres" }),
+};
+/** Up to this uncertainty, in seconds, the first time that fits is the only one. */
+const WITHOUT_SEARCH = 1.5 * TIME_STEP;
 
-/** GPS seconds, and the variance of their error. */
-interface Timing {
-  time: number;
-  timeVariance: number;
+type Result = EpochSolution | Refusal;
+
+interface Request extends Pick<Conditions, "height" | "allowUnchecked"> {
+  epochs: Measured[];
+  store: EphemerisSource;
+  /** GPS seconds near enough to tell the week. */
+  near: number;
 }
 
-/** A position from RXM-MEASX alone, or the reason why none can be trusted. */
+/** A position from raw measurements alone, or the reason why none can be trusted. Throws for an option out of range. */
 export function solveSnapshot(
   frames: MeasxFrames,
   store: EphemerisSource,
-  options: SnapshotOptions = {},
+  options?: SnapshotOptions,
 ): SnapshotResult {
+  const steps = solveInSteps(frames, store, options);
+  for (;;) {
+    const { done, value } = steps.next();
+    if (done) return value;
+  }
+}
+
+/** The same, for a caller that must not block. It yields after each piece of work. */
+export function* solveInSteps(
+  frames: MeasxFrames,
+  store: EphemerisSource,
+  options: SnapshotOptions = {},
+): Generator<void, SnapshotResult> {
+  const { allowUnchecked, timeUncertainty, height } = readSettings(SOLVER_SETTINGS, { ...options });
   const epochs = readEpochs(frames);
   if (!Array.isArray(epochs)) return epochs;
   const utc = parseUtc(options.time);
-  const given = utc === undefined ? undefined : utcToGps(utc);
-  const results = epochs.map((epoch) => solveFrame(epoch, store, timingsOf(epoch, epochs[0], given, store)));
-  const solutions = results.filter((result) => result.ok);
+  const given = utc === undefined ? undefined : utcToGps(utc) / 1000;
+  const near = given ?? store.newestTime ?? utcToGps(Date.now()) / 1000;
+  const request = { epochs, store, near, height, allowUnchecked };
   const result =
-    solutions.length > 0
-      ? combine(solutions)
-      : (results.find((failed) => "lacksEphemerides" in failed) ?? results[0]);
+    given !== undefined && timeUncertainty > WITHOUT_SEARCH
+      ? yield* solveWithSearch(request, given, timeUncertainty)
+      : yield* solveEpochs(request, given);
   return result.ok ? { ok: true, position: positionOf(result, options.name ?? "snapshot") } : result;
 }
 
-/** The times to try, best first. `given` is GPS milliseconds for the first frame. */
-function timingsOf(epoch: Measx, first: Measx, given: number | undefined, store: EphemerisSource): Timing[] {
-  const timings: Timing[] = [];
-  const near = given ?? (store.newestTime === undefined ? utcToGps(Date.now()) : store.newestTime * 1000);
-  if (epoch.flags.towSet) {
-    const time = (near + wrapped(epoch.gpsTOW - near, WEEK_MS)) / 1000;
-    const timeVariance =
-      epoch.gpsTOWacc < UNKNOWN_ACCURACY_MS
-        ? TAG_ERROR ** 2 + (epoch.gpsTOWacc / 1000) ** 2
-        : ROUGH_TIME_VARIANCE;
-    timings.push({ time, timeVariance });
-    // An assisted receiver believes whatever time it was given, so its own word gets a second look.
-    if (given === undefined && timeVariance < ROUGH_TIME_VARIANCE)
-      timings.push({ time, timeVariance: ROUGH_TIME_VARIANCE });
+function* solveWithSearch(request: Request, given: number, uncertainty: number): Generator<void, Result> {
+  const { epochs, store, height, allowUnchecked } = request;
+  if (epochs.some(({ timeOfWeek }) => timeOfWeek?.isSet)) {
+    const byOwnTime = yield* solveEpochs(request, undefined);
+    if (byOwnTime.ok || byOwnTime.code === "POOR_GEOMETRY") return byOwnTime;
   }
-  if (given !== undefined) {
-    // Before the time is set, gpsTOW counts from power-on, which still spaces the epochs.
-    const since = epoch.gpsTOW - first.gpsTOW;
-    timings.push({
-      time: (given + (Math.abs(since) < LONGEST_MEASUREMENT_MS ? since : 0)) / 1000,
-      timeVariance: ROUGH_TIME_VARIANCE,
-    });
-  }
-  return timings;
+  const richest = epochs.reduce((a, b) => (b.signals.length > a.signals.length ? b : a));
+  const signals = mergeEpochs(epochs.slice(epochs.indexOf(richest)));
+  const delay = secondsAfter(epochs[0], richest);
+  const conditions = { time: given + delay, timeVariance: ROUGH_TIME_VARIANCE, height, allowUnchecked };
+  const time = yield* searchTime(signals, store, conditions, uncertainty);
+  return typeof time === "number" ? yield* solveEpochs(request, time - delay) : time;
 }
 
-function solveFrame(frame: Measx, store: EphemerisSource, timings: Timing[]): EpochSolution | Refusal {
-  const signals = usableSignals(frame);
-  let firstRefusal: Refusal | undefined;
-  for (const timing of timings) {
-    const needed = unknownCount(timing) + 1;
-    const observations = observationsOf(signals, store, timing.time);
-    const result =
-      signals.length < needed
-        ? tooFewSatellites(signals.length, needed)
-        : observations.length < needed
-          ? noEphemeris(observations.length, signals.length, needed, timing.time)
-          : solveEpoch({ ...timing, observations, ionosphere: store.ionosphere(timing.time) });
-    if (result.ok) return result;
-    const couldImprove = signals.length >= needed && observations.length < signals.length;
-    firstRefusal ??= couldImprove ? { ...result, lacksEphemerides: true } : result;
+/** `given` is the time of the first epoch. */
+function* solveEpochs(request: Request, given: number | undefined): Generator<void, Result> {
+  const { epochs } = request;
+  const results: Result[] = [];
+  for (const epoch of epochs) {
+    if (results.length > 0) yield;
+    results.push(solveMeasured(request, epoch, given));
+  }
+  const checked = results.filter((result): result is EpochSolution => result.ok && result.checked);
+  if (checked.length > 0) return combine(checked);
+  const first = epochs.findIndex(({ signals }) => signals.length > 0);
+  if (first >= 0 && first < epochs.length - 1) {
+    const signals = mergeEpochs(epochs.slice(first));
+    results.unshift(solveMeasured(request, { ...epochs[first], signals }, given));
   }
   return (
-    firstRefusal ??
-    refuse(
-      "NO_TIME",
-      "The measurement has no time: the receiver had not yet learnt it. Give the time, to within a minute.",
-    )
+    results.find((result) => result.ok) ??
+    results.find((result) => "lacksEphemerides" in result) ??
+    results[0]
   );
 }
 
-function positionOf(
-  { position, velocity, time, accuracy, satellites }: EpochSolution,
-  name: string,
-): Position {
-  const place = toGeodetic(position);
-  const axes = localAxes(place);
-  const [east, north, up] = velocity
-    ? [axes.east, axes.north, axes.up].map((axis) => dot(velocity, axis))
-    : [];
-  const speed = velocity && Math.hypot(east, north);
-  return known({
-    name,
-    origin: "snapshot",
-    valid: true,
-    mode: "3d",
-    time: new Date(Math.round(gpsToUtc(time * 1000))).toISOString(),
-    lat: roundTo(place.lat, 8),
-    lon: roundTo(place.lon, 8),
-    altEllipsoid: roundTo(place.height, 2),
-    speed: speed && roundTo(speed, 2),
-    heading: speed && speed >= 0.5 ? modulo(roundTo(Math.atan2(east, north) / RADIANS, 1), 360) : undefined,
-    climb: velocity && roundTo(up, 2),
-    accuracy: roundTo(accuracy, 2),
-    satellitesUsed: satellites,
-  });
+function solveMeasured(request: Request, measured: Measured, given: number | undefined): Result {
+  const own = ownTiming(measured, request.near);
+  const byOwnTime = own && solveAt(request, measured, own);
+  // An assisted receiver believes whatever time it was given, so its own word gets a second look.
+  const time = given === undefined ? own?.time : given + secondsAfter(request.epochs[0], measured);
+  if (time === undefined) return noTime();
+  if (byOwnTime?.ok) return byOwnTime;
+  const roughly = (offset: number): Result =>
+    solveAt(request, measured, { time: time + offset, timeVariance: ROUGH_TIME_VARIANCE });
+  const result = roughly(0);
+  if (result.ok) return result;
+  if (result.code === "MEASUREMENTS_DISAGREE") {
+    for (const offset of [-TIME_STEP, TIME_STEP]) {
+      const further = roughly(offset);
+      if (further.ok || further.code === "POOR_GEOMETRY") return further;
+    }
+  }
+  return byOwnTime ?? result;
+}
+
+function solveAt({ store, height, allowUnchecked }: Request, { signals }: Measured, timing: Timing): Result {
+  const epoch = epochOf(signals, store, { ...timing, height, allowUnchecked });
+  const lack = lackOfSatellites(signals, store, epoch);
+  if (lack) return lack;
+  const result = solveEpoch(epoch);
+  return result.ok || missingEphemerides(signals, store, epoch) === 0
+    ? result
+    : { ...result, lacksEphemerides: true };
 }

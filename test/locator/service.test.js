@@ -63,7 +63,7 @@ describe("a watched path", () => {
     afterTest(() => (files.stat = stat));
     const service = new SnapshotService({ waitMs: 0, queueLimit: 1, path: "hung" }, { changed: nothing });
     afterTest(() => service.close());
-    const solving = service.solve({ body: Buffer.alloc(50, 1), name: "" });
+    const solving = service.solve({ body: Buffer.alloc(12, 1), name: "" });
     // Keeps the virtual time going while the queue works.
     setInterval(nothing, 1000);
     const late = new Promise((resolve) => setTimeout(resolve, 120_000));

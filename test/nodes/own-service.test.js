@@ -73,8 +73,8 @@ describe("your own CloudLocate, on Mosquitto with the manual's access rules", fu
     const [{ client, ask, heard }] = devices;
     for (const topic of ["gnss/ephemerides/G01", topicOf(names[1], "request"), topicOf(names[1], "response")])
       await assert.rejects(client.publishAsync(topic, "{}", { qos: 1 }), /Not authorized/);
-    await ask(Buffer.alloc(20, 1));
-    assert.match((await until(() => heard[50])).Error.Message, /MEAS20/);
+    await ask(Buffer.alloc(12, 1));
+    assert.match((await until(() => heard[50])).Error.Message, /MEASC12/);
   });
 
   it("answers a cloudlocate node over TLS, before and after the broker is killed, and shares again", async function () {

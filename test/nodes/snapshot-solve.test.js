@@ -67,7 +67,7 @@ describe("snapshot-solve", function () {
     for (const [payload, code] of [
       [sky.measx, "NO_EPHEMERIS"],
       [encode("NAV-PVT", { fixType: 0 }), "NO_FIX"],
-      [Buffer.alloc(50, 1), "COMPACT_FORMAT"],
+      [Buffer.alloc(12, 1), "COMPACT_FORMAT"],
       [sky.measx.subarray(0, 99), "BAD_MEASUREMENT"],
       [Buffer.from(sky.json.slice(0, 99)), "BAD_MEASUREMENT"],
       [{ body: "???" }, "BAD_MEASUREMENT"],

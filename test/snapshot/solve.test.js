@@ -200,8 +200,9 @@ describe("solveSnapshot", () => {
       "MEASUREMENTS_DISAGREE",
     );
     assert.equal(refusal(frame, store, {}).code, "NO_TIME");
-    assert.match(refusal(ubx(2, 0x86, Buffer.alloc(50))).reason, /^RXM-MEAS50 /);
-    assert.match(refusal(Buffer.alloc(20)).reason, /^RXM-MEAS20 /);
+    assert.equal(refusal(ubx(2, 0x86, Buffer.alloc(50))).code, "TOO_FEW_SATELLITES");
+    assert.match(refusal(ubx(2, 0x80, Buffer.alloc(12))).reason, /^RXM-MEASD12 .* no ranges/);
+    assert.equal(refusal(Buffer.alloc(12)).code, "COMPACT_FORMAT");
     for (const input of [frame.subarray(1), undefined, "text", [{}]])
       assert.equal(refusal(input).code, "BAD_MEASUREMENT");
     assert.equal(refusal(framesNamed(capture(this, "measx/cloudlocate-request.ubx"), "RXM-MEASX")).ok, false);
