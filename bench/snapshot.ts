@@ -26,8 +26,8 @@ function printCase(one: Case, directory: string): void {
   const missed = misses(one, outcome);
   printRow(one.name, cellsOf(outcome), missed.length > 0 ? `MISSED: ${missed.join(", ")}` : "met");
   if (!one.rtklibSystems) return;
-  const peer = rtklibOn(one.recording, directory);
-  peer.solve(one.rtklibSystems);
+  const peer = rtklibOn(one.recording, one.rtklibSystems, directory);
+  peer.solve();
   printRow("  rnx2rtkp", cellsOf({ tried: outcome.tried, errors: peer.errors(), accuracies: [] }));
 }
 
@@ -40,7 +40,7 @@ function requestsOf({ recording: name }: Pick<Case, "recording">) {
 
 /** Both sides are timed from ephemerides to positions. Subframes are decoded beforehand for both. */
 function compareSpeed(one: Case, directory: string): void {
-  const [requests, peer] = [requestsOf(one), rtklibOn(one.recording, directory)];
+  const [requests, peer] = [requestsOf(one), rtklibOn(one.recording, one.rtklibSystems ?? "", directory)];
   const [fromSubframes, file] = [
     recording(one.recording).store.export(),
     capture(`measx/${one.recording}.nav`),
@@ -52,7 +52,7 @@ function compareSpeed(one: Case, directory: string): void {
       store.import(fromSubframes);
       for (const { frame, time } of requests) solveSnapshot(frame, store, { time });
     },
-    peer: () => peer.solve(one.rtklibSystems ?? ""),
+    peer: peer.solve,
   });
   compare(one.name, "epochs/s", requests.length / times.ours, ["rnx2rtkp", peer.epochCount / times.peer], 2);
 }

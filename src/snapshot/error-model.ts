@@ -29,7 +29,16 @@ export const FAULTS: readonly Fault[] = [
   { mean: 40, deviation: 30, oddsOf: ({ reflectionOdds }) => reflectionOdds, independence: 1 },
   { mean: 0, deviation: 400, oddsOf: () => 0.001, independence: 0.05 },
 ];
-export const [REFLECTION, FALSE_LOCK] = [0, 1];
+
+/** Whether a misfit is neither noise nor the likely reflection of a weak signal. */
+export function isFalseLock(
+  { variance, reflectionOdds }: Fallible & { variance: number },
+  misfit: number,
+): boolean {
+  const [{ mean, deviation }] = FAULTS;
+  const isReflection = reflectionOdds >= 0.05 && misfit > 0 && misfit <= mean + 3 * deviation;
+  return !isReflection && misfit * misfit > 6 ** 2 * variance;
+}
 
 /** Noise power grows tenfold for each 10 dB. */
 const weakness = (cNo: number): number => 10 ** ((45 - cNo) / 10);

@@ -84,14 +84,6 @@ export class FaultSearch {
     }
   }
 
-  /** The equations that the likeliest combination gives this kind of fault. */
-  likeliest(kind: number): number[] {
-    const indices = [];
-    for (let at = this.best; at.parent; at = at.parent.hypothesis)
-      if (at.kind === kind) indices.push(at.index);
-    return indices;
-  }
-
   /** The step of the unknowns, as the weighted mean over all combinations. */
   meanStep(): number[] {
     const { equations, fit } = this.problem;

@@ -26,7 +26,7 @@ export interface Quality {
 export function qualityOf(
   { hypotheses, best }: FaultSearch,
   redundancy: number,
-  { sharedVariance, lacksCno }: { sharedVariance: number; lacksCno: boolean },
+  { sharedVariance, falseLocks, lacksCno }: { sharedVariance: number; falseLocks: number; lacksCno: boolean },
 ): Quality {
   let [total, east, north] = [0, 0, 0];
   for (const hypothesis of hypotheses) {
@@ -54,7 +54,10 @@ export function qualityOf(
       ? 1
       : UNCHECKED_DOUBT;
   return {
-    accuracy: RADIUS_68 * Math.sqrt(doubt * mean((error) => Math.min(error, LARGEST_SHARE * usual))),
+    // Where some false locks were found, smaller ones are likely to remain.
+    accuracy:
+      RADIUS_68 *
+      Math.sqrt(doubt * (1 + falseLocks) * mean((error) => Math.min(error, LARGEST_SHARE * usual))),
     // The tail of Student's distribution in two dimensions.
     risk: mean((error) => Math.sqrt(power(1 / (1 + (2 * WRONG_DISTANCE ** 2) / (freedom * error)), freedom))),
     noise: noiseOf(best.squares),

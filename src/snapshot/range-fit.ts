@@ -1,9 +1,9 @@
 import { wrapped } from "../common/values";
 import { localAxes, toGeodetic, type Ecef } from "../fix/geodesy";
 import type { SatelliteState } from "../orbits/orbit";
-import { FALSE_LOCK, REFLECTION, sharedVariance, type Fallible } from "./error-model";
+import { isFalseLock, sharedVariance, type Fallible } from "./error-model";
 import { FaultSearch } from "./fault-search";
-import { Fit, zeros, type Equation } from "./least-squares";
+import { Fit, inner, zeros, type Equation } from "./least-squares";
 import { statesAt, unknownCount, type Epoch } from "./observations";
 import { qualityOf, type Quality } from "./quality";
 import {
@@ -26,8 +26,6 @@ const GROSS_ERROR = 3000;
 const MIN_SIN_ELEVATION = -0.15;
 /** From this near, the straight-line model is good to centimetres. */
 const LAST_STEP = 300;
-/** A signal that is this unlikely to be a reflection counts like a false lock if it does not fit. */
-const STRONG_SIGNAL_ODDS = 0.1;
 
 export interface RangeFit extends Quality {
   unknowns: number[];
@@ -35,6 +33,8 @@ export interface RangeFit extends Quality {
   used: RangeEquation[];
   /** How many more measurements there were than unknowns. */
   redundancy: number;
+  /** Without the gross ones. */
+  falseLocks: number;
 }
 
 /**
@@ -85,19 +85,18 @@ export function fitRanges(
     const { east, north } = localAxes(toGeodetic(positionIn(unknowns)));
     const squares = fit.squares(equations, priors, unknowns);
     const search = new FaultSearch({ equations, fit, squares, redundancy, east, north });
-    if (advance(search.meanStep()) >= LAST_STEP) continue;
-    const falseLocks = search.likeliest(FALSE_LOCK);
-    const strongReflections = search
-      .likeliest(REFLECTION)
-      .filter((index) => equations[index].reflectionOdds < STRONG_SIGNAL_ODDS);
-    if (redundancy < leastRedundancy(falseLocks.length + strongReflections.length)) return undefined;
+    const step = search.meanStep();
+    if (advance(step) >= LAST_STEP) continue;
+    const falseLocks = equations.filter((one) => isFalseLock(one, one.residual - inner(one.slopes, step)));
+    if (redundancy < leastRedundancy(falseLocks.length)) return undefined;
     const meanDelay = ranges.reduce((sum, { ionosphere }) => sum + ionosphere, 0) / ranges.length;
     const quality = qualityOf(search, redundancy, {
       sharedVariance: sharedVariance(epoch.ionosphere !== undefined, meanDelay),
+      falseLocks: falseLocks.length,
       lacksCno: ranges[0].signal.isCompact,
     });
-    const used = ranges.filter((_, index) => !falseLocks.includes(index));
-    return { unknowns, used, redundancy, ...quality };
+    const used = ranges.filter((one) => !falseLocks.includes(one));
+    return { unknowns, used, redundancy, falseLocks: falseLocks.length, ...quality };
   }
   return undefined;
 }

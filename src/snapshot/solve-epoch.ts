@@ -15,6 +15,8 @@ const MAX_TIME_ERROR = 300;
 const MAX_NOISE = 3 ** 2;
 /** The highest chance of being over 100 m off at which a position still counts as checked. */
 const MAX_RISK = 0.004;
+/** False locks can vouch for each other, so with any of them the position must be held firmly. */
+const MAX_ACCURACY_WITH_FALSE_LOCKS = 20;
 const MAX_UNCHECKED_ACCURACY = 1000;
 const SEARCH_STEP = 110_000;
 
@@ -112,10 +114,11 @@ function isPlausible({ unknowns, noise, redundancy, used }: RangeFit, isGuess: b
 
 function judge(
   epoch: Epoch,
-  { unknowns, used, redundancy, accuracy, risk }: RangeFit,
+  { unknowns, used, redundancy, falseLocks, accuracy, risk }: RangeFit,
 ): EpochSolution | Refusal {
   const satellites = new Set(used.map(({ signal }) => signal.gnssId * 256 + signal.svId)).size;
-  const checked = redundancy > 0 && risk <= MAX_RISK;
+  const checked =
+    redundancy > 0 && risk <= MAX_RISK && (falseLocks === 0 || accuracy <= MAX_ACCURACY_WITH_FALSE_LOCKS);
   if (!checked && !(epoch.allowUnchecked && accuracy <= MAX_UNCHECKED_ACCURACY))
     return poorGeometry(satellites, accuracy, epoch.allowUnchecked);
   const time = epoch.time + unknowns[UNKNOWN.time];

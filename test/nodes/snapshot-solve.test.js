@@ -3,7 +3,7 @@ const { copyFileSync, readdirSync, statSync, writeFileSync } = require("node:fs"
 const { join } = require("node:path");
 const { gunzipSync, gzipSync } = require("node:zlib");
 const fileNodes = require("@node-red/nodes/core/storage/10-file");
-const { encode } = require("../../dist/src");
+const { Decoder, encode } = require("../../dist/src");
 const { sceneAt } = require("../../dist/src/simulator/scene");
 const { scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
@@ -49,6 +49,46 @@ describe("snapshot-solve", function () {
       sky.assertNear(payload.lat, payload.lon);
     }
     await flow.untilStatus("solve", /^\d\d sats usable$/);
+  });
+
+  it("takes a clock error, a height and unchecked positions, and names a position by msg.source", async () => {
+    const flow = await fed({ timeUncertainty: "43200", allowUnchecked: true });
+    const { svs } = new Decoder().push(sky.measx)[0].fields;
+    const five = encode("RXM-MEASX", {
+      version: 1,
+      svs: svs.filter(({ gnssId }) => gnssId === 0).slice(0, 5),
+    });
+    const late = new Date(Date.parse(sky.time) + 5 * 3_600_000).toISOString();
+    flow.send("solve", {
+      payload: encode("RXM-MEASX", { version: 1, svs }),
+      measurement: { time: late },
+      source: "cow 7",
+    });
+    flow.send("solve", { payload: sky.pvt.raw, action: "solve", source: "quick" });
+    const [quick, searched] = (await flow.untilCount("out", 2)).map(({ payload }) => payload);
+    assert.deepEqual(
+      [quick.name, searched.name, searched.checked],
+      ["quick", "cow 7", true],
+      "a search holds up no other",
+    );
+    sky.assertNear(searched.lat, searched.lon);
+    await flow.stop();
+
+    const plain = await fed({ allowUnchecked: true });
+    await plain.ask("solve", { payload: five, measurement: { time: sky.time } });
+    await plain.untilStatus("solve", /unchecked/);
+    await plain.ask("solve", {
+      payload: five,
+      measurement: { time: sky.time, height: searched.altEllipsoid },
+    });
+    const [unchecked, withHeight] = (await plain.untilCount("out", 2)).map(({ payload }) => payload);
+    assert.equal(unchecked.checked, false);
+    assert.ok(withHeight.accuracy < unchecked.accuracy);
+    const { error } = await plain.ask("solve", {
+      payload: five,
+      measurement: { time: sky.time, height: "high" },
+    });
+    assert.match(error.message, /msg\.measurement\.height/);
   });
 
   it("answers in the service's format, refusals and mixed mode included", async () => {
