@@ -24,7 +24,11 @@ function cellsOf(outcome: Outcome): string[] {
 function printCase(one: Case, directory: string): void {
   const outcome = runCase(one);
   const missed = misses(one, outcome);
-  printRow(one.name, cellsOf(outcome), missed.length > 0 ? `MISSED: ${missed.join(", ")}` : "met");
+  printRow(
+    one.name,
+    cellsOf(outcome),
+    missed.length > 0 ? `MISSED: ${missed.join(", ")}` : Object.keys(one.target).length > 0 ? "met" : "",
+  );
   if (!one.rtklibSystems) return;
   const peer = rtklibOn(one.recording, one.rtklibSystems, directory);
   peer.solve();

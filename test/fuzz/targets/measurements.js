@@ -33,7 +33,8 @@ function request(test) {
       const result = unlessRefused(() => {
         const { body, time } = readDeviceRequest(input);
         buildRequest(requestBody(body, false), time, "auto", NOW);
-        return { body, ...locate({ body, time, name: "device" }, store) };
+        const steps = locate({ body, time, name: "device" }, store);
+        for (let step = steps.next(); ; step = steps.next()) if (step.done) return { body, ...step.value };
       });
       if (!result?.ok) return result !== undefined;
       expectSoundPosition(result.position);
