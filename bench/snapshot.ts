@@ -56,7 +56,7 @@ function compareSpeed(one: Case, directory: string): void {
       store.import(fromSubframes);
       for (const { frame, time } of requests) solveSnapshot(frame, store, { time });
     },
-    peer: peer.solve,
+    peer: () => peer.solve(),
   });
   compare(one.name, "epochs/s", requests.length / times.ours, ["rnx2rtkp", peer.epochCount / times.peer], 2);
 }
