@@ -1,6 +1,7 @@
 import type { Node, NodeAPI } from "node-red";
 import type { CloudLocateService } from "../../src/cloudlocate/service";
 import { GnssError } from "../../src/common/errors";
+import type { Ephemerides } from "../../src/locator/ephemerides";
 import type { Receiver } from "../../src/receiver/receiver";
 import type { Board } from "../../src/sentiboard/board";
 
@@ -15,6 +16,10 @@ export const RECEIVER: ConfigKind<Receiver> = { type: "gnss-receiver", noun: "re
 export const CLOUDLOCATE_SERVICE: ConfigKind<CloudLocateService> = {
   type: "cloudlocate-service",
   noun: "service",
+};
+export const EPHEMERIDES: ConfigKind<Ephemerides> = {
+  type: "gnss-ephemerides",
+  noun: "source of ephemerides",
 };
 export const SENTIBOARD: ConfigKind<Board> = { type: "sentiboard-device", noun: "board" };
 

@@ -10,6 +10,7 @@ import { MAX_SOURCES } from "../../src/protocol/stream-info";
 import { SnapshotService } from "../../src/locator/service";
 import { NavigationRelay, type Follower } from "../../src/measx/navigation-relay";
 import { SOLVER_SETTINGS } from "../../src/snapshot/solve";
+import { EPHEMERIDES } from "../shared/config-nodes";
 import type { Message } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
@@ -21,6 +22,7 @@ import { classify } from "./input-kind";
 const SETTINGS = {
   name: text(),
   output: choice("position", ["position", "cloudlocate"]),
+  ephemerides: text(),
   path: text(),
   wait: seconds(45, 0, 3600),
   queueLimit: integer(10_000, 1, 1_000_000),
@@ -57,8 +59,9 @@ function heightIn({ measurement }: Message): { height?: number } {
 
 export = defineNode("snapshot-solve", {
   settings: SETTINGS,
-  create(context, { name, output, path, wait, queueLimit, shareTopic, ...solver }) {
+  create(context, { name, output, ephemerides: configId, path, wait, queueLimit, shareTopic, ...solver }) {
     if (/[+#\0]/.test(shareTopic)) throw badSetting("shareTopic", shareTopic, "a topic without + or #");
+    const ephemerides = configId ? context.config(EPHEMERIDES, configId) : undefined;
     let lastError: GnssError | undefined;
     let wasChecked = true;
     let lastSolvedTime: number | undefined;
@@ -75,7 +78,7 @@ export = defineNode("snapshot-solve", {
     }
 
     const service: SnapshotService = new SnapshotService(
-      { waitMs: wait * 1000, queueLimit, path, directory: context.storageDirectory, solver },
+      { waitMs: wait * 1000, queueLimit, ephemerides, path, directory: context.storageDirectory, solver },
       {
         // After the answers that the same change has settled.
         changed: () => void setImmediate(showState),

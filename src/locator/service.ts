@@ -1,70 +1,75 @@
-import { join } from "node:path";
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { typedPath } from "../common/paths";
-import { settleWithin } from "../common/timing";
-import { TaskQueue } from "../common/task-queue";
+import type { GnssError } from "../common/errors";
 import type { Position } from "../fix/position";
 import type { Frame } from "../protocol/frame";
 import { utcToGps } from "../protocol/gps-time";
 import type { StreamInfo } from "../protocol/stream-info";
-import { EphemerisStore } from "../orbits/store";
 import { isSolvable } from "../snapshot/input";
 import type { SolverOptions } from "../snapshot/result";
-import { readEphemerisFile } from "./file-reader";
+import { Ephemerides } from "./ephemerides";
 import { locate, type Measurement } from "./locate";
-import { SavedStore } from "./saved-store";
 import { Sharing, type SharedEphemerides } from "./sharing";
 import { SolveQueue, type Attempt } from "./solve-queue";
 import { StreamTimes } from "./stream-times";
-import { WatchedPath, type PathReader } from "./watched-path";
-
-const MAX_WAITING_FILES = 100;
-/** A network drive that hangs must not hold back the measurements for good. */
-const LOAD_DEADLINE_MS = 60_000;
 
 export interface ServiceOptions {
   waitMs: number;
   queueLimit: number;
+  /** What a `gnss-ephemerides` node offers. Without it, the service keeps its own. */
+  ephemerides?: Ephemerides;
   /** A file or folder of ephemerides to watch. */
   path?: string;
-  /** Where the ephemerides survive a restart. */
+  /** Where the service's own ephemerides survive a restart. */
   directory?: string;
   solver?: SolverOptions;
 }
 
-export interface ServiceEvents extends Omit<PathReader, "take"> {
+export interface ServiceEvents {
   /** The ephemerides have changed, or the number of measurements that wait for them. */
   changed(): void;
-  share(satellite: string, content: SharedEphemerides): void;
+  /** Leave it out if nothing is to be shared. */
+  share?(topicLevel: string, content: SharedEphemerides): void;
   warn(text: string): void;
+  /** Once for a fault of a source of ephemerides, however long it lasts. */
+  failed(error: GnssError): void;
+  /** An error that `failed` was given holds no longer. */
+  mended(error: GnssError): void;
 }
 
-/** A store of ephemerides that is fed, saved and shared, and the queue of measurements that use it. */
+/** The queue of measurements to solve, and the way to the ephemerides that they need. */
 export class SnapshotService {
-  private readonly store = new EphemerisStore();
-  /** The simulator's orbits are invented. They are never saved, shared or mixed with real ones. */
-  private readonly simulated = new EphemerisStore();
+  private readonly ephemerides: Ephemerides;
   private readonly streams = new StreamTimes();
-  private readonly files = new TaskQueue(MAX_WAITING_FILES, "files");
   private readonly stopping = new AbortController();
   private readonly queue: SolveQueue;
   private readonly sharing: Sharing;
-  private readonly saved?: SavedStore;
-  private readonly solver?: SolverOptions;
-  private revision = this.store.revision;
+  private readonly detach: () => void;
 
   constructor(
-    { waitMs, queueLimit, path, directory, solver }: ServiceOptions,
-    private readonly events: ServiceEvents,
+    private readonly options: ServiceOptions,
+    events: ServiceEvents,
   ) {
-    this.solver = solver;
+    const { waitMs, queueLimit, path, directory, ephemerides } = options;
+    this.ephemerides = ephemerides ?? new Ephemerides({ path, directory }, (text) => events.warn(text));
     this.queue = new SolveQueue({ limit: queueLimit, waitMs }, () => events.changed());
-    this.sharing = new Sharing(this.store, (satellite, content) => events.share(satellite, content));
-    if (directory) {
-      const file = join(directory, "ephemerides.jsonl.gz");
-      this.saved = new SavedStore(this.store, file, (text) => events.warn(text));
-    }
-    this.queue.holdFor(settleWithin(this.load(path && typedPath(path)), LOAD_DEADLINE_MS));
+    this.sharing = new Sharing(this.ephemerides.store, (level, content) => events.share?.(level, content));
+    const told = {
+      failed: (error: GnssError) => events.failed(error),
+      mended: (error: GnssError) => events.mended(error),
+    };
+    this.detach = this.ephemerides.attach({
+      ...told,
+      loading: (work) => this.queue.holdFor(work),
+      changed: () => {
+        this.queue.ephemeridesChanged();
+        if (events.share) this.sharing.changed();
+        events.changed();
+      },
+    });
+    if (!ephemerides) return;
+    if (path) this.queue.holdFor(ephemerides.watch(path, told, this.stopping.signal));
+    // A solver that is deployed later hears of the faults that still hold, once its node is built.
+    const faults = [...ephemerides.faults];
+    queueMicrotask(() => faults.filter((fault) => ephemerides.faults.has(fault)).forEach(told.failed));
   }
 
   get waiting(): number {
@@ -72,27 +77,22 @@ export class SnapshotService {
   }
 
   usableAt(utcMs: number): number {
+    const { store, simulated } = this.ephemerides;
     const time = utcToGps(utcMs) / 1000;
-    return this.store.usable(time).length || this.simulated.usable(time).length;
+    return store.usable(time).length || simulated.usable(time).length;
   }
 
   /** `source` names the stream that it came from, if any. */
   solve(measurement: Measurement, source?: string): Promise<Position> {
     const mayWait = source === undefined || !this.streams.hasEnded(source);
-    return this.queue.submit(() => this.attempt({ ...this.solver, ...measurement }), source, mayWait);
+    return this.queue.submit(() => this.attempt({ ...this.options.solver, ...measurement }), source, mayWait);
   }
 
   /** Takes any frame of a receiver's stream, and gives a position for a measurement. */
   takeFrame(frame: Frame, info: StreamInfo): Promise<Position> | undefined {
     const time = this.streams.observe(frame, info);
     if (isSolvable(frame.name)) return this.solve({ body: frame.raw, time, name: info.source }, info.source);
-    if (!info.simulated) {
-      this.store.addMessage(frame);
-      this.noteChange();
-    } else if (this.simulated.addMessage(frame)) {
-      this.queue.ephemeridesChanged();
-      this.events.changed();
-    }
+    this.ephemerides.addFrame(frame, info.simulated);
     return undefined;
   }
 
@@ -103,21 +103,12 @@ export class SnapshotService {
 
   /** Measurements that come after the file are solved with it. */
   addFile(content: Buffer | string): Promise<void> {
-    const { signal } = this.stopping;
-    const work = this.files.run(async () => {
-      for (const part of await readEphemerisFile(content, signal)) {
-        this.store.import(JSON.parse(part));
-        await nextTurn();
-      }
-      this.noteChange();
-    });
-    this.queue.holdFor(work);
-    return work;
+    return this.ephemerides.addFile(content);
   }
 
   addShared(content: unknown): void {
     this.sharing.accept(content);
-    this.noteChange();
+    this.ephemerides.noteChange();
   }
 
   shareAll(): void {
@@ -126,37 +117,17 @@ export class SnapshotService {
 
   async close(): Promise<void> {
     this.stopping.abort();
+    this.detach();
     this.queue.close();
     this.sharing.close();
-    await this.files.idle();
-    await this.saved?.close();
+    if (!this.options.ephemerides) await this.ephemerides.close();
   }
 
   private *attempt(measurement: Measurement): Attempt {
-    const result = yield* locate(measurement, this.store);
-    if (result.ok || this.simulated.revision === 0) return result;
-    const invented = yield* locate(measurement, this.simulated);
-    return invented.ok || this.store.revision === 0 ? invented : result;
-  }
-
-  private async load(path: string | undefined): Promise<void> {
-    await this.saved?.load();
-    this.noteChange();
-    if (!path) return;
-    const reader: PathReader = {
-      take: (content) => this.addFile(content),
-      failed: (error) => this.events.failed(error),
-      mended: (error) => this.events.mended(error),
-    };
-    await new WatchedPath(path, reader, this.stopping.signal).start();
-  }
-
-  private noteChange(): void {
-    if (this.revision === this.store.revision || this.stopping.signal.aborted) return;
-    this.revision = this.store.revision;
-    this.queue.ephemeridesChanged();
-    this.sharing.changed();
-    this.saved?.changed();
-    this.events.changed();
+    const { store, simulated } = this.ephemerides;
+    const result = yield* locate(measurement, store);
+    if (result.ok || simulated.revision === 0) return result;
+    const invented = yield* locate(measurement, simulated);
+    return invented.ok || store.revision === 0 ? invented : result;
   }
 }
