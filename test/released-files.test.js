@@ -71,7 +71,7 @@ for (const { version, fixture } of RELEASES) {
       const store = await loadEphemerides(fixture("ephemerides.jsonl.gz"));
       const sets = ephemerides.split("\n").flatMap((line) => JSON.parse(line).ephemerides);
       assert.deepEqual(new Set(store.export().ephemerides), new Set(sets));
-      const { body, time } = await new DiskQueue(fixture("queue")).read(1);
+      const { body, time } = await new DiskQueue(fixture("queue")).read({ number: 1 });
       const { lat, lon } = solveSnapshot(body, store, { time: new Date(time) }).position;
       assert.ok(Math.hypot(lat - 51.4769, lon - 0.0005) < 1e-4, `${lat}, ${lon}`);
     });

@@ -25,6 +25,9 @@ const SETTINGS = {
   format: choice("auto", ["auto", "binary", "json"]),
   timeout: seconds(30, 0.05, 3600),
   queueLimit: integer(10_000, 1, 1_000_000),
+  tries: integer(5, 1, 1000),
+  retryDelay: seconds(30, 0.05, 86_400),
+  givenUpLimit: integer(1000, 1, 1_000_000),
   frameCompact: flag(false),
 };
 
@@ -54,14 +57,14 @@ const NEEDS: Needs = {
 export = defineNode("cloudlocate", {
   settings: SETTINGS,
   create(context, settings) {
-    const { format, timeout, queueLimit, frameCompact } = settings;
+    const { format, timeout, tries, retryDelay, queueLimit, givenUpLimit, frameCompact } = settings;
     const service = context.config(CLOUDLOCATE_SERVICE, settings.service);
     let lastResult: Status = good("connected");
     let lastFault: string | undefined;
 
     function showState(): void {
       const { state } = service.link;
-      const count = uploader.waiting;
+      const count = uploader.backlog.waiting.size;
       const withQueue = (text: string): string =>
         count > 0 ? fitting(`${text}, ${count} queued`, `${text} (${count})`, `${count} queued`) : text;
       if (state.phase === "offline") {
@@ -84,13 +87,22 @@ export = defineNode("cloudlocate", {
 
     const uploader = new Uploader(
       service,
-      { format, timeoutMs: timeout * 1000, queueLimit, directory: context.storageDirectory },
+      {
+        format,
+        timeoutMs: timeout * 1000,
+        tries,
+        retryDelayMs: retryDelay * 1000,
+        queueLimit,
+        givenUpLimit,
+        directory: context.storageDirectory,
+      },
       {
         answered,
         failed(msg, error) {
           lastResult = errorStatus(error);
           context.report(error, msg);
         },
+        tried: (error) => (lastResult = errorStatus(error)),
         changed: showState,
         warn: (warning) => context.warnSparingly("disk", warning),
       },

@@ -1,23 +1,25 @@
-import { GnssError, messageOf } from "../common/errors";
+import { syncDirectory } from "../common/durable-file";
+import { codeOf, GnssError, messageOf } from "../common/errors";
 import { TaskQueue } from "../common/task-queue";
-import { DiskQueue, serialise, type QueuedMeasurement } from "./disk-queue";
+import { DiskQueue, serialise, type EntryName, type QueuedMeasurement } from "./disk-queue";
+import { Entry, type EntryFile } from "./entry";
 
 const MAX_ENTRY_BYTES = 262_144;
 /** Beyond this many, waiting messages live on disk only, which keeps memory flat through a long outage. */
 const MAX_IN_MEMORY = 1000;
 
-export interface Entry {
-  /** Its file, if it has one. */
-  number?: number;
-  /** The message itself, as long as it is in memory. */
-  measurement?: QueuedMeasurement;
-  /** It was found on disk at start-up. */
-  isRestored: boolean;
+export interface QueueCounts {
+  waiting: number;
+  retrying: number;
+  givenUp: number;
 }
 
-/** The measurements that wait, in order and bounded. Without a working disk they wait in memory. */
+/** The measurements that have no position yet, in order and bounded. Without a working disk they wait in memory. */
 export class Backlog {
-  private readonly entries: Entry[] = [];
+  /** Those that have not failed yet. */
+  readonly waiting = new Set<Entry>();
+  readonly retrying = new Set<Entry>();
+  readonly givenUp = new Set<Entry>();
   private readonly disk?: DiskQueue;
   private readonly writes: TaskQueue;
   private readonly opened: Promise<void>;
@@ -33,12 +35,29 @@ export class Backlog {
     this.opened = this.restore();
   }
 
-  get length(): number {
-    return this.entries.length;
+  get counts(): QueueCounts {
+    return { waiting: this.waiting.size, retrying: this.retrying.size, givenUp: this.givenUp.size };
   }
 
+  get all(): Entry[] {
+    return [...this.waiting, ...this.retrying, ...this.givenUp];
+  }
+
+  /** The one to send next, which may not be due yet. New measurements go before those that have failed. */
   get head(): Entry | undefined {
-    return this.entries.at(0);
+    let first = this.waiting.values().next().value;
+    if (first) return first;
+    const now = performance.now();
+    for (const entry of this.retrying) {
+      if (entry.dueAt <= now) return entry;
+      if (!first || entry.dueAt < first.dueAt) first = entry;
+    }
+    return first;
+  }
+
+  /** True while it is still to be sent. */
+  isPending(entry: Entry): boolean {
+    return this.waiting.has(entry) || this.retrying.has(entry);
   }
 
   /** Resolves when what was stored earlier is in the queue, and what has been added is on disk. */
@@ -57,63 +76,102 @@ export class Backlog {
     }
     await this.writes.run(async () => {
       await this.opened;
-      if (this.length >= this.limit) {
-        const message = `${this.length} measurements are waiting, so this one was not queued. Restore the connection, or raise the queue limit.`;
+      if (this.waiting.size >= this.limit) {
+        const message = `${this.waiting.size} measurements are waiting, so this one was not queued. Restore the connection, or raise the queue limit.`;
         throw new GnssError("QUEUE_FULL", message);
       }
-      const number = await this.store(content);
-      const isKept = number === undefined || this.length < MAX_IN_MEMORY;
-      const entry = { number, measurement: isKept ? measurement : undefined, isRestored: false };
-      this.entries.push(entry);
+      const file = await this.store(content);
+      const isKept = !file || this.waiting.size < MAX_IN_MEMORY;
+      const entry = new Entry(this.diskFailed, file, isKept ? measurement : undefined);
+      this.waiting.add(entry);
       onAdded(entry);
     });
   }
 
-  /** Throws if the entry's file cannot be read; the file is then kept under another name. */
-  async load(entry: Entry): Promise<QueuedMeasurement> {
-    if (entry.measurement) return entry.measurement;
-    const [disk, number] = [this.disk!, entry.number!];
-    try {
-      return (entry.measurement = await disk.read(number));
-    } catch (cause) {
-      const path = await disk.setAside(number);
-      const message = `A queued measurement cannot be read: ${messageOf(cause)}. It was skipped and kept as ${path}.`;
-      throw new GnssError("QUEUE_DAMAGED", message, { cause });
-    }
+  move(entry: Entry, to: "retrying" | "givenUp"): Promise<void> {
+    this.forget(entry);
+    this[to].add(entry);
+    return entry.record(to === "givenUp");
   }
 
-  async removeHead(): Promise<void> {
-    const number = this.entries.shift()?.number;
-    if (number !== undefined) await this.disk?.remove(number).catch((error) => this.diskFailed(error));
+  remove(entry: Entry): Promise<void> {
+    this.forget(entry);
+    return entry.remove();
+  }
+
+  /** Moves all files of another queue into this one, whatever the limit. Gives their number. */
+  takeOver(directory: string): Promise<number> {
+    return this.writes.run(async () => {
+      await this.opened;
+      const { disk } = this;
+      if (!disk) return 0;
+      const source = new DiskQueue(directory);
+      let count = 0;
+      for (const name of await source.list()) {
+        try {
+          this.enter(disk, await this.renumber(disk, name, source));
+          count++;
+        } catch (error) {
+          // Another node has taken this file first.
+          if (codeOf(error) !== "ENOENT") throw error;
+        }
+      }
+      await syncDirectory(disk.directory);
+      return count;
+    });
+  }
+
+  private forget(entry: Entry): void {
+    for (const list of [this.waiting, this.retrying, this.givenUp]) list.delete(entry);
+  }
+
+  private enter(disk: DiskQueue, name: EntryName): void {
+    const entry = new Entry(this.diskFailed, { disk, name });
+    const list = name.isGivenUp ? this.givenUp : name.tries ? this.retrying : this.waiting;
+    entry.mayHaveBeenSent = list !== this.waiting || list.size === 0;
+    list.add(entry);
+  }
+
+  private async renumber(disk: DiskQueue, name: EntryName, source: DiskQueue): Promise<EntryName> {
+    const newName = { ...name, number: this.nextNumber++ };
+    await disk.rename(name, newName, source);
+    return newName;
   }
 
   private async restore(): Promise<void> {
+    const { disk } = this;
+    if (!disk) return;
     try {
-      for (const number of (await this.disk?.open()) ?? []) {
-        this.entries.push({ number, isRestored: true });
-        this.nextNumber = number + 1;
+      const names = await disk.open();
+      this.nextNumber = (names.at(-1)?.number ?? 0) + 1;
+      for (const [index, name] of names.entries()) {
+        // Release 0.1.0 does not see the entries that have failed, and may have used their numbers again.
+        const isTaken = index > 0 && names[index - 1].number === name.number;
+        this.enter(disk, isTaken ? await this.renumber(disk, name, disk) : name);
       }
     } catch (error) {
       // Files that could not be listed must not be overwritten once the disk is back.
-      this.nextNumber = Math.floor(Date.now() / 100);
+      this.nextNumber = Math.max(this.nextNumber, Math.floor(Date.now() / 100));
       this.diskFailed(error);
     }
   }
 
-  private async store(content: string): Promise<number | undefined> {
-    if (!this.disk) return undefined;
+  private async store(content: string): Promise<EntryFile | undefined> {
+    const { disk } = this;
+    if (!disk) return undefined;
+    const name = { number: this.nextNumber++ };
     try {
-      await this.disk.write(this.nextNumber, content);
-      return this.nextNumber++;
+      await disk.write(name, content);
+      return { disk, name };
     } catch (error) {
       this.diskFailed(error);
       return undefined;
     }
   }
 
-  private diskFailed(error: unknown): void {
+  private readonly diskFailed = (error: unknown): void => {
     this.warn(
       `The queue cannot use the disk (${messageOf(error)}), so a restart would lose waiting measurements. Free some space, or check the permissions.`,
     );
-  }
+  };
 }

@@ -1,3 +1,4 @@
+import { Socket } from "node:net";
 import type { MqttClient } from "mqtt";
 import { GnssError } from "../common/errors";
 import { Listeners } from "../common/listeners";
@@ -90,6 +91,8 @@ export class BrokerLink {
         keepalive,
         reconnectPeriod: 0,
       });
+      // Otherwise each request would wait some 40 ms behind our acknowledgement of the last answer.
+      if (this.client.stream instanceof Socket) this.client.stream.setNoDelay(true);
       this.connectDeadline.set(CONNECT_DEADLINE_MS);
       this.listenTo(this.client);
     } catch (error) {

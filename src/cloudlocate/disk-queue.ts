@@ -1,68 +1,95 @@
-import { mkdir, readdir, readFile, rm } from "node:fs/promises";
+import { mkdir, readdir, readFile, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { PARTIAL_SUFFIX, writeDurably } from "../common/durable-file";
 import { setAside } from "../common/set-aside";
 import { isRecord } from "../common/values";
+import type { ClockMark } from "./host-clock";
 import { fromStoredJson, storable, toStoredJson } from "./stored-message";
 
 const FORMAT = "gnss-cloudlocate-queue";
 const VERSION = 1;
-const ENTRY_NAME = /^(\d{12})\.json$/;
+const ENTRY_NAME = /^(\d{12})(?:\.tried-([1-9]\d{0,3})|(\.given-up))?\.json$/;
 
 export interface QueuedMeasurement {
   /** The bytes for the service, before any JSON wrapping. */
   body: Buffer;
   /** When it was measured, in ms of UTC. */
   time?: number;
+  /** Present if `time` came from the host's clock. */
+  clock?: ClockMark;
   message: object;
 }
 
-export function serialise({ body, time, message }: QueuedMeasurement): string {
-  return toStoredJson({ format: FORMAT, version: VERSION, time, body, message: storable(message) });
+/** What a file's name says. Renaming needs no free space, and the queue is counted without reading its files. */
+export interface EntryName {
+  number: number;
+  /** The tries that have failed. */
+  tries?: number;
+  isGivenUp?: boolean;
+}
+
+export function serialise({ body, time, clock, message }: QueuedMeasurement): string {
+  return toStoredJson({ format: FORMAT, version: VERSION, time, clock, body, message: storable(message) });
+}
+
+function clockMarkOf(value: unknown): ClockMark | undefined {
+  if (!isRecord(value) || typeof value.run !== "string" || typeof value.bootTime !== "number")
+    return undefined;
+  return { run: value.run, bootTime: value.bootTime };
 }
 
 /** A file for each waiting measurement, named by its place in the queue. */
 export class DiskQueue {
   constructor(readonly directory: string) {}
 
-  /** The numbers of the stored entries, in order. */
-  async open(): Promise<number[]> {
+  /** Removes what a crash left half written, and lists the entries. */
+  async open(): Promise<EntryName[]> {
     await mkdir(this.directory, { recursive: true });
-    const names = await readdir(this.directory);
-    for (const name of names) {
+    for (const name of await readdir(this.directory)) {
       if (name.endsWith(PARTIAL_SUFFIX)) await rm(join(this.directory, name), { force: true });
     }
-    return names
-      .flatMap((name) => ENTRY_NAME.exec(name)?.[1] ?? [])
-      .map(Number)
-      .sort((a, b) => a - b);
+    return this.list();
   }
 
-  async write(number: number, content: string): Promise<void> {
+  /** The stored entries, in order. */
+  async list(): Promise<EntryName[]> {
+    return (await readdir(this.directory))
+      .map((name) => ENTRY_NAME.exec(name))
+      .filter((match) => match !== null)
+      .map((match) => ({ number: Number(match[1]), tries: Number(match.at(2) ?? 0), isGivenUp: !!match[3] }))
+      .sort((a, b) => a.number - b.number);
+  }
+
+  async write(name: EntryName, content: string): Promise<void> {
     await mkdir(this.directory, { recursive: true });
-    await writeDurably(this.pathOf(number), content);
+    await writeDurably(this.pathOf(name), content);
   }
 
-  async read(number: number): Promise<QueuedMeasurement> {
-    const entry = fromStoredJson(await readFile(this.pathOf(number), "utf8"));
+  async read(name: EntryName): Promise<QueuedMeasurement> {
+    const entry = fromStoredJson(await readFile(this.pathOf(name), "utf8"));
     if (!isRecord(entry) || entry.format !== FORMAT) throw new Error("it is not a queue entry");
     if (entry.version !== VERSION) throw new Error("it was written by a newer release");
-    const { body, time, message } = entry;
+    const { body, time, clock, message } = entry;
     if (!Buffer.isBuffer(body) || !isRecord(message)) throw new Error("it is incomplete");
-    return { body, time: typeof time === "number" ? time : undefined, message };
+    return { body, time: typeof time === "number" ? time : undefined, clock: clockMarkOf(clock), message };
   }
 
-  async remove(number: number): Promise<void> {
-    await rm(this.pathOf(number), { force: true });
+  async rename(from: EntryName, to: EntryName, source: DiskQueue = this): Promise<void> {
+    await rename(source.pathOf(from), this.pathOf(to));
+  }
+
+  async remove(name: EntryName): Promise<void> {
+    await rm(this.pathOf(name), { force: true });
   }
 
   /** Keeps a file that cannot be read, out of the queue's way. Gives the path that it has now. */
-  setAside(number: number): Promise<string> {
-    const path = this.pathOf(number);
+  setAside(name: EntryName): Promise<string> {
+    const path = this.pathOf(name);
     return setAside(path).catch(() => path);
   }
 
-  private pathOf(number: number): string {
-    return join(this.directory, `${String(number).padStart(12, "0")}.json`);
+  private pathOf({ number, tries, isGivenUp }: EntryName): string {
+    const state = isGivenUp ? ".given-up" : tries ? `.tried-${tries}` : "";
+    return join(this.directory, `${String(number).padStart(12, "0")}${state}.json`);
   }
 }

@@ -3,13 +3,11 @@ import { TaskQueue } from "../common/task-queue";
 import type { Account } from "./account";
 import { readAnswer, type Answer } from "./answer";
 import { BrokerLink } from "./broker-link";
-import { LateAnswers } from "./late-answers";
+import { LateAnswers, type Asked } from "./late-answers";
 
-export interface Request {
+export interface Request extends Asked {
   /** Called at the moment of sending, since the form depends on the measurement's age. */
   build(): Buffer;
-  /** When it was measured. */
-  time?: number;
   timeoutMs: number;
   /** An earlier copy may have reached the service, so two answers may come. */
   isRepeat: boolean;
@@ -27,7 +25,7 @@ export class CloudLocateService {
   private readonly queue = new TaskQueue(1000, "cloudlocate nodes");
   private readonly late = new LateAnswers();
   private readonly events = new Listeners<[]>();
-  private inFlight?: { time?: number; answer?: Answer };
+  private inFlight?: { request: Request; answer?: Answer };
   private quietUntil = 0;
   private users = 0;
 
@@ -46,19 +44,29 @@ export class CloudLocateService {
     };
   }
 
+  /** For a request that was sent before this start. */
+  expectLateAnswer(asked: Asked): void {
+    this.late.expect(asked, performance.now());
+  }
+
+  /** Waits while the line is left to a late answer. */
+  async untilFree(signal: AbortSignal): Promise<void> {
+    const quietMs = this.quietUntil - performance.now();
+    if (quietMs > 0) await this.events.until(() => this.quietUntil === 0, quietMs, signal);
+  }
+
   exchange(request: Request): Promise<Exchange> {
     return this.queue.run(async () => {
-      const quietMs = this.quietUntil - performance.now();
-      if (quietMs > 0) await this.events.until(() => this.quietUntil === 0, quietMs, request.signal);
+      await this.untilFree(request.signal);
       return this.link.isOnline && !request.signal.aborted ? this.send(request) : { result: "unsent" };
     });
   }
 
   private async send(request: Request): Promise<Exchange> {
     const { link, events } = this;
-    const { time, timeoutMs, signal } = request;
+    const { timeoutMs, signal } = request;
     const bytes = request.build();
-    const flight: NonNullable<typeof this.inFlight> = (this.inFlight = { time });
+    const flight: NonNullable<typeof this.inFlight> = (this.inFlight = { request });
     let isDelivered = false;
     let wasInterrupted = false;
     link.publish(bytes, () => (isDelivered = true));
@@ -68,7 +76,9 @@ export class CloudLocateService {
     };
     await events.until(isOver, timeoutMs, signal);
     this.inFlight = undefined;
-    if (!flight.answer || request.isRepeat) this.late.expect(time, performance.now());
+    // An answer without a time, such as a refusal, may have been meant for an earlier request.
+    const isDoubtful = flight.answer?.time === undefined && this.late.isExpectingAny;
+    if (!flight.answer || request.isRepeat || isDoubtful) this.expectLateAnswer(request);
     if (flight.answer) return { result: "answered", answer: flight.answer };
     if (isDelivered) {
       // Its answer may be on the way. Leave the line to it for a while, in case it has no usable time.
@@ -82,9 +92,10 @@ export class CloudLocateService {
   private hear(answer: Answer): void {
     const flight = this.inFlight;
     if (!flight || flight.answer) {
-      if (this.late.settleIdle(answer.time)) this.quietUntil = 0;
-    } else if (!this.late.claims(answer.time, flight.time, performance.now())) {
+      if (this.late.settleIdle(answer)) this.quietUntil = 0;
+    } else if (!this.late.claims(answer, flight.request, performance.now())) {
       flight.answer = answer;
+      this.late.noteAnswered(flight.request, answer);
     }
     this.events.emit();
   }

@@ -1,37 +1,48 @@
 import { asGnssError, GnssError } from "../common/errors";
 import { Listeners } from "../common/listeners";
 import type { Answer } from "./answer";
-import { Backlog, type Entry } from "./backlog";
+import { ask, MAX_BREAKS, publishFailed, type Outcome } from "./ask";
+import { Backlog } from "./backlog";
 import type { QueuedMeasurement } from "./disk-queue";
+import type { Entry } from "./entry";
 import { buildRequest, type RequestFormat } from "./request";
+import { mayPass, retryPause } from "./retries";
 import type { CloudLocateService } from "./service";
 
-/** Each request costs money, and a broker hangs up on a forbidden topic every time. */
-const MAX_ATTEMPTS = 3;
 const IDLE_CHECK_MS = 3_600_000;
+/** After a start, late answers are expected for so many of the measurements that had failed. */
+const MAX_EXPECTED = 100;
 
 export interface UploaderOptions {
   format: RequestFormat;
   timeoutMs: number;
+  /** How often a measurement is tried in all. */
+  tries: number;
+  retryDelayMs: number;
   queueLimit: number;
+  givenUpLimit: number;
   directory?: string;
 }
 
 export interface UploaderEvents {
   /** May throw, which fails the measurement. */
   answered(message: object, answer: Answer): void;
-  /** A measurement failed after its `submit` had resolved, or one from before a restart did. */
+  /** A failure that no `submit` waits for. */
   failed(message: object, error: GnssError): void;
+  /** Any try has failed, also one that is not reported. */
+  tried(error: GnssError): void;
   changed(): void;
   warn(text: string): void;
 }
 
-/** Sends one node's measurements in order, keeping each on disk until it has its result. */
+/** Sends one node's measurements, keeping each on disk until it has its position. */
 export class Uploader {
-  private readonly backlog: Backlog;
+  readonly backlog: Backlog;
   private readonly closing = new AbortController();
   private readonly wakeUps = new Listeners<[]>();
   private readonly waiters = new Map<Entry, (error?: GnssError) => void>();
+  /** How often the connection broke during an entry's present try. */
+  private readonly breaks = new WeakMap<Entry, number>();
   private readonly stopListening: () => void;
   private readonly running: Promise<void>;
 
@@ -45,15 +56,11 @@ export class Uploader {
     this.running = this.run().catch((error) => events.failed({}, asGnssError(error)));
   }
 
-  get waiting(): number {
-    return this.backlog.length;
-  }
-
-  /** Resolves when the measurement is answered or, while the service is offline, when it is queued. */
+  /** Settles with the first try or, while the service is offline, when the measurement is queued. */
   submit(measurement: QueuedMeasurement): Promise<void> {
     return new Promise((resolve, reject) => {
       const onAdded = (entry: Entry): void => {
-        if (entry.measurement) this.waiters.set(entry, (error) => (error ? reject(error) : resolve()));
+        if (entry.isInMemory) this.waiters.set(entry, (error) => (error ? reject(error) : resolve()));
         else resolve();
         this.update();
       };
@@ -71,89 +78,136 @@ export class Uploader {
     this.stopListening();
     await this.backlog.settled();
     await this.running;
-    for (const [{ number }, finish] of this.waiters) {
-      finish(
-        number === undefined
-          ? new GnssError(
-              "CLOSED",
-              "The node was stopped, and the measurement was not on disk. Send it again.",
-            )
-          : undefined,
-      );
-    }
-    this.waiters.clear();
+    const lost = "The node was stopped, and the measurement was not on disk. Send it again.";
+    for (const entry of this.waiters.keys())
+      this.finish(entry, entry.isOnDisk ? undefined : new GnssError("CLOSED", lost));
   }
 
-  private update(): void {
+  /** Call it after a change to the backlog. */
+  update(): void {
     const { state } = this.service.link;
     // A lost link is tried again at once; only a failed attempt shows that the wait may be long.
     if (state.phase === "offline" && state.error.code !== "LINK_LOST") {
-      for (const finish of this.waiters.values()) finish();
-      this.waiters.clear();
+      for (const entry of this.waiters.keys()) this.finish(entry);
     }
     this.wakeUps.emit();
     this.events.changed();
   }
 
+  /** Settles the entry's `submit`. False if that has happened before. */
+  finish(entry: Entry, error?: GnssError): boolean {
+    this.waiters.get(entry)?.(error);
+    return this.waiters.delete(entry);
+  }
+
   private async run(): Promise<void> {
+    const { backlog, service } = this;
     const { signal } = this.closing;
-    await this.backlog.settled();
-    let mayHaveBeenSent = this.backlog.head?.isRestored ?? false;
+    await backlog.settled();
+    for (const entry of [...backlog.retrying].slice(-MAX_EXPECTED)) {
+      const measurement = await this.load(entry);
+      if (measurement) service.expectLateAnswer(measurement);
+    }
+    const untilDue = (): number =>
+      service.link.isOnline ? (backlog.head?.dueAt ?? Infinity) - performance.now() : Infinity;
     while (!signal.aborted) {
       this.update();
-      await this.wakeUps.until(() => this.backlog.length > 0, IDLE_CHECK_MS, signal);
-      const entry = this.backlog.head;
-      if (entry && !signal.aborted) await this.process(entry, mayHaveBeenSent);
-      mayHaveBeenSent = false;
+      // The choice comes after this wait, so that a measurement that arrives meanwhile goes before a retry.
+      await service.untilFree(signal);
+      const [entry, ms] = [backlog.head, untilDue()];
+      if (entry && ms <= 0) await this.process(entry);
+      else {
+        const since = performance.now();
+        const isSooner = (): boolean => untilDue() < ms - (performance.now() - since) - 1 || untilDue() <= 0;
+        await this.wakeUps.until(isSooner, Math.min(Math.ceil(ms), IDLE_CHECK_MS), signal);
+      }
     }
   }
 
-  private async process(entry: Entry, mayHaveBeenSent: boolean): Promise<void> {
-    let failure: GnssError | undefined;
+  /** Undefined if the entry is gone. One that cannot be read is reported and leaves the queue. */
+  async load(entry: Entry): Promise<QueuedMeasurement | undefined> {
     try {
-      const measurement = await this.backlog.load(entry);
-      const answer = await this.ask(measurement, mayHaveBeenSent);
-      if (!answer) return;
+      return await entry.load();
+    } catch (error) {
+      await this.backlog.remove(entry);
+      this.events.failed({}, asGnssError(error));
+      return undefined;
+    }
+  }
+
+  private async process(entry: Entry): Promise<void> {
+    const measurement = await this.load(entry);
+    if (!measurement) return;
+    let answer: Answer | undefined;
+    try {
+      const outcome = await this.send(entry, measurement);
+      if (typeof outcome === "string") return;
+      answer = outcome;
       this.events.answered(measurement.message, answer);
     } catch (error) {
-      failure = asGnssError(error);
+      return this.fail(entry, measurement, asGnssError(error), answer);
     }
-    await this.backlog.removeHead();
-    const finish = this.waiters.get(entry);
-    this.waiters.delete(entry);
-    if (finish) finish(failure);
-    else if (failure) this.events.failed(entry.measurement?.message ?? {}, failure);
+    await this.backlog.remove(entry);
+    this.finish(entry);
   }
 
-  /** Undefined if the node closes first; the measurement then stays queued. */
-  private async ask(
-    { body, time }: QueuedMeasurement,
-    mayHaveBeenSent: boolean,
-  ): Promise<Answer | undefined> {
-    const { service, closing } = this;
-    const { format, timeoutMs } = this.options;
-    const { signal } = closing;
-    const build = (): Buffer => buildRequest(body, time, format, Date.now());
-    for (let attempts = 0; attempts < MAX_ATTEMPTS;) {
-      await this.wakeUps.until(() => service.link.isOnline, IDLE_CHECK_MS, signal);
-      const exchange = await service.exchange({
-        build,
-        time,
-        timeoutMs,
-        signal,
-        isRepeat: mayHaveBeenSent && attempts === 0,
-      });
-      if (exchange.result === "answered") return exchange.answer;
-      if (signal.aborted) return undefined;
-      if (exchange.result === "unanswered") {
-        const message = `No answer came within ${timeoutMs / 1000} s. Check the response topic, the plan and that the service is running.`;
-        throw new GnssError("TIMEOUT", message);
-      }
-      if (exchange.result !== "unsent") attempts++;
+  private async send(entry: Entry, { body, time }: QueuedMeasurement): Promise<Outcome> {
+    const breaks = this.breaks.get(entry) ?? 0;
+    // Only JSON can say when a measurement was taken.
+    const isRetry = entry.tries > 0 || breaks > 0;
+    const format = isRetry && time !== undefined ? "json" : this.options.format;
+    const outcome = await ask(this.service, {
+      build: () => buildRequest(body, time, format, Date.now()),
+      body,
+      time,
+      timeoutMs: this.options.timeoutMs,
+      signal: this.closing.signal,
+      isRepeat: entry.mayHaveBeenSent,
+    });
+    if (outcome !== "unsent") entry.mayHaveBeenSent = false;
+    if (outcome !== "broken") return outcome;
+    this.breaks.set(entry, breaks + 1);
+    if (breaks + 1 >= MAX_BREAKS) throw publishFailed(this.service);
+    return outcome;
+  }
+
+  /** Reports the first failure as it is, and the last as GIVEN_UP. Those between only show in the status. */
+  private async fail(
+    entry: Entry,
+    { message }: QueuedMeasurement,
+    cause: GnssError,
+    answer?: Answer,
+  ): Promise<void> {
+    const { backlog, options, events } = this;
+    if (!backlog.isPending(entry)) return;
+    this.breaks.delete(entry);
+    const tries = ++entry.tries;
+    const hasRoom = backlog.retrying.has(entry) || backlog.retrying.size < options.queueLimit;
+    const isRetried = tries < options.tries && hasRoom && mayPass(cause, answer?.content);
+    entry.dueAt = performance.now() + retryPause(options.retryDelayMs, tries);
+    await backlog.move(entry, isRetried ? "retrying" : "givenUp");
+    events.tried(cause);
+    const next = isRetried ? "It will be tried again." : "It is kept aside until you use Retry or Clear.";
+    const error =
+      tries === 1
+        ? new GnssError(cause.code, `${cause.message} ${next}`, { cause })
+        : new GnssError("GIVEN_UP", `A measurement failed ${tries} times. ${cause.message} ${next}`, {
+            cause,
+          });
+    if ((tries === 1 || !isRetried) && !this.finish(entry, error)) events.failed(message, error);
+    if (!isRetried) await this.discardOldest();
+  }
+
+  private async discardOldest(): Promise<void> {
+    const { givenUp } = this.backlog;
+    const limit = this.options.givenUpLimit;
+    for (const entry of givenUp) {
+      if (givenUp.size <= limit || this.closing.signal.aborted) return;
+      const measurement = await this.load(entry);
+      if (!measurement || !givenUp.has(entry)) continue;
+      await this.backlog.remove(entry);
+      const text = `More than ${limit} measurements were kept aside, so the oldest was deleted. Use Retry or Clear, or raise the limit.`;
+      this.events.failed(measurement.message, new GnssError("DISCARDED", text));
     }
-    throw new GnssError(
-      "PUBLISH_FAILED",
-      `The connection broke each of the ${MAX_ATTEMPTS} times that this request was sent. Check that the account may publish to ${service.account.requestTopic}.`,
-    );
   }
 }

@@ -120,7 +120,7 @@ const CASES = {
     const warnings = [];
     const backlog = new Backlog(disk, 10, (text) => warnings.push(text));
     await backlog.add({ body: Buffer.from("measured"), message: {} }, () => {});
-    assert.equal(String((await backlog.load(backlog.head)).body), "measured");
+    assert.equal(String((await backlog.head.load()).body), "measured");
     assert.ok(warnings[0].includes(`the disk that holds ${disk} is full`), warnings[0]);
   },
 };
