@@ -3,8 +3,10 @@ import { ServerCore } from "../../src/locator/server/core";
 import { externalIntake } from "../../src/locator/server/external";
 import type { Intake, IntakeEvents } from "../../src/locator/server/intake";
 import { SnapshotService } from "../../src/locator/service";
+import { EPHEMERIDES } from "../shared/config-nodes";
 import { defineNode } from "../shared/define-node";
 import { tlsOptions } from "../shared/tls-settings";
+import { identityOf } from "./identity";
 import { SETTINGS } from "./settings";
 import { serverStatus } from "./status";
 
@@ -18,12 +20,14 @@ export = defineNode("cloudlocate-server", {
     const { host, port, wait, queueLimit, allowUnchecked, timeUncertainty, height } = settings;
     const { username, password } = context.credentials;
     const tls = settings.tls ? tlsOptions(context, settings.tls === true ? "" : settings.tls) : undefined;
+    const ephemerides = settings.ephemerides ? context.config(EPHEMERIDES, settings.ephemerides) : undefined;
     let lastRefusal: GnssError | undefined;
     let lastSolvedTime: number | undefined;
     let intake: Intake | undefined = undefined;
 
     function showState(): void {
       if (!intake) return;
+      if (intake.state.phase === "failed") context.reportSparingly(intake.state.error);
       const usable = service.usableAt(Date.now()) || (lastSolvedTime ? service.usableAt(lastSolvedTime) : 0);
       context.status.show(
         serverStatus({ intake: intake.state, usable, waiting: service.waiting, lastRefusal }),
@@ -31,7 +35,7 @@ export = defineNode("cloudlocate-server", {
     }
 
     const service: SnapshotService = new SnapshotService(
-      { waitMs: wait * 1000, queueLimit, solver: { allowUnchecked, timeUncertainty, height } },
+      { waitMs: wait * 1000, queueLimit, ephemerides, solver: { allowUnchecked, timeUncertainty, height } },
       {
         changed: () => void setImmediate(showState),
         share: () => undefined,
@@ -63,11 +67,15 @@ export = defineNode("cloudlocate-server", {
     const options = { host, port, tls, directory: context.storageDirectory };
     if (settings.broker === "embedded")
       throw new GnssError("BAD_SETTING", "The embedded broker is not supported yet.");
-    const opened = (intake = externalIntake({ ...options, settings, username, password }, core, events));
+    const opened = (intake = externalIntake(
+      { ...options, settings, identity: identityOf(context), username, password },
+      core,
+      events,
+    ));
     const refresh = setInterval(showState, REFRESH_MS);
     context.onClose(() => {
       clearInterval(refresh);
-      return opened.close();
+      return opened.close(context.isRemoved);
     });
     context.onStart(() => {
       opened.start();

@@ -27,6 +27,8 @@ export class NodeContext {
   readonly wiring: Wiring;
   /** False once the clean-ups have begun. */
   takesInput = true;
+  /** True if the node closes because it was deleted or disabled. */
+  isRemoved = false;
   /** Told as soon as the node is to close. From then on, what it sends may reach nobody. */
   readonly stopping = new Listeners<[]>();
   private readonly cleanUps: (() => unknown)[] = [];
@@ -40,7 +42,10 @@ export class NodeContext {
     this.status = new StatusLine(node);
     this.wiring = new Wiring(node, this.status);
     // Node-RED waits for a close handler only if it declares `done`.
-    node.on("close", (done: () => void) => void this.close().then(() => done()));
+    node.on("close", (isRemoved: boolean, done: () => void) => {
+      this.isRemoved = isRemoved;
+      void this.close().then(() => done());
+    });
   }
 
   /** Throws for one that cannot be used. */

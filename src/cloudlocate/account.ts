@@ -25,18 +25,9 @@ export interface Account {
   keepalive: number;
 }
 
-export function accountFrom(
-  settings: Settings<typeof ACCOUNT_SETTINGS>,
-  { username, password }: { username?: string; password?: string },
-  tlsOptions: object,
-): Account {
-  const { host, port, clientId, keepalive } = settings;
-  if (!clientId) {
-    throw new GnssError(
-      "BAD_SETTING",
-      '"clientId" is empty. Open the service\'s settings and give the Thing\'s id, "device:…".',
-    );
-  }
+type Credentials = Pick<Account, "username" | "password">;
+
+export function checkLogin(host: string, { username, password }: Credentials): Credentials {
   // The error leaves such a host out, since it may hold a password.
   if (host.includes("@")) {
     throw new GnssError(
@@ -46,11 +37,24 @@ export function accountFrom(
   }
   if (/[/\s]/.test(host)) throw badSetting("host", host, "a host name alone, without mqtt:// or a path");
   if (password && !username?.trim()) {
+    throw new GnssError("BAD_SETTING", "MQTT takes no password without a user name. Give the user name too.");
+  }
+  return { username: username?.trim() || undefined, password: password || undefined };
+}
+
+export function accountFrom(
+  settings: Settings<typeof ACCOUNT_SETTINGS>,
+  credentials: Credentials,
+  tlsOptions: object,
+): Account {
+  const { host, port, clientId, keepalive } = settings;
+  if (!clientId) {
     throw new GnssError(
       "BAD_SETTING",
-      "MQTT takes no password without a user name. Open the service's settings and give the user name.",
+      '"clientId" is empty. Open the service\'s settings and give the Thing\'s id, "device:…".',
     );
   }
+  const login = checkLogin(host, credentials);
   const topic = (name: "requestTopic" | "responseTopic"): string => {
     const filled = settings[name].replaceAll("{clientId}", () => clientId);
     // With a wildcard, other devices' answers would be taken for ours.
@@ -65,8 +69,7 @@ export function accountFrom(
     port,
     tls: settings.tls ? tlsOptions : undefined,
     clientId,
-    username: username?.trim() || undefined,
-    password: password || undefined,
+    ...login,
     requestTopic,
     responseTopic,
     keepalive,

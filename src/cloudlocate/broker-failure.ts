@@ -8,7 +8,7 @@ const CONNACK = { badVersion: 1, badClientId: 2, unavailable: 3, badLogin: 4, no
 /** `cause` is undefined if the broker only hung up. */
 export function explainBrokerFailure(
   cause: unknown,
-  { host, port, tls }: Account,
+  { host, port, tls }: Pick<Account, "host" | "port" | "tls">,
   wasOnline: boolean,
 ): GnssError {
   if (cause instanceof GnssError) return cause;

@@ -19,7 +19,10 @@ const answerAt = (Lat, DateTime = "2023-12-19T15:52:13") => ({
 });
 
 /** A real Mosquitto. With `users` it wants a password, and with `tls` it has a certificate from a private CA. */
-async function startMosquitto(test, { tls = false, users, acl, port } = {}) {
+async function startMosquitto(
+  test,
+  { tls = false, users, acl, port, config = ["set_tcp_nodelay true"] } = {},
+) {
   const mosquitto = needProgram(test, "mosquitto");
   const directory = scratchDirectory();
   const file = (name) => join(directory, name);
@@ -30,7 +33,7 @@ async function startMosquitto(test, { tls = false, users, acl, port } = {}) {
     `user ${userInfo().username}`,
     `listener ${port} 127.0.0.1`,
     `allow_anonymous ${!users}`,
-    "set_tcp_nodelay true",
+    ...config,
   ];
   if (users) {
     writeFileSync(

@@ -44,8 +44,11 @@ export class ServerCore implements RequestHandler {
     this.isStopped = true;
   }
 
-  private async solve({ device, payload, receivedAt }: IncomingRequest): Promise<Position> {
-    const { body, time = receivedAt } = readDeviceRequest(payload);
-    return this.solver.solve({ body, time, name: device });
+  private async solve(request: IncomingRequest): Promise<Position> {
+    const { device: name, payload, receivedAt, timeUncertainty, fault } = request;
+    if (fault) throw fault;
+    const { body, time } = readDeviceRequest(payload);
+    if (time !== undefined) return this.solver.solve({ body, time, name });
+    return this.solver.solve({ body, time: receivedAt, name, ...(timeUncertainty && { timeUncertainty }) });
   }
 }

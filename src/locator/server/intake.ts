@@ -5,6 +5,10 @@ export interface IncomingRequest {
   payload: Buffer;
   /** In ms of UTC. It is the time of a measurement that states none. */
   receivedAt: number;
+  /** In seconds, if the request may have waited in a broker and `receivedAt` is only a guess. */
+  timeUncertainty?: number;
+  /** Why it must be refused, if the intake knows that already. */
+  fault?: GnssError;
   /** Publishes JSON text to the device. */
   answer(text: string): void | Promise<void>;
 }
@@ -35,7 +39,8 @@ export interface IntakeEvents {
 export interface Intake {
   readonly state: IntakeState;
   start(): void;
-  close(): Promise<void>;
+  /** `isRemoved` is true if the node was deleted or disabled, and so will not start again soon. */
+  close(isRemoved?: boolean): Promise<void>;
 }
 
 export interface IntakeOptions {
