@@ -12,6 +12,7 @@ export { clockForm, leapSecond, ppsDevice, ptp4lSocket, tuning } from "./clock-d
 export { refclockBox } from "./clock-discipline/editor/refclock-box";
 export { refclockPath } from "./clock-discipline/editor/refclock-lines";
 export { satpulseImport } from "./clock-discipline/editor/satpulse-import";
+export { loginPanel } from "./cloudlocate-server/editor/login-panel";
 export { clientId, responseTopic } from "./cloudlocate-service/editor/checks";
 export { dashboardForm, pagePath, tileUrl } from "./gnss-dashboard/editor/dashboard-form";
 export { baud, i2cAddress, receiverForm } from "./gnss-receiver/editor/receiver-form";

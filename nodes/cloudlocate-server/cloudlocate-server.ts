@@ -1,59 +1,81 @@
-import { GnssError } from "../../src/common/errors";
+import { join } from "node:path";
+import { GnssError, quote } from "../../src/common/errors";
+import { Alarm } from "../../src/common/timing";
 import { ServerCore } from "../../src/locator/server/core";
+import { EmbeddedIntake } from "../../src/locator/server/embedded";
 import { externalIntake } from "../../src/locator/server/external";
 import type { Intake, IntakeEvents } from "../../src/locator/server/intake";
+import { Logins } from "../../src/locator/server/logins";
 import { SnapshotService } from "../../src/locator/service";
 import { EPHEMERIDES } from "../shared/config-nodes";
 import { defineNode } from "../shared/define-node";
 import { tlsOptions } from "../shared/tls-settings";
-import { identityOf } from "./identity";
+import { changeLogins, LOGIN_ROUTES, loginsOf } from "./login-commands";
 import { SETTINGS } from "./settings";
 import { serverStatus } from "./status";
 
 /** Ephemerides expire without any event. */
 const REFRESH_MS = 30_000;
+/** A fleet changes the state thousands of times a second. */
+const STATUS_DELAY_MS = 20;
 
 export = defineNode("cloudlocate-server", {
   settings: SETTINGS,
   credentials: { username: { type: "text" }, password: { type: "password" } },
+  routes: LOGIN_ROUTES,
   create(context, settings) {
     const { host, port, wait, queueLimit, allowUnchecked, timeUncertainty, height } = settings;
-    const { username, password } = context.credentials;
+    const directory = context.storageDirectory;
     const tls = settings.tls ? tlsOptions(context, settings.tls === true ? "" : settings.tls) : undefined;
     const ephemerides = settings.ephemerides ? context.config(EPHEMERIDES, settings.ephemerides) : undefined;
     let lastRefusal: GnssError | undefined;
     let lastSolvedTime: number | undefined;
-    let intake: Intake | undefined = undefined;
+    let sourceFault: GnssError | undefined;
 
     function showState(): void {
-      if (!intake) return;
-      if (intake.state.phase === "failed") context.reportSparingly(intake.state.error);
       const usable = service.usableAt(Date.now()) || (lastSolvedTime ? service.usableAt(lastSolvedTime) : 0);
-      context.status.show(
-        serverStatus({ intake: intake.state, usable, waiting: service.waiting, lastRefusal }),
-      );
+      const lacksLogins = logins?.size === 0 && !settings.allowAnonymous;
+      const fault = lastRefusal ?? sourceFault;
+      context.status.show(serverStatus({ intake: intake.state, usable, waiting: service.waiting, lacksLogins, fault }));
     }
+    const statusUpdate = new Alarm(showState);
+    const changed = (): void => {
+      if (!statusUpdate.isSet && context.takesInput) statusUpdate.set(STATUS_DELAY_MS);
+    };
 
     const service: SnapshotService = new SnapshotService(
       { waitMs: wait * 1000, queueLimit, ephemerides, solver: { allowUnchecked, timeUncertainty, height } },
       {
-        changed: () => void setImmediate(showState),
-        share: () => undefined,
-        failed: (error) => context.reportSparingly(error),
-        mended: showState,
+        changed,
+        failed(error) {
+          sourceFault = error;
+          context.report(error);
+          changed();
+        },
+        mended(error) {
+          if (sourceFault === error) sourceFault = undefined;
+          changed();
+        },
         warn: (warning) => context.warnSparingly("disk", warning),
       },
     );
-    context.onClose(() => service.close());
+    const refresh = setInterval(changed, REFRESH_MS);
+    context.onClose(() => {
+      clearInterval(refresh);
+      statusUpdate.clear();
+      return service.close();
+    });
 
     const core = new ServerCore(service, queueLimit, {
       position(source, payload) {
         [lastRefusal, lastSolvedTime] = [undefined, Date.parse(payload.time ?? "")];
+        changed();
         context.send([{ topic: source, source, payload }, null]);
       },
       refusal(source, error) {
         lastRefusal = error;
-        showState();
+        changed();
+        context.warnSparingly(error.code, `A request of ${quote(source)} was refused: ${error.message}`);
         const payload = { name: source, code: error.code, message: error.message };
         context.send([null, { topic: source, source, payload }]);
       },
@@ -61,25 +83,25 @@ export = defineNode("cloudlocate-server", {
     context.stopping.add(() => core.stop());
 
     const events: IntakeEvents = {
-      changed: showState,
+      changed,
       warn: (kind, text) => context.warnSparingly(kind, text),
     };
-    const options = { host, port, tls, directory: context.storageDirectory };
-    if (settings.broker === "embedded")
-      throw new GnssError("BAD_SETTING", "The embedded broker is not supported yet.");
-    const opened = (intake = externalIntake(
-      { ...options, settings, identity: identityOf(context), username, password },
-      core,
-      events,
-    ));
-    const refresh = setInterval(showState, REFRESH_MS);
-    context.onClose(() => {
-      clearInterval(refresh);
-      return opened.close(context.isRemoved);
-    });
+    const options = { host, port, tls, directory };
+    const logins = settings.broker === "embedded" ? new Logins(directory && join(directory, "logins.json")) : undefined;
+    const intake: Intake = logins
+      ? new EmbeddedIntake({ ...settings, ...options, logins }, core, events)
+      : externalIntake({ ...options, settings, ...context.credentials }, core, events);
+    if (logins) loginsOf.set(context.node, logins);
+    context.onClose(() => Promise.all([intake.close(), logins?.close()]));
     context.onStart(() => {
-      opened.start();
+      intake.start();
       showState();
+      if (!ephemerides) context.node.warn("No ephemerides are chosen. Open the node, add some and tick Download.");
     });
+
+    return (msg) => {
+      if (logins) return changeLogins(logins, msg.action, msg.payload);
+      throw new GnssError("BAD_INPUT", "With an external broker this node takes no input. Keep the logins there.");
+    };
   },
 });

@@ -13,7 +13,7 @@ export const SETTINGS = {
   tls,
   allowAnonymous: flag(false),
   maxConnections: integer(10_000, 1, 1_000_000),
-  rateLimit: integer(100, 1, 1_000_000),
+  rateLimit: integer(200, 1, 1_000_000),
   ephemerides: text(),
   // Some of u-blox's samples give up after 10 s.
   wait: seconds(8, 0, 3600),

@@ -9,15 +9,18 @@ export interface ServerState {
   usable: number;
   /** Requests that wait for ephemerides. */
   waiting: number;
-  lastRefusal?: GnssError;
+  lacksLogins: boolean;
+  /** Why the last request was refused, or why a source of ephemerides fails. */
+  fault?: GnssError;
 }
 
-export function serverStatus({ intake, usable, waiting: parked, lastRefusal }: ServerState): Status {
+export function serverStatus({ intake, usable, waiting: parked, lacksLogins, fault }: ServerState): Status {
   if (intake.phase === "failed") return errorStatus(intake.error);
-  if (intake.phase === "starting") return waiting("connecting");
+  if (intake.phase === "starting") return waiting("starting");
   if (intake.isSlowed) return doubtful("busy, slowing down");
   if (parked > 0) return waiting(`${parked} waiting`);
-  if (lastRefusal) return doubtful(errorStatus(lastRefusal).text);
+  if (lacksLogins) return waiting("no logins");
+  if (fault) return doubtful(errorStatus(fault).text);
   if (usable === 0) return waiting("no ephemerides");
   const satellites = plural(usable, "sat");
   if (intake.devices === undefined) return good(`${satellites} usable`);

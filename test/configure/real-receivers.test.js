@@ -280,7 +280,7 @@ describe("apply, on receivers that behave as real ones do", () => {
       ...noBase,
       "Positions without the cloud": ["messages.RXM-SFRBX", "messages.RXM-MEASX"],
       "LoRaWAN trackers": ["messages.RXM-SFRBX"],
-      "Your own CloudLocate": ["messages.RXM-SFRBX"],
+      "Your own CloudLocate with core MQTT nodes": ["messages.RXM-SFRBX"],
     };
     /** What each model has no means to do. */
     const impossible = {

@@ -22,7 +22,7 @@ describe("editor: snapshot-solve", function () {
       .first()
       .waitFor({ state: "attached" });
 
-    await editor.importExample("Your own CloudLocate");
+    await editor.importExample("Your own CloudLocate with core MQTT nodes");
     await page.keepScreenshot("own-service");
     await editor.importExample("LoRaWAN trackers");
     await page.keepScreenshot("lorawan");

@@ -16,8 +16,6 @@ export interface CoreEvents {
 
 /** Turns each request into a position or a refusal, for the flow and for the device. */
 export class ServerCore implements RequestHandler {
-  /** Requests that are not yet solved or refused. */
-  pending = 0;
   private isStopped = false;
 
   constructor(
@@ -27,9 +25,15 @@ export class ServerCore implements RequestHandler {
   ) {}
 
   async handle(request: IncomingRequest): Promise<void> {
-    this.pending++;
-    const result = await this.solve(request).catch((cause: unknown) => asGnssError(cause));
-    this.pending--;
+    return this.finish(request, await this.solve(request).catch((cause: unknown) => asGnssError(cause)));
+  }
+
+  /** As `handle`, for a request that is not to be solved. */
+  refuse(request: IncomingRequest, error: GnssError): Promise<void> {
+    return this.finish(request, error);
+  }
+
+  private async finish(request: IncomingRequest, result: Position | GnssError): Promise<void> {
     if (this.isStopped) throw stoppedBefore("it had answered");
     const isRefusal = result instanceof GnssError;
     // Written first, since the flow may change the position that it is given.
