@@ -36,7 +36,9 @@ export = defineNode("cloudlocate-server", {
       const usable = service.usableAt(Date.now()) || (lastSolvedTime ? service.usableAt(lastSolvedTime) : 0);
       const lacksLogins = logins?.size === 0 && !settings.allowAnonymous;
       const fault = lastRefusal ?? sourceFault;
-      context.status.show(serverStatus({ intake: intake.state, usable, waiting: service.waiting, lacksLogins, fault }));
+      context.status.show(
+        serverStatus({ intake: intake.state, usable, waiting: service.waiting, lacksLogins, fault }),
+      );
     }
     const statusUpdate = new Alarm(showState);
     const changed = (): void => {
@@ -87,7 +89,8 @@ export = defineNode("cloudlocate-server", {
       warn: (kind, text) => context.warnSparingly(kind, text),
     };
     const options = { host, port, tls, directory };
-    const logins = settings.broker === "embedded" ? new Logins(directory && join(directory, "logins.json")) : undefined;
+    const logins =
+      settings.broker === "embedded" ? new Logins(directory && join(directory, "logins.json")) : undefined;
     const intake: Intake = logins
       ? new EmbeddedIntake({ ...settings, ...options, logins }, core, events)
       : externalIntake({ ...options, settings, ...context.credentials }, core, events);
@@ -96,12 +99,16 @@ export = defineNode("cloudlocate-server", {
     context.onStart(() => {
       intake.start();
       showState();
-      if (!ephemerides) context.node.warn("No ephemerides are chosen. Open the node, add some and tick Download.");
+      if (!ephemerides)
+        context.node.warn("No ephemerides are chosen. Open the node, add some and tick Download.");
     });
 
     return (msg) => {
       if (logins) return changeLogins(logins, msg.action, msg.payload);
-      throw new GnssError("BAD_INPUT", "With an external broker this node takes no input. Keep the logins there.");
+      throw new GnssError(
+        "BAD_INPUT",
+        "With an external broker this node takes no input. Keep the logins there.",
+      );
     };
   },
 });

@@ -21,7 +21,10 @@ export async function changeLogins(logins: Logins, action: unknown, payload: unk
 function deployedLogins({ RED, params }: AdminRequest): Logins {
   const logins = loginsOf.get(RED.nodes.getNode(params.id));
   if (logins) return logins;
-  throw new GnssError("NOT_CONFIGURED", "Deploy this node with its embedded broker first. Then add devices here.");
+  throw new GnssError(
+    "NOT_CONFIGURED",
+    "Deploy this node with its embedded broker first. Then add devices here.",
+  );
 }
 
 export const LOGIN_ROUTES: AdminRoute[] = [

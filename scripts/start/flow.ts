@@ -90,7 +90,9 @@ Not every receiver has raw measurements. A NEO-6M has none, for example.`;
 
 function serviceTab(): FlowNode[] {
   const info = "Answers the requests of **cloudlocate**, on an MQTT broker that runs on this computer.";
-  const asRequest = readExample("Your own CloudLocate with core MQTT nodes").find(({ name }) => name === "as a request")!;
+  const asRequest = readExample("Your own CloudLocate with core MQTT nodes").find(
+    ({ name }) => name === "as a request",
+  )!;
   const mqtt = { broker: "broker", qos: "1" };
   const requests = { name: "requests", topic: "CloudLocate/+/GNSS/request", datatype: "buffer", inputs: 0 };
   return tab("service-tab", "Your own service", info, [

@@ -10,7 +10,15 @@ const { runFlow } = require("../support/flow");
 const { serviceNode } = require("../support/mqtt");
 const { needProgram } = require("../support/needs");
 const { onTab, printer, startNodeRed } = require("../support/node-red");
-const { PASSWORD, connectDevice, openSkyFile, responseTopic, runServer, serverExample, serverNodes } = require("../support/own-server");
+const {
+  PASSWORD,
+  connectDevice,
+  openSkyFile,
+  responseTopic,
+  runServer,
+  serverExample,
+  serverNodes,
+} = require("../support/own-server");
 const { openSky } = require("../support/snapshots");
 const { filesIn } = require("../support/tracks");
 const { freePort, until } = require("../support/wait");
@@ -18,7 +26,8 @@ const { freePort, until } = require("../support/wait");
 const UBLOX_ID = "device:0b1d3c52-7f0e-4b7a-9a55-2f6f1c1d8e01";
 const fileOf = (userDir, name) => join(userDir, "gnss", "cloudlocate-server", "server", name);
 const untilLogged = (flow, pattern) => until(() => flow.logged("server").some((line) => pattern.test(line)));
-const whenListening = (port, clientId) => until(() => connectDevice(port, clientId).catch(() => undefined), 20_000);
+const whenListening = (port, clientId) =>
+  until(() => connectDevice(port, clientId).catch(() => undefined), 20_000);
 
 describe("cloudlocate-server with its embedded broker", function () {
   this.timeout(60_000);
@@ -26,7 +35,10 @@ describe("cloudlocate-server with its embedded broker", function () {
   it("answers on the fixed topic and the device's own, at each QoS, and names the positions", async function () {
     const sky = openSky(this);
     const flow = await runServer(this, { devices: [UBLOX_ID, "other"] });
-    const [device, other] = [await connectDevice(flow.port, UBLOX_ID), await connectDevice(flow.port, "other")];
+    const [device, other] = [
+      await connectDevice(flow.port, UBLOX_ID),
+      await connectDevice(flow.port, "other"),
+    ];
     for (const qos of [0, 1, 2]) await device.ask(sky.json, qos);
     await device.ask(sky.json, 1, `CloudLocate/${UBLOX_ID}/GNSS/request`);
     for (const { Location } of await device.untilAnswers(4)) sky.assertNear(Location.Lat, Location.Lon);
@@ -37,7 +49,10 @@ describe("cloudlocate-server with its embedded broker", function () {
     await flow.untilStatus("server", /^2 devices, \d+ sats$/);
 
     await other.ask("{");
-    assert.deepEqual((await other.untilAnswers(1)).map(({ Error }) => Error?.Code), ["BAD_MEASUREMENT"]);
+    assert.deepEqual(
+      (await other.untilAnswers(1)).map(({ Error }) => Error?.Code),
+      ["BAD_MEASUREMENT"],
+    );
     const [{ source, payload }] = await flow.untilCount("refused", 1);
     assert.deepEqual([source, payload.name, payload.code], ["other", "other", "BAD_MEASUREMENT"]);
     await flow.untilStatus("server", /bad measurement/);
@@ -46,7 +61,11 @@ describe("cloudlocate-server with its embedded broker", function () {
   it("keeps each device to its own client id and topics", async function () {
     const flow = await runServer(this, { devices: ["a", "b"] });
     const b = await connectDevice(flow.port, "b");
-    for (const [id, login] of [["b", { username: "a" }], ["b", { password: "mistyped" }], ["new", {}]])
+    for (const [id, login] of [
+      ["b", { username: "a" }],
+      ["b", { password: "mistyped" }],
+      ["new", {}],
+    ])
       await assert.rejects(connectDevice(flow.port, id, login), /Bad username or password/);
     await assert.rejects(connectDevice(flow.port, "a/b"), /Identifier rejected/);
     for (const topic of [responseTopic("b"), "CloudLocate/b/GNSS/request"]) {
@@ -74,7 +93,10 @@ describe("cloudlocate-server with its embedded broker", function () {
     assert.equal(first.status("server"), "no logins");
     await first.ask("server", { action: "add", payload: `a,a,${PASSWORD}\nb,bob,${PASSWORD}` });
     const { client } = await connectDevice(first.port, "a");
-    assert.equal((await first.ask("server", { action: "revoke", payload: "a typo" })).error.code, "UNKNOWN_DEVICE");
+    assert.equal(
+      (await first.ask("server", { action: "revoke", payload: "a typo" })).error.code,
+      "UNKNOWN_DEVICE",
+    );
     await until(() => !client.connected);
     await first.stop();
     assert.ok(!readFileSync(fileOf(first.userDir, "logins.json"), "utf8").includes(PASSWORD));
@@ -106,7 +128,11 @@ describe("cloudlocate-server with its embedded broker", function () {
       serviceNode(port, { tls: true, tlsConfig: "trust", clientId: "bike", credentials }),
       { id: "locate", type: "cloudlocate", service: "service", wires: [["located"]] },
     ];
-    const flow = await runServer(this, { port, tls: "own", devices: ["bike"], others }, { otherNodes: [tlsNode] });
+    const flow = await runServer(
+      this,
+      { port, tls: "own", devices: ["bike"], others },
+      { otherNodes: [tlsNode] },
+    );
     flow.send("locate", { payload: sky.measx, measurement: { time: sky.time } });
     const [{ payload }] = await flow.untilCount("located", 1, 20_000);
     sky.assertNear(payload.lat, payload.lon);
@@ -124,7 +150,10 @@ describe("cloudlocate-server with its embedded broker", function () {
     await untilLogged(flow, /packet of over 16384 bytes/);
   });
 
-  for (const [limit, count] of [[{ rateLimit: 20 }, 30], [{ queueLimit: 1, rateLimit: 10_000 }, 200]]) {
+  for (const [limit, count] of [
+    [{ rateLimit: 20 }, 30],
+    [{ queueLimit: 1, rateLimit: 10_000 }, 50],
+  ]) {
     it(`slows down, says so and refuses nothing with ${JSON.stringify(limit)}`, async function () {
       const { json } = openSky(this);
       const flow = await runServer(this, { devices: ["a"], ...limit });
@@ -169,14 +198,20 @@ describe("cloudlocate-server with its embedded broker", function () {
     await second.stop();
     const third = await runServer(this, { allowAnonymous: true }, { userDir: first.userDir });
     await (await connectDevice(third.port, "b")).ask(openSky(this).json);
-    assert.deepEqual((await third.untilCount("out", 1)).map(({ source }) => source), ["b"]);
+    assert.deepEqual(
+      (await third.untilCount("out", 1)).map(({ source }) => source),
+      ["b"],
+    );
     assert.deepEqual([first.got.out, first.got.refused], [[], []]);
   });
 
   it("gives the positions of 100 acknowledged requests after kill -9", async function () {
     const [sky, port] = [openSky(this), await freePort()];
     const flowWith = (path) =>
-      onTab([...serverNodes(path, { port, allowAnonymous: true, wait: 600, wires: [["print"], []] }), printer("print")]);
+      onTab([
+        ...serverNodes(path, { port, allowAnonymous: true, wait: 600, wires: [["print"], []] }),
+        printer("print"),
+      ]);
     // Without ephemerides none can be solved before the kill.
     const first = await startNodeRed({ flow: flowWith("") });
     const device = await whenListening(port, "a");

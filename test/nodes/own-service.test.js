@@ -16,7 +16,9 @@ const trusting = (ca) => ({ id: "trust", type: "tls-config", cert: "", key: "", 
 
 /** The example without its receiver. It prints the topic of each answer. */
 function startSolver(port, path, ca) {
-  const flow = readExample("Your own CloudLocate with core MQTT nodes").filter(({ type }) => !/^(gnss|ubx)-/.test(type));
+  const flow = readExample("Your own CloudLocate with core MQTT nodes").filter(
+    ({ type }) => !/^(gnss|ubx)-/.test(type),
+  );
   const find = (wanted) => flow.find(({ type }) => type === wanted);
   const credentials = { user: "solver", password: "secret" };
   Object.assign(find("mqtt-broker"), { broker: "127.0.0.1", port, credentials });

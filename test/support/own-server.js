@@ -12,11 +12,21 @@ const openSkyFile = (test) => capturePath(test, "measx/open-sky-cold-start.nav")
 /** A cloudlocate-server with the id "server", and its ephemerides. It sends to "out" and "refused". */
 const serverNodes = (path, settings) => [
   { id: "orbits", type: "gnss-ephemerides", path },
-  { id: "server", type: "cloudlocate-server", ephemerides: "orbits", wires: [["out"], ["refused"]], ...settings },
+  {
+    id: "server",
+    type: "cloudlocate-server",
+    ephemerides: "orbits",
+    wires: [["out"], ["refused"]],
+    ...settings,
+  },
 ];
 
 /** Runs a server in this process, with a login for each of `devices`. */
-async function runServer(test, { devices = [], others = [], path = openSkyFile(test), ...settings } = {}, options) {
+async function runServer(
+  test,
+  { devices = [], others = [], path = openSkyFile(test), ...settings } = {},
+  options,
+) {
   const port = await freePort();
   const flow = await runFlow([...serverNodes(path, { port, ...settings }), ...others], options);
   const payload = devices.map((clientId) => ({ clientId, password: PASSWORD }));
@@ -45,4 +55,12 @@ function serverExample(port, path) {
   return readExample("Your own CloudLocate").map((node) => ({ ...node, ...changes[node.type] }));
 }
 
-module.exports = { PASSWORD, connectDevice, openSkyFile, responseTopic, runServer, serverExample, serverNodes };
+module.exports = {
+  PASSWORD,
+  connectDevice,
+  openSkyFile,
+  responseTopic,
+  runServer,
+  serverExample,
+  serverNodes,
+};

@@ -40,13 +40,18 @@ export function loginPanel(node: EditedNode, container: JQuery): void {
   const say = (message = ""): void => void problem.text(message).prop("hidden", !message);
 
   function show(): void {
-    const found = clientIds.filter((id) => id.toLowerCase().includes(String(search.val()).trim().toLowerCase()));
+    const found = clientIds.filter((id) =>
+      id.toLowerCase().includes(String(search.val()).trim().toLowerCase()),
+    );
     const row = (id: string): JQuery =>
       $("<div>").append(
         $("<span>").text(id),
         smallButton("Revoke").on("click", () => void change("revoke", [id])),
       );
-    list.empty().append(found.slice(0, MOST_SHOWN).map(row)).toggle(found.length > 0);
+    list
+      .empty()
+      .append(found.slice(0, MOST_SHOWN).map(row))
+      .toggle(found.length > 0);
     search.toggle(clientIds.length > 5);
     const more = found.length > MOST_SHOWN ? ` The first ${MOST_SHOWN} are shown.` : "";
     summary.text(`${plural(clientIds.length, "login")}.${more} Changes hold at once, without a deploy.`);

@@ -21,17 +21,26 @@ export function accessRules(
   take: RequestTaker,
   events: IntakeEvents,
 ): AedesOptions {
-  async function objection({ id }: Client, username?: string, password?: Buffer): Promise<string | undefined> {
+  async function objection(
+    { id }: Client,
+    username?: string,
+    password?: Buffer,
+  ): Promise<string | undefined> {
     if (!isClientId(id)) return `a client id must have ${CLIENT_ID_RULE}.`;
     if (logins.has(id))
-      return (await logins.verify(id, username, password)) ? undefined : "its user name or password is wrong.";
+      return (await logins.verify(id, username, password))
+        ? undefined
+        : "its user name or password is wrong.";
     return allowAnonymous ? undefined : "this client id has no login. Add one in the node's dialog.";
   }
 
   return {
     preConnect(_client, packet, done) {
       if (packet.protocolVersion === 5)
-        events.warn("version", `${quote(packet.clientId)} was refused: it uses MQTT 5. Set it to MQTT 3.1.1.`);
+        events.warn(
+          "version",
+          `${quote(packet.clientId)} was refused: it uses MQTT 5. Set it to MQTT 3.1.1.`,
+        );
       // Nothing is stored for a device that is away, and a last will is no request.
       Object.assign(packet, { clean: true, will: undefined });
       done(null, true);

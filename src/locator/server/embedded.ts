@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Aedes, Client } from "aedes" with { "resolution-mode": "import" };
 import { asGnssError, GnssError, messageOf, quote } from "../../common/errors";
 import { Backoff, sleep } from "../../common/timing";
@@ -67,7 +68,10 @@ export class EmbeddedIntake implements Intake {
     this.admission.close();
     await this.starting;
     const { broker } = this;
-    await Promise.all([this.listener.close(), broker && new Promise<void>((resolve) => broker.close(resolve))]);
+    await Promise.all([
+      this.listener.close(),
+      broker && new Promise<void>((resolve) => broker.close(resolve)),
+    ]);
     await this.journal?.close();
   }
 
@@ -132,7 +136,8 @@ export class EmbeddedIntake implements Intake {
       this.events.changed();
     });
     broker.on("clientError", ({ id }, error) => {
-      if (error instanceof GnssError) this.events.warn(error.code, `${quote(id)} was disconnected: ${error.message}`);
+      if (error instanceof GnssError)
+        this.events.warn(`client ${error.code}`, `${quote(id)} was disconnected: ${error.message}`);
     });
     (broker as NodeJS.EventEmitter).on("error", (error) =>
       this.events.warn("broker", `The broker failed: ${messageOf(error)}`),
@@ -152,7 +157,6 @@ export class EmbeddedIntake implements Intake {
       },
       refuse: (error) => {
         release();
-        // Without an acknowledgement, a refusal that no node can hear any more loses nothing.
         const answer = (text: string): void => {
           acknowledge();
           this.answer(client.id, text);
@@ -182,7 +186,8 @@ export class EmbeddedIntake implements Intake {
       ...request,
       answer: async (text) => {
         if (entry) this.journal?.markAnswered(entry.id);
-        if (qos > 0 && !(await isAcknowledged)) acknowledge();
+        // The next node gets the result one turn after it was sent.
+        if (qos > 0 && !(await isAcknowledged)) await nextTurn().then(acknowledge);
         this.answer(request.device, text);
       },
     });
@@ -197,10 +202,18 @@ export class EmbeddedIntake implements Intake {
 
   private answer(device: string, text: string): void {
     const topic = responseTopic(device);
-    const client = this.clients.get(device) as (Client & { subscriptions: Record<string, unknown> }) | undefined;
+    const client = this.clients.get(device) as
+      (Client & { subscriptions: Record<string, unknown> }) | undefined;
     if (!client?.subscriptions[topic]) return;
     // The broker lowers the QoS to that of the subscription.
-    const packet = { cmd: "publish", topic, payload: Buffer.from(text), qos: 1, dup: false, retain: false } as const;
+    const packet = {
+      cmd: "publish",
+      topic,
+      payload: Buffer.from(text),
+      qos: 1,
+      dup: false,
+      retain: false,
+    } as const;
     client.publish(packet, () => undefined);
   }
 }

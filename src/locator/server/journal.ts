@@ -48,7 +48,9 @@ export class Journal {
     const { requests, isWhole } = parseJournal(text);
     if (!isWhole) {
       const kept = await setAside(this.path);
-      warn(`The journal is damaged or from a later release, so requests may be missing. It is kept as ${kept}.`);
+      warn(
+        `The journal is damaged or from a later release, so requests may be missing. It is kept as ${kept}.`,
+      );
     }
     const left = new Map([...requests.values()].map((request) => [this.remember(request), request]));
     if (!isWhole) await this.write().catch(() => undefined);
@@ -136,7 +138,9 @@ function parseJournal(text: string): { requests: Map<unknown, SavedRequest>; isW
     return { requests, isWhole: false };
   let isWhole = true;
   for (const entry of entries) {
-    const { id, device, receivedAt, payload, answered } = isRecord(entry) ? entry : ({} as Record<string, unknown>);
+    const { id, device, receivedAt, payload, answered } = isRecord(entry)
+      ? entry
+      : ({} as Record<string, unknown>);
     if (isList(answered)) for (const each of answered) requests.delete(each);
     else if (typeof device === "string" && typeof receivedAt === "number" && typeof payload === "string")
       requests.set(id, { device, receivedAt, payload: Buffer.from(payload, "base64") });

@@ -27,9 +27,14 @@ export class Listener {
     const { tls, maxConnections } = options;
     this.server = tls ? tlsServer(tls, accept) : createServer(SOCKET_OPTIONS, accept);
     this.server.maxConnections = maxConnections;
-    this.server.on("connection", (socket) => this.sockets.add(socket.on("close", () => this.sockets.delete(socket))));
+    this.server.on("connection", (socket) =>
+      this.sockets.add(socket.on("close", () => this.sockets.delete(socket))),
+    );
     this.server.on("drop", () =>
-      events.warn("connections", `A device was turned away, because ${maxConnections} are connected. Raise the limit.`),
+      events.warn(
+        "connections",
+        `A device was turned away, because ${maxConnections} are connected. Raise the limit.`,
+      ),
     );
     this.server.on("tlsClientError", (error: Error) =>
       events.warn(
@@ -62,7 +67,10 @@ function tlsServer(tls: TlsOptions, accept: (socket: Socket) => void): Server {
   const remedy = "Give the TLS settings the server's certificate and its private key.";
   if (!tls.pfx && !(tls.cert && tls.key)) throw new GnssError("BAD_SETTING", `TLS cannot start. ${remedy}`);
   try {
-    const server = createTlsServer({ ...tls, ...SOCKET_OPTIONS, handshakeTimeout: CONNECT_DEADLINE_MS }, accept);
+    const server = createTlsServer(
+      { ...tls, ...SOCKET_OPTIONS, handshakeTimeout: CONNECT_DEADLINE_MS },
+      accept,
+    );
     // Node.js leaves a socket open when its handshake times out.
     return server.on("tlsClientError", (_error, socket) => socket.destroy());
   } catch (cause) {
@@ -78,7 +86,10 @@ function listenFailure(cause: unknown, { host, port }: IntakeOptions): GnssError
         `Port ${port} belongs to another program or node. Choose another port. If a broker runs there, you can use it as an external broker.`,
       );
     case "EACCES":
-      return new GnssError("PORT_FORBIDDEN", `Node-RED may not listen on port ${port}. Choose one above 1023.`);
+      return new GnssError(
+        "PORT_FORBIDDEN",
+        `Node-RED may not listen on port ${port}. Choose one above 1023.`,
+      );
     default:
       return new GnssError(
         "CANNOT_LISTEN",

@@ -57,12 +57,20 @@ function loginsInText(text: string): [place: string, login: unknown][] {
 }
 
 function checked(place: string, entry: unknown): Login {
-  const { clientId, username = clientId, password } = isRecord(entry) ? entry : ({} as Record<string, unknown>);
+  const {
+    clientId,
+    username = clientId,
+    password,
+  } = isRecord(entry) ? entry : ({} as Record<string, unknown>);
   const isText = (value: unknown, least: number): value is string =>
-    typeof value === "string" && value.length >= least && value.length <= MAX_FIELD && !/[\p{Cc}\ufffd]/u.test(value);
+    typeof value === "string" &&
+    value.length >= least &&
+    value.length <= MAX_FIELD &&
+    !/[\p{Cc}\ufffd]/u.test(value);
   if (typeof clientId !== "string" || !isClientId(clientId))
     throw badLogin(`${place} needs a client id of ${CLIENT_ID_RULE}.`);
-  if (!isText(username, 1)) throw badLogin(`${place} needs a user name of 1 to ${MAX_FIELD} characters, in UTF-8.`);
+  if (!isText(username, 1))
+    throw badLogin(`${place} needs a user name of 1 to ${MAX_FIELD} characters, in UTF-8.`);
   if (!isText(password, MIN_PASSWORD))
     throw badLogin(`${place} needs a password of ${MIN_PASSWORD} to ${MAX_FIELD} characters, in UTF-8.`);
   return { clientId, username, password };
@@ -75,7 +83,8 @@ export function readLogins(list: unknown): Login[] {
     text === undefined
       ? (isList(list) ? [...list] : [list]).map((entry, index) => [`Entry ${index + 1}`, entry] as const)
       : loginsInText(text);
-  if (entries.length === 0) throw badLogin('The list is empty. Write a line "client id,password" for each device.');
+  if (entries.length === 0)
+    throw badLogin('The list is empty. Write a line "client id,password" for each device.');
   const logins = new Map<string, Login>();
   for (const [place, entry] of entries) {
     const login = checked(place, entry);
@@ -87,7 +96,10 @@ export function readLogins(list: unknown): Login[] {
 
 /** Takes an array of client ids, or text with spaces, commas or line ends between them. */
 export function readClientIds(list: unknown): string[] {
-  const ids = textOf(list)?.split(/[\s,;]+/).filter(Boolean) ?? (isList(list) ? [...list] : []);
+  const ids =
+    textOf(list)
+      ?.split(/[\s,;]+/)
+      .filter(Boolean) ?? (isList(list) ? [...list] : []);
   if (ids.length > 0 && ids.every((id) => typeof id === "string")) return ids;
   throw badLogin("Give the client ids to revoke, as text or as an array.");
 }

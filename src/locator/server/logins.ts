@@ -33,7 +33,10 @@ export class Logins {
   readonly changed = new Listeners<[clientIds: string[]]>();
   private entries = new Map<string, StoredLogin>();
   private readonly changes = new TaskQueue(MAX_WAITING_CHANGES, "changes of logins");
-  private readonly hashing = Array.from({ length: PARALLEL_HASHES }, () => new TaskQueue(MAX_LOGINS, "logins"));
+  private readonly hashing = Array.from(
+    { length: PARALLEL_HASHES },
+    () => new TaskQueue(MAX_LOGINS, "logins"),
+  );
   private hashCount = 0;
   private isLoaded = false;
   private isClosed = false;
