@@ -10,6 +10,7 @@ import { SnapshotService } from "../../src/locator/service";
 import { EPHEMERIDES } from "../shared/config-nodes";
 import { defineNode } from "../shared/define-node";
 import { tlsOptions } from "../shared/tls-settings";
+import { identityOf } from "./identity";
 import { changeLogins, LOGIN_ROUTES, loginsOf } from "./login-commands";
 import { SETTINGS } from "./settings";
 import { serverStatus } from "./status";
@@ -33,6 +34,7 @@ export = defineNode("cloudlocate-server", {
     let sourceFault: GnssError | undefined;
 
     function showState(): void {
+      if (intake.state.phase === "failed") context.reportSparingly(intake.state.error);
       const usable = service.usableAt(Date.now()) || (lastSolvedTime ? service.usableAt(lastSolvedTime) : 0);
       const lacksLogins = logins?.size === 0 && !settings.allowAnonymous;
       const fault = lastRefusal ?? sourceFault;
@@ -93,9 +95,13 @@ export = defineNode("cloudlocate-server", {
       settings.broker === "embedded" ? new Logins(directory && join(directory, "logins.json")) : undefined;
     const intake: Intake = logins
       ? new EmbeddedIntake({ ...settings, ...options, logins }, core, events)
-      : externalIntake({ ...options, settings, ...context.credentials }, core, events);
+      : externalIntake(
+          { ...options, settings, identity: identityOf(context), ...context.credentials },
+          core,
+          events,
+        );
     if (logins) loginsOf.set(context.node, logins);
-    context.onClose(() => Promise.all([intake.close(), logins?.close()]));
+    context.onClose(() => Promise.all([intake.close(context.isRemoved), logins?.close()]));
     context.onStart(() => {
       intake.start();
       showState();

@@ -18,22 +18,22 @@ export async function changeLogins(logins: Logins, action: unknown, payload: unk
   );
 }
 
-function deployedLogins({ RED, params }: AdminRequest): Logins {
-  const logins = loginsOf.get(RED.nodes.getNode(params.id));
-  if (logins) return logins;
-  throw new GnssError(
-    "NOT_CONFIGURED",
-    "Deploy this node with its embedded broker first. Then add devices here.",
-  );
-}
+const deployedLogins = ({ RED, params }: AdminRequest): Logins | undefined =>
+  loginsOf.get(RED.nodes.getNode(params.id));
 
 export const LOGIN_ROUTES: AdminRoute[] = [
-  { access: "read", path: "server-logins/:id", handle: (request) => deployedLogins(request).clientIds() },
+  {
+    access: "read",
+    path: "server-logins/:id",
+    handle: (request) => deployedLogins(request)?.clientIds() ?? null,
+  },
   {
     access: "write",
     path: "server-logins/:id",
     async handle(request) {
       const logins = deployedLogins(request);
+      if (!logins)
+        throw new GnssError("NOT_CONFIGURED", "The node is not running. Deploy it, and try again.");
       if (isRecord(request.body)) await changeLogins(logins, request.body.action, request.body.payload);
       return logins.clientIds();
     },

@@ -74,7 +74,7 @@ export function loginPanel(node: EditedNode, container: JQuery): void {
     if (!Number.isInteger(wanted) || wanted < 1 || wanted > MOST_GENERATED)
       return say(`Generate 1 to ${MOST_GENERATED} logins at a time.`);
     // Asked again, so that a login added elsewhere in the meantime is not replaced.
-    const taken = new Set(await ask<string[]>(route).catch(() => clientIds));
+    const taken = new Set(await ask<string[] | null>(route).catch(() => clientIds));
     const csv = ["client id,password", ...newLogins(wanted, taken), ""].join("\n");
     if (await change("add", csv)) saveFile("logins.csv", csv);
   }
@@ -94,8 +94,10 @@ export function loginPanel(node: EditedNode, container: JQuery): void {
     hint("Generate adds new logins and downloads them as logins.csv. Passwords cannot be shown again."),
   );
   container.append(summary);
-  ask<string[]>(route).then(
+  ask<string[] | null>(route).then(
     (found) => {
+      if (!found)
+        return void summary.text("Deploy this node first. Then open it again, and add your devices here.");
       clientIds = found;
       container.append(controls);
       show();

@@ -88,9 +88,7 @@ export class EmbeddedIntake implements Intake {
         await this.listener.listen();
         [this.isListening, this.failure] = [true, undefined];
       } catch (cause) {
-        const error = asGnssError(cause);
-        if (error.code !== this.failure?.code) this.events.warn(error.code, error.message);
-        this.failure = error;
+        this.failure = asGnssError(cause);
       }
       this.events.changed();
       if (this.failure) await sleep(backoff.next(), signal);
@@ -196,7 +194,6 @@ export class EmbeddedIntake implements Intake {
   private noteJournal(failure: GnssError | undefined): void {
     if (failure?.code === this.journalFailure?.code) return;
     this.journalFailure = failure;
-    if (failure) this.events.warn("journal", failure.message);
     this.events.changed();
   }
 
