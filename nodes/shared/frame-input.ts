@@ -104,6 +104,8 @@ export function notBytes(payload: unknown): GnssError {
   );
 }
 
+const TOO_MANY_SOURCES = `There are more than ${MAX_SOURCES} sources, so the node forgets the one that it heard longest ago. That source may lose a frame or an epoch. Share the devices among several nodes.`;
+
 /** The input of every node that takes a stream: decoded messages, or bytes in any chunking, from many sources. */
 export class FrameInput {
   /** Line noise so far. */
@@ -111,9 +113,12 @@ export class FrameInput {
   readonly check: StreamCheck;
   /** Whether a live stream, too, may have NMEA without checksums. */
   allowMissingChecksum = false;
-  private readonly framers = new RecentMap<string, MessageFramer<Origin>>(MAX_SOURCES, (framer) =>
-    framer.end(),
-  );
+  private readonly framers = new RecentMap<string, MessageFramer<Origin>>(MAX_SOURCES, (framer) => {
+    framer.end();
+    if (!this.hasOverflowed) this.context.node.warn(TOO_MANY_SOURCES);
+    this.hasOverflowed = true;
+  });
+  private hasOverflowed = false;
   private readonly queue = new TaskQueue(MAX_WAITING_MESSAGES, "messages");
   private waitingBytes = 0;
   private isClosed = false;
@@ -182,6 +187,7 @@ export class FrameInput {
     this.skippedBytes += framer.skippedBytes - skippedBefore;
     this.check.take(origin.msg, bytes, frames, origin.isDamaged);
     if (isEnd) this.check.end();
+    if (isEnd) this.framers.delete(info.source);
     this.deliver(frames, isEnd);
     if (isEnd) this.handlers.end?.(info);
   }

@@ -7,9 +7,10 @@ import { positionIn } from "../../src/fix/position-input";
 import { fileTemplate } from "../../src/track/file-name";
 import { FORMAT_NAMES, FORMATS } from "../../src/track/formats";
 import { isRaw } from "../../src/track/formats/format";
-import { TrackLogger, type LoggerOptions } from "../../src/track/logger";
+import { MAX_LOGGED_SOURCES, TrackLogger, type LoggerOptions } from "../../src/track/logger";
 import { readLoggable } from "../../src/track/point";
 import { registerLogger } from "../../src/track/registry";
+import { MAX_FILES_TO_DELETE } from "../../src/track/store";
 import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput, isFileEndMark, sourceInfoOf, streamBytesOf } from "../shared/frame-input";
@@ -44,7 +45,14 @@ const WIRES: WireRules = {
   code: "BAD_INPUT",
 };
 
+const OVERFLOWS = {
+  sources: `There are more than ${MAX_LOGGED_SOURCES} sources. Every point is still logged, but some sources get extra files and their trips start again. Share the devices among several track-log nodes.`,
+  files: `There are more than ${MAX_FILES_TO_DELETE} files. The node forgets the oldest and will not delete them. Keep fewer days, or share the devices among several track-log nodes.`,
+};
+
 const readAction = choice(undefined, ["rotate", "reset", "report", "flush", "stop", "start"]);
+const SLOW_DISK_MS = 30_000;
+const FLEET = 10;
 const TICK_MS = 1000;
 const STALE_MS = 15_000;
 
@@ -105,6 +113,7 @@ export = defineNode("track-log", {
         if (trouble) context.reportSparingly(trouble);
         showStatus();
       },
+      overflowed: (what) => context.node.warn(OVERFLOWS[what]),
       guard: (work) => context.guard(work),
     });
 
@@ -112,6 +121,7 @@ export = defineNode("track-log", {
       const logged = `${shortCount(logger.count)} ${logsFrames ? "frame" : "point"}${logger.count === 1 ? "" : "s"}`;
       if (logger.problem) return errorStatus(logger.problem);
       if (logger.recordProblem) return waiting("file list not saved");
+      if (logger.delayMs > SLOW_DISK_MS) return waiting("disk is slow");
       if (logger.isPaused) return idle("stopped");
       if (heardAt === undefined) return idle("waiting");
       if (isAtEnd) return idle("end of file");
@@ -119,6 +129,8 @@ export = defineNode("track-log", {
         return waiting(settings.format === "nmea" ? "no NMEA yet" : "no frames yet");
       if (performance.now() - heardAt > STALE_MS) return idle(logged);
       if (logsFrames) return good(logged);
+      // In a fleet, the last position says nothing about the others.
+      if (logger.sources >= FLEET && logger.count > 0) return good(`${logger.sources} sources`);
       return !logger.hasFix ? waiting("no fix") : logger.isResting ? idle("parked") : good(logged);
     }
 

@@ -20,4 +20,4 @@ export function isRecording({ live, simulated }: Pick<StreamInfo, "live" | "simu
 }
 
 /** How many sources a node keeps apart at once; it forgets the one it heard from longest ago. */
-export const MAX_SOURCES = 1000;
+export const MAX_SOURCES = 10_000;

@@ -1,7 +1,6 @@
 import { RecentMap } from "../common/recent-map";
 import type { Position } from "../fix/position";
 import { PositionClock } from "../fix/position-clock";
-import { MAX_SOURCES } from "../protocol/stream-info";
 import { timeText } from "./point";
 
 /** Positions come `given`, as from gnss-fix, or are `assembled` here from frames. */
@@ -19,7 +18,11 @@ interface Lead {
 
 /** With a receiver's frames and its positions both wired in, each epoch comes twice, and one feed may lag. */
 export class DuplicateEpochs {
-  private readonly leads = new RecentMap<string, Lead>(MAX_SOURCES);
+  private readonly leads: RecentMap<string, Lead>;
+
+  constructor(maxSources: number) {
+    this.leads = new RecentMap(maxSources);
+  }
 
   /** False for an epoch that the other feed has passed. `now` is in ms. */
   isNew(source: string, feed: Feed, position: Position, now: number): boolean {

@@ -4,13 +4,13 @@ import { writeDurably } from "../common/durable-file";
 import { codeOf, GnssError } from "../common/errors";
 import { parseJson } from "../common/settings";
 import { isRecord } from "../common/values";
+import { forEachInSlices, SharedStep } from "./batching";
 import { recordError, withFile } from "./disk";
 import { FORMAT_NAMES, type FormatName } from "./formats";
 
 const VERSION = 1;
-/** Beyond this the oldest files are forgotten, and so stay on the disk. */
-const MAX_FILES = 50_000;
 const SPARE_LINES = 1000;
+const CHUNK_LENGTH = 1 << 18;
 
 export interface IndexEntry {
   path: string;
@@ -42,6 +42,15 @@ function isEntry(line: Record<string, unknown>): line is Record<string, unknown>
   );
 }
 
+function* linesOf(content: Buffer): Generator<string> {
+  for (let from = 0; from < content.length;) {
+    const found = content.indexOf(0x0a, from);
+    const to = found < 0 ? content.length : found;
+    yield content.toString("utf8", from, to);
+    from = to + 1;
+  }
+}
+
 /**
  * The files that one logger wrote, oldest first: nothing else is ever mended, served or deleted. On disk it is
  * a line of JSON for each change, after one that gives the version. While that cannot be written, changes are
@@ -52,22 +61,33 @@ export class FileIndex {
   mount?: Mount;
   /** Why the disk does not have the latest changes. */
   problem?: GnssError;
+  /** Whether a file has been forgotten for lack of room, and so stays on the disk. */
+  hasOverflowed = false;
+  private readonly unwritten: object[] = [];
+  private readonly write = new SharedStep(() => this.writeChanges());
   private lines = 0;
   private isLoaded = false;
   private isBehind = false;
 
-  constructor(readonly path: string) {}
+  constructor(
+    readonly path: string,
+    private readonly maxFiles: number,
+  ) {}
 
   /** Rejects only for a record of a later version. One that cannot be read is tried again at the next call. */
   async load(): Promise<void> {
     if (this.isLoaded) return;
-    const content = await readFile(this.path, "utf8").catch((error) => {
-      if (codeOf(error) === "ENOENT") return "";
+    const content = await readFile(this.path).catch((error) => {
+      if (codeOf(error) === "ENOENT") return Buffer.alloc(0);
       this.problem = recordError(error, this.path);
       return undefined;
     });
     if (content === undefined) return;
-    const lines = content.split("\n").map(parseJson).filter(isRecord);
+    const lines: Record<string, unknown>[] = [];
+    await forEachInSlices(linesOf(content), (text) => {
+      const line = parseJson(text);
+      if (isRecord(line)) lines.push(line);
+    });
     const version = lines.at(0)?.version;
     if (version !== undefined && version !== VERSION) {
       throw new GnssError(
@@ -80,18 +100,18 @@ export class FileIndex {
     if (version === undefined) return;
     if (isMount(lines[0].mount)) this.mount ??= lines[0].mount;
     const unsaved = [...this.entries.values()];
-    for (const line of lines) {
-      if (typeof line.path !== "string") continue;
+    await forEachInSlices(lines, (line) => {
+      if (typeof line.path !== "string") return;
       if (isEntry(line)) this.remember(line);
       else this.entries.delete(line.path);
-    }
+    });
     for (const entry of unsaved) this.remember(entry);
     this.lines = lines.length;
   }
 
   async set(entry: IndexEntry): Promise<void> {
-    await this.append(entry);
     this.remember(entry);
+    await this.append(entry);
   }
 
   async forget(path: string): Promise<void> {
@@ -118,33 +138,51 @@ export class FileIndex {
 
   private remember(entry: IndexEntry): void {
     this.entries.set(entry.path, entry);
-    const [oldest] = this.entries.keys();
-    if (this.entries.size > MAX_FILES) this.entries.delete(oldest);
+    if (this.entries.size <= this.maxFiles) return;
+    this.hasOverflowed = true;
+    // Several at once, since finding the start of a Map is slow after many deletions there.
+    for (const { path, header } of this.entries.values()) {
+      if (this.entries.size <= 0.99 * this.maxFiles) break;
+      if (header === undefined) this.entries.delete(path);
+    }
   }
 
+  /** Changes that come together share one sync. */
   private async append(change: object): Promise<void> {
+    this.unwritten.push(change);
+    await this.write.run();
+  }
+
+  private async writeChanges(): Promise<void> {
+    const changes = this.unwritten.splice(0);
     if (this.problem) return void (this.isBehind = true);
     try {
       if (this.isBehind || this.lines === 0 || this.lines > 2 * this.entries.size + SPARE_LINES)
-        await this.rewrite();
+        return await this.rewrite();
       await withFile(this.path, "a", async (file) => {
-        // The line ending comes first, to part this line from one that a power cut left unfinished.
-        await file.appendFile(`\n${JSON.stringify(change)}`);
+        // The line ending comes first, to part a line from one that a power cut left unfinished.
+        await file.appendFile(changes.map((change) => `\n${JSON.stringify(change)}`).join(""));
         await file.datasync();
       });
-      this.lines++;
+      this.lines += changes.length;
     } catch (cause) {
       this.failed(cause);
     }
   }
 
   private async rewrite(): Promise<void> {
-    const lines = [{ version: VERSION, mount: this.mount }, ...this.entries.values()].map((line) =>
-      JSON.stringify(line),
-    );
+    const entries = [...this.entries.values()];
+    const chunks: Buffer[] = [];
+    let text = JSON.stringify({ version: VERSION, mount: this.mount });
+    await forEachInSlices(entries, (entry) => {
+      text += `\n${JSON.stringify(entry)}`;
+      if (text.length < CHUNK_LENGTH) return;
+      chunks.push(Buffer.from(text));
+      text = "";
+    });
     await mkdir(dirname(this.path), { recursive: true });
-    await writeDurably(this.path, lines.join("\n"));
-    this.lines = lines.length;
+    await writeDurably(this.path, Buffer.concat([...chunks, Buffer.from(text)]));
+    this.lines = entries.length + 1;
     this.isBehind = false;
     this.problem = undefined;
   }

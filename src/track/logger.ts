@@ -1,10 +1,10 @@
 import type { GnssError } from "../common/errors";
-import { RecentMap } from "../common/recent-map";
 import { settleWithin } from "../common/timing";
 import type { Position } from "../fix/position";
 import { FixStreams } from "../fix/streams";
 import type { Frame } from "../protocol/frame";
-import { isRecording, MAX_SOURCES, type StreamInfo } from "../protocol/stream-info";
+import { isRecording, type StreamInfo } from "../protocol/stream-info";
+import { forEachInSlices } from "./batching";
 import type { Source } from "./file-name";
 import { FORMATS } from "./formats";
 import { isRaw } from "./formats/format";
@@ -12,18 +12,26 @@ import { DuplicateEpochs, type Feed } from "./duplicate-epochs";
 import { readLoggable, sourceName } from "./point";
 import { Recorder, type RecorderOptions } from "./recorder";
 import type { RegisteredLogger } from "./registry";
+import { hasRetention } from "./retention";
 import type { TripFigures } from "./trip";
 import { keyOf, Writer, type Reason, type WriterEvents, type WriterOptions } from "./writer";
 
-export type LoggerOptions = WriterOptions & Omit<RecorderOptions, "logsPoints">;
+export type LoggerOptions = WriterOptions & Omit<RecorderOptions, "logsPoints"> & { maxSources?: number };
+
+export type Overflow = "sources" | "files";
 
 export interface LoggerEvents extends WriterEvents {
   trip(figures: TripFigures, source: Source, isFinal: boolean): void;
+  /** There are too many sources, or too many files to delete them all. Each is told once. */
+  overflowed(what: Overflow): void;
   /** Runs work that a timer starts. */
   guard(work: () => void): void;
 }
 
+export const MAX_LOGGED_SOURCES = 20_000;
 const DOWNLOAD_FLUSH_MS = 2000;
+/** Each sends a message, and a whole fleet may fall silent at once. */
+const MAX_TRIP_ENDS_PER_TICK = 500;
 
 /** Logs the positions and frames of any number of sources, each to files of its own. */
 export class TrackLogger {
@@ -32,10 +40,10 @@ export class TrackLogger {
   hasFix = false;
   isPaused = false;
   private readonly writer: Writer;
-  private readonly recorders = new RecentMap<string, Recorder>(MAX_SOURCES, (recorder) =>
-    this.finish(recorder, "closed"),
-  );
-  private readonly overlap = new DuplicateEpochs();
+  private readonly recorderOptions: RecorderOptions;
+  private readonly recorders = new Map<string, Recorder>();
+  private readonly overlap = new DuplicateEpochs(MAX_LOGGED_SOURCES);
+  private readonly overflows = new Set<Overflow>();
   /** Tagged with the host's time. */
   private readonly streams = new FixStreams<number>({
     position: (position, now) => void this.take(checked(position), "assembled", now),
@@ -47,6 +55,7 @@ export class TrackLogger {
     private readonly events: LoggerEvents,
   ) {
     this.writer = new Writer(options, events);
+    this.recorderOptions = { ...options, logsPoints: !isRaw(FORMATS[options.format]) };
   }
 
   get problem(): GnssError | undefined {
@@ -58,8 +67,16 @@ export class TrackLogger {
     return this.writer.store.index.problem;
   }
 
+  get delayMs(): number {
+    return this.writer.delayMs;
+  }
+
+  get sources(): number {
+    return this.recorders.size;
+  }
+
   get isResting(): boolean {
-    return this.recorders.size > 0 && this.recorders.values().every(({ isResting }) => isResting);
+    return this.recorders.size > 0 && this.named().every(({ isResting }) => isResting);
   }
 
   /** `isLast` says that a recording ends with it. */
@@ -88,7 +105,11 @@ export class TrackLogger {
 
   /** Call every second or so. */
   tick(now: number): void {
-    for (const recorder of this.recorders.values()) recorder.tick(now);
+    if (this.writer.store.index.hasOverflowed && hasRetention(this.options)) this.overflow("files");
+    let ended = 0;
+    for (const recorder of this.recorders.values()) {
+      if (recorder.tick(now) && ++ended === MAX_TRIP_ENDS_PER_TICK) break;
+    }
   }
 
   /** This and the next two act on every source, or on those called `name`. */
@@ -100,8 +121,10 @@ export class TrackLogger {
     for (const recorder of this.named(name)) recorder.resetTrip();
   }
 
-  reportTrips(name?: string): void {
-    for (const { trip, source } of this.named(name)) this.events.trip(trip.figures, source, false);
+  async reportTrips(name?: string): Promise<void> {
+    await forEachInSlices(this.named(name), ({ trip, source }) =>
+      this.events.trip(trip.figures, source, false),
+    );
   }
 
   pause(): void {
@@ -120,9 +143,10 @@ export class TrackLogger {
       label,
       list: (limit) => store.list(limit),
       open: async (isWanted) => {
-        if (!store.knows(isWanted)) return undefined;
+        const path = await store.find(isWanted);
+        if (path === undefined) return undefined;
         await settleWithin(this.flush(), DOWNLOAD_FLUSH_MS);
-        return store.open(isWanted);
+        return store.open(path);
       },
     };
   }
@@ -156,30 +180,46 @@ export class TrackLogger {
 
   private finish(recorder: Recorder, reason: Reason): void {
     recorder.release(Date.now());
-    this.writer.finish(recorder.source, reason);
+    this.finishFiles(recorder.source, reason);
+  }
+
+  private finishFiles(source: Source, reason: Reason, onlyLate = false): void {
+    this.writer.finish({ ...source, isLate: true }, reason);
+    if (!onlyLate) this.writer.finish(source, reason);
+  }
+
+  private overflow(what: Overflow): void {
+    if (!this.overflows.has(what)) this.events.overflowed(what);
+    this.overflows.add(what);
+  }
+
+  /** Any source may go. Among devices that take turns, the one heard longest ago is always the next to report. */
+  private makeRoom(): void {
+    const recorder = [...this.recorders.values()][Math.floor(Math.random() * this.recorders.size)];
+    this.recorders.delete(keyOf(recorder.source));
+    this.finish(recorder, "closed");
+    this.overflow("sources");
   }
 
   private named(name?: string): Recorder[] {
-    return this.recorders.values().filter(({ source }) => name === undefined || source.name === name);
+    return [...this.recorders.values()].filter(({ source }) => name === undefined || source.name === name);
   }
 
   private recorderOf({ name, origin }: Source): Recorder {
     const source = { name, origin };
-    return this.recorders.use(keyOf(source), () => {
-      const logsPoints = !isRaw(FORMATS[this.options.format]);
-      return new Recorder(
-        source,
-        { ...this.options, logsPoints },
-        {
-          add: (entry) => {
-            this.writer.add(source, entry);
-            this.count++;
-          },
-          finish: (reason) => this.writer.finish(source, reason),
-          report: (figures, isFinal) => this.events.trip(figures, source, isFinal),
-        },
-      );
+    const existing = this.recorders.get(keyOf(source));
+    if (existing) return existing;
+    if (this.recorders.size >= (this.options.maxSources ?? MAX_LOGGED_SOURCES)) this.makeRoom();
+    const recorder = new Recorder(source, this.recorderOptions, {
+      add: (entry, isLate) => {
+        this.writer.add(isLate ? { ...source, isLate } : source, entry);
+        this.count++;
+      },
+      finish: (reason, isLate) => this.finishFiles(source, reason, isLate),
+      report: (figures, isFinal) => this.events.trip(figures, source, isFinal),
     });
+    this.recorders.set(keyOf(source), recorder);
+    return recorder;
   }
 }
 

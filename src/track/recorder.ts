@@ -3,6 +3,7 @@ import { PositionClock } from "../fix/position-clock";
 import { Thinning } from "../fix/thinning";
 import { wallClock, type Source, type TimeZone } from "./file-name";
 import { Gaps } from "./gaps";
+import { LatePoints } from "./late-points";
 import { isPoint, timeText, type Point } from "./point";
 import type { Entry } from "./track-file";
 import { Trip, type TripFigures } from "./trip";
@@ -22,8 +23,9 @@ export interface RecorderOptions {
 }
 
 export interface RecorderOutput {
-  add(entry: Entry): void;
-  finish(reason: Reason): void;
+  add(entry: Entry, isLate?: boolean): void;
+  /** Finishes the file of late points, and the present one too unless `isLate`. */
+  finish(reason: Reason, isLate?: boolean): void;
   report(figures: TripFigures, isFinal: boolean): void;
 }
 
@@ -60,6 +62,7 @@ export class Recorder {
   /** The day of the present file, and the time of its first entry. */
   private day?: { date: string; since: number };
   private last?: Point;
+  private late?: LatePoints;
   private moved?: { at: number; distance: number };
   private heardAt?: number;
   private reportedAt = -Infinity;
@@ -78,6 +81,7 @@ export class Recorder {
   }
 
   position(position: Position, now: number): void {
+    if (this.takesLate(position, now)) return;
     if (position.time !== undefined) this.setClock(Date.parse(position.time), now);
     const at = this.pace.advance(position, now);
     if (!isPoint(position)) return this.gaps.break();
@@ -101,10 +105,12 @@ export class Recorder {
     for (const raw of this.undated.splice(0)) this.write({ raw, at: this.timeAt(now) });
   }
 
-  /** Call every few seconds. It ends the trip of a source that has had no fix for as long as a pause. */
-  tick(now: number): void {
+  /** Call every few seconds. True if it ends the trip of a source that has had no fix for as long as a pause. */
+  tick(now: number): boolean {
     if (this.clock || Math.abs(now - this.undatedSince) >= UNDATED_MS) this.release(now);
-    if (!this.leadIn && now - (this.heardAt ?? now) >= this.options.tripPauseMs) this.endTrip();
+    const isOver = !this.leadIn && now - (this.heardAt ?? now) >= this.options.tripPauseMs;
+    if (isOver) this.endTrip();
+    return isOver;
   }
 
   /** What comes next does not continue what came before. */
@@ -116,6 +122,18 @@ export class Recorder {
     this.trip.reset();
     this.moved = undefined;
     this.reportedAt = -Infinity;
+  }
+
+  /** Only solved measurements come late. A receiver whose time goes back has started anew. */
+  private takesLate(position: Position, now: number): boolean {
+    const { clock, options, output } = this;
+    if (this.source.origin === "receiver" || !options.logsPoints || !clock || !isPoint(position))
+      return false;
+    this.late ??= new LatePoints(options, {
+      add: (entry) => output.add(entry, true),
+      finish: (reason) => output.finish(reason, true),
+    });
+    return this.late.take(position, clock.at, now);
   }
 
   private endTrip(): void {

@@ -1,45 +1,50 @@
-import { mkdir, open, realpath, rm } from "node:fs/promises";
-import { basename, dirname, join, sep } from "node:path";
+import { open, rm } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
 import { Readable } from "node:stream";
-import { syncDirectory } from "../common/durable-file";
-import { GnssError } from "../common/errors";
+import { RecentMap } from "../common/recent-map";
+import { forEachInSlices, SharedStep } from "./batching";
 import { CREATE, isFileOfSize, look, READ, withFile } from "./disk";
 import { FORMATS, type FormatName } from "./formats";
 import { isRaw } from "./formats/format";
 import { FileIndex, type IndexEntry } from "./file-index";
 import { MountCheck } from "./mount-check";
+import { Folder } from "./folder";
+import { withClaim } from "./name-claims";
+import { hasRetention, prune, type RetentionOptions } from "./retention";
 import { repair } from "./repair";
 import type { OpenedTrack, ListedFile } from "./registry";
 import { TrackFile, type FileSummary } from "./track-file";
 
-export interface StoreOptions {
-  directory: string;
+export interface StoreOptions extends RetentionOptions {
   indexPath: string;
   format: FormatName;
   drawsHeights?: boolean;
-  /** Infinity for no limit. */
-  keepMs: number;
-  keepBytes: number;
 }
 
-/** Names that a logger of this process is about to create. */
-const claimed = new Set<string>();
+const MAX_FILES = 50_000;
+/** A forgotten file is never deleted, so this is room for a month of a large fleet's daily files. */
+export const MAX_FILES_TO_DELETE = 400_000;
+/** From this number on, the search for a free name goes on where it last ended. */
+const MANY_NAMESAKES = 20;
 
-/** One logger's files. Its owner runs one change at a time. */
+/** One logger's files. Its owner may change several at a time, but prunes only while nothing else changes. */
 export class Store {
   readonly index: FileIndex;
   private readonly active = new Map<string, TrackFile>();
-  private readonly mount: MountCheck;
+  private readonly mountCheck: SharedStep;
+  private readonly folders = new RecentMap<string, Folder>(100);
+  private readonly numbering = new RecentMap<string, { next: number }>(1000);
 
   constructor(private readonly options: StoreOptions) {
-    this.index = new FileIndex(options.indexPath);
-    this.mount = new MountCheck(options.directory, this.index);
+    this.index = new FileIndex(options.indexPath, hasRetention(options) ? MAX_FILES_TO_DELETE : MAX_FILES);
+    const mount = new MountCheck(options.directory, this.index);
+    this.mountCheck = new SharedStep(() => mount.check());
   }
 
   /** Comes before each round of changes. On a disk that is away every file would seem gone, and be forgotten. */
   async prepare(): Promise<void> {
     await this.index.load();
-    await this.mount.check();
+    await this.mountCheck.run();
   }
 
   /** Files that were being written when a run ended. */
@@ -63,25 +68,26 @@ export class Store {
     const { directory, format, drawsHeights = false } = this.options;
     const layout = FORMATS[format];
     const header = isRaw(layout) ? "" : layout.header(title);
-    await this.mount.check();
-    await this.makeFolders(dirname(stem));
-    for (let number = 1; ; number++) {
+    const folder = this.folders.use(dirname(stem), () => new Folder(directory, dirname(stem)));
+    await this.mountCheck.run();
+    await folder.make.run();
+    const numbering = this.numbering.use(stem, () => ({ next: 1 }));
+    for (let number = numbering.next; ; number = Math.max(number + 1, numbering.next)) {
+      if (number >= MANY_NAMESAKES) numbering.next = number;
       const path = join(directory, `${stem}${number > 1 ? `-${number}` : ""}.${layout.extension}`);
-      if (this.active.has(path) || (await look(path)) || claimed.has(path)) continue;
-      claimed.add(path);
-      try {
+      const file = new TrackFile(path, format, header, drawsHeights);
+      const isCreated = await withClaim(path, async () => {
+        if (this.active.has(path) || (await look(path))) return false;
         // Noted first, so that the next start knows of every file.
         await this.index.set({ path, format, size: 0, modified: Date.now(), header });
-        await withFile(path, CREATE, () => syncDirectory(dirname(path))).catch(async (error) => {
+        await withFile(path, CREATE, () => folder.sync.run()).catch(async (error) => {
           await this.index.forget(path);
           throw error;
         });
-      } finally {
-        claimed.delete(path);
-      }
-      const file = new TrackFile(path, format, header, drawsHeights);
-      this.active.set(path, file);
-      return file;
+        this.active.set(path, file);
+        return true;
+      });
+      if (isCreated) return file;
     }
   }
 
@@ -91,7 +97,7 @@ export class Store {
   }
 
   async disown({ path }: TrackFile): Promise<void> {
-    await this.mount.check();
+    await this.mountCheck.run();
     this.active.delete(path);
     await this.index.forget(path);
   }
@@ -104,46 +110,31 @@ export class Store {
     this.active.delete(path);
   }
 
-  /** Deletes finished files of this directory, oldest first, until both limits hold. */
   async prune(now: number): Promise<void> {
-    const { directory, keepMs, keepBytes } = this.options;
-    if (keepMs === Infinity && keepBytes === Infinity) return;
-    const inside = join(directory, sep);
-    let files = this.files().filter(({ path }) => path.startsWith(inside));
-    const total = (): number => files.reduce((sum, { size }) => sum + size, 0);
-    const isFinished = ({ header }: IndexEntry): boolean => header === undefined;
-    const isOld = (file: IndexEntry): boolean => isFinished(file) && now - file.modified > keepMs;
-    if (total() <= keepBytes && !files.some(isOld)) return;
-    // On a disk that is not mounted every file seems gone, and would stay for good once forgotten.
-    if (!(await look(directory))) return;
-    // A file that is gone takes no room, and one that has been changed is now its user's.
-    for (const file of files.filter(isFinished)) {
-      if (!(await isFileOfSize(file.path, file.size))) await this.index.forget(file.path);
-    }
-    files = files.filter(({ path }) => this.index.entries.has(path));
-    let excess = total() - keepBytes;
-    for (const file of files.filter(isFinished)) {
-      if (excess <= 0 && !isOld(file)) continue;
-      await rm(file.path, { force: true });
-      await this.index.forget(file.path);
-      excess -= file.size;
-    }
+    await prune(await this.files(), this.index, this.options, now);
   }
 
   async list(limit: number): Promise<ListedFile[]> {
     const found: ListedFile[] = [];
-    for (const file of this.files().reverse()) {
-      if (found.length < limit && (await this.isServable(file))) found.push(file);
+    for (const file of (await this.files()).reverse()) {
+      if (found.length === limit) break;
+      if (await this.isServable(file)) found.push(file);
     }
     return found;
   }
 
-  knows(isWanted: (path: string) => boolean): boolean {
-    return [...this.index.entries.keys()].some(isWanted);
+  async find(isWanted: (path: string) => boolean): Promise<string | undefined> {
+    let found: string | undefined;
+    // The newest are the ones that are asked for.
+    await forEachInSlices([...this.index.entries.keys()].reverse(), (path) => {
+      if (found === undefined && isWanted(path)) found = path;
+    });
+    return found;
   }
 
-  async open(isWanted: (path: string) => boolean): Promise<OpenedTrack | undefined> {
-    const file = this.files().find(({ path }) => isWanted(path));
+  async open(path: string): Promise<OpenedTrack | undefined> {
+    const entry = this.index.entries.get(path);
+    const file = entry && this.current(entry);
     if (!file || !(await this.isServable(file))) return undefined;
     const settled = this.index.entries.get(file.path) ?? file;
     const { length, footer } = this.active.get(file.path)?.progress ?? { length: settled.size };
@@ -159,36 +150,32 @@ export class Store {
     return { name: basename(file.path), mediaType: FORMATS[file.format].mediaType, stream };
   }
 
-  /** Oldest first. */
-  private files(): IndexEntry[] {
-    return [...this.index.entries.values()]
-      .map((entry) => {
-        const file = this.active.get(entry.path);
-        return file ? { ...entry, size: file.size, modified: file.modified } : entry;
-      })
-      .sort((a, b) => a.modified - b.modified);
+  private current(entry: IndexEntry): IndexEntry {
+    const file = entry.header === undefined ? undefined : this.active.get(entry.path);
+    return file ? { ...entry, size: file.size, modified: file.modified } : entry;
+  }
+
+  /** Oldest first. They are sorted hour by hour, since one sort of them all would stall Node-RED. */
+  private async files(): Promise<IndexEntry[]> {
+    const hours = new Map<number, IndexEntry[]>();
+    await forEachInSlices([...this.index.entries.values()], (entry) => {
+      const file = this.current(entry);
+      const hour = Math.floor(file.modified / 3_600_000);
+      if (!hours.has(hour)) hours.set(hour, []);
+      hours.get(hour)?.push(file);
+    });
+    function* inOrder(): Generator<IndexEntry> {
+      for (const [, files] of [...hours].sort(([a], [b]) => a - b))
+        yield* files.sort((a, b) => a.modified - b.modified);
+    }
+    const sorted: IndexEntry[] = [];
+    await forEachInSlices(inOrder(), (file) => sorted.push(file));
+    return sorted;
   }
 
   private async isServable({ path, size }: IndexEntry): Promise<boolean> {
     const stats = await look(path).catch(() => undefined);
     if (size === 0 || !stats?.isFile()) return false;
     return this.active.has(path) ? stats.size >= size : stats.size === this.index.entries.get(path)?.size;
-  }
-
-  /** Refuses to follow a link out of the directory. */
-  private async makeFolders(folders: string): Promise<void> {
-    const { directory } = this.options;
-    await mkdir(directory, { recursive: true });
-    const root = join(await realpath(directory), sep);
-    let path = directory;
-    for (const folder of folders.split("/")) {
-      path = join(path, folder);
-      if (!(await look(path))) await mkdir(path, { recursive: true });
-      if (join(await realpath(path), sep).startsWith(root)) continue;
-      throw new GnssError(
-        "OUTSIDE_DIRECTORY",
-        `${path} is a link that leads out of ${directory}. Remove it, or log to the place that it leads to.`,
-      );
-    }
   }
 }

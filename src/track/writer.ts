@@ -1,5 +1,7 @@
 import { codeOf, GnssError } from "../common/errors";
 import { Alarm } from "../common/timing";
+import { forEachInGroups } from "./batching";
+import { hasRetention } from "./retention";
 import { diskError } from "./disk";
 import { fileStem, type Source, type TimeZone } from "./file-name";
 import { Store, type StoreOptions } from "./store";
@@ -25,7 +27,7 @@ export interface WriterEvents {
 
 /** What is bound for one file, or for several if it outgrows them. */
 interface Run {
-  source: Source;
+  source: Target;
   entries: Entry[];
   file?: TrackFile;
   end?: Reason;
@@ -33,10 +35,21 @@ interface Run {
 
 const MAX_WAITING_BYTES = 64 << 20;
 const PRUNE_EVERY_MS = 3_600_000;
+/** Pruning a longer list is followed by a pause of 1 ms for each file on it. */
+const LONG_LIST = 1000;
+/** What may wait for each source before a write comes early. */
+const BYTES_PER_SOURCE = 4096;
 /** Roughly what an entry takes in memory. */
 const weightOf = (entry: Entry): number => ("raw" in entry ? 200 + entry.raw.length : 400);
 
 export const keyOf = ({ name, origin }: Source): string => `${origin}:${name}`;
+
+/** A source's late points go to a file of their own. */
+export type Target = Source & { isLate?: boolean };
+const runKeyOf = (target: Target): string => (target.isLate ? "late " : "") + keyOf(target);
+
+/** Writers that are still closing, by the path of their list. On a slow disk that can outlast a deploy. */
+const closing = new Map<string, Promise<void>>();
 
 /** Gathers entries and writes them in batches. What cannot be written waits, and is tried again. */
 export class Writer {
@@ -45,45 +58,57 @@ export class Writer {
   private readonly runs = new Set<Run>();
   private readonly openRuns = new Map<string, Run>();
   private waitingBytes = 0;
-  private round: Promise<void> = Promise.resolve();
+  private round: Promise<void>;
+  private pruneAt = 0;
+  /** When each round that has not ended was asked for. There are two at most. */
+  private readonly askedAt: number[] = [];
   private nextRound?: Promise<void>;
   private isClosed = false;
   private hasRecovered = false;
   private readonly due = new Alarm(() => void this.flush());
-  private readonly hourly = new Alarm(() => void this.flush());
+  private readonly pruning = new Alarm(() => void this.flush());
 
   constructor(
     private readonly options: WriterOptions,
     private readonly events: WriterEvents,
   ) {
     this.store = new Store(options);
+    // Otherwise this one would mend files that the other is writing.
+    this.round = closing.get(options.indexPath) ?? Promise.resolve();
   }
 
-  add(source: Source, entry: Entry): void {
+  /** How long the oldest write has been waiting for the disk, in ms. */
+  get delayMs(): number {
+    return performance.now() - (this.askedAt.at(0) ?? performance.now());
+  }
+
+  add(source: Target, entry: Entry): void {
     if (this.waitingBytes >= (this.options.maxWaitingBytes ?? MAX_WAITING_BYTES)) {
       const cause = this.problem?.message ?? "The disk cannot keep up. Replay more slowly.";
       throw new GnssError("QUEUE_FULL", `No more can wait in memory, so new data is being lost. ${cause}`);
     }
-    const run = this.openRuns.get(keyOf(source)) ?? { source, entries: [] };
-    this.openRuns.set(keyOf(source), run);
+    const run = this.openRuns.get(runKeyOf(source)) ?? { source, entries: [] };
+    this.openRuns.set(runKeyOf(source), run);
     this.runs.add(run);
     run.entries.push(entry);
     this.waitingBytes += weightOf(entry);
-    if (this.waitingBytes >= 4 * BATCH_BYTES && !this.problem) void this.flush();
+    const plenty = Math.max(4 * BATCH_BYTES, BYTES_PER_SOURCE * this.openRuns.size);
+    if (this.waitingBytes >= Math.min(plenty, MAX_WAITING_BYTES / 4) && !this.problem) void this.flush();
     else if (!this.due.isSet && !this.isClosed) this.due.set(this.options.syncMs);
   }
 
   /** The source's next entry starts a new file. */
-  finish(source: Source, reason: Reason): void {
-    const run = this.openRuns.get(keyOf(source));
+  finish(source: Target, reason: Reason): void {
+    const run = this.openRuns.get(runKeyOf(source));
     if (!run) return;
-    this.openRuns.delete(keyOf(source));
+    this.openRuns.delete(runKeyOf(source));
     run.end = reason;
     if (!this.problem) void this.flush();
   }
 
   /** Resolves when all that has been added is on the disk, or `problem` says why not. It never rejects. */
   flush(): Promise<void> {
+    if (!this.nextRound) this.askedAt.push(performance.now());
     return (this.nextRound ??= this.round =
       this.round.then(() => {
         this.nextRound = undefined;
@@ -92,13 +117,24 @@ export class Writer {
   }
 
   async close(): Promise<void> {
+    const { indexPath } = this.options;
+    const work = this.finishAll();
+    const ended = work.catch(() => undefined);
+    closing.set(indexPath, ended);
+    await ended;
+    if (closing.get(indexPath) === ended) closing.delete(indexPath);
+    return work;
+  }
+
+  private async finishAll(): Promise<void> {
     this.isClosed = true;
-    this.hourly.clear();
+    this.pruning.clear();
     for (const { source } of [...this.openRuns.values()]) this.finish(source, "closed");
     await this.flush();
     // A full disk leaves an empty file, which the record may have had no room for either.
-    for (const { file } of this.runs)
+    await forEachInGroups([...this.runs], async ({ file }) => {
       if (file?.size === 0) await this.store.finish(file).catch(() => undefined);
+    });
     const lost = [...this.runs].reduce((sum, { entries }) => sum + entries.length, 0);
     if (lost > 0)
       throw new GnssError("DATA_LOST", `${lost} points or frames were not written. ${this.problem?.message}`);
@@ -115,28 +151,53 @@ export class Writer {
     if (await attempt(this.store.prepare())) {
       if (!this.hasRecovered) await this.recover(attempt);
       // A source's later runs wait for its earlier ones, but other sources do not.
-      const stuck = new Set<string>();
-      for (const run of [...this.runs]) {
-        const key = keyOf(run.source);
-        if (!stuck.has(key) && !(await attempt(this.writeRun(run)))) stuck.add(key);
-      }
-      await attempt(this.store.prune(Date.now()));
+      await forEachInGroups(this.dueRuns(), async (runs) => {
+        for (const run of runs) if (!(await attempt(this.writeRun(run)))) break;
+      });
+      await attempt(this.prune());
     }
     await this.store.index.save();
+    this.askedAt.shift();
     this.problem = problem;
     if (!this.isClosed) {
       if ((problem ?? this.store.index.problem) && !this.due.isSet) this.due.set(this.options.syncMs);
-      if (Number.isFinite(this.options.keepMs)) this.hourly.set(PRUNE_EVERY_MS);
+      if (Number.isFinite(this.options.keepMs) && !this.pruning.isSet) this.pruning.set(PRUNE_EVERY_MS);
     }
     this.events.wrote(problem);
   }
 
-  private async recover(attempt: (work: Promise<void>) => Promise<boolean>): Promise<void> {
-    for (const entry of this.store.unfinished) {
-      await attempt(
-        this.store.mend(entry).then((file) => file && this.events.finished({ ...file, reason: "recovered" })),
-      );
+  /** The runs that have work, source by source. */
+  private dueRuns(): Run[][] {
+    const bySource = new Map<string, Run[]>();
+    for (const run of this.runs) {
+      if (run.entries.length === 0 && !run.end) continue;
+      const key = keyOf(run.source);
+      if (!bySource.has(key)) bySource.set(key, []);
+      bySource.get(key)?.push(run);
     }
+    // Data comes before files that only need finishing, in case Node-RED exits first.
+    const hasData = (runs: Run[]): boolean => runs.some(({ entries }) => entries.length > 0);
+    const all = [...bySource.values()];
+    return [...all.filter(hasData), ...all.filter((runs) => !hasData(runs))];
+  }
+
+  private async prune(): Promise<void> {
+    if (!hasRetention(this.options)) return;
+    const { size } = this.store.index.entries;
+    if (size > LONG_LIST) {
+      if (this.isClosed) return;
+      if (performance.now() < this.pruneAt) return this.pruning.set(this.pruneAt - performance.now());
+    }
+    await this.store.prune(Date.now());
+    this.pruneAt = performance.now() + size;
+  }
+
+  private async recover(attempt: (work: Promise<void>) => Promise<boolean>): Promise<void> {
+    await forEachInGroups(this.store.unfinished, (entry) =>
+      attempt(
+        this.store.mend(entry).then((file) => file && this.events.finished({ ...file, reason: "recovered" })),
+      ),
+    );
     this.hasRecovered = this.store.unfinished.length === 0;
   }
 

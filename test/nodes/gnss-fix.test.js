@@ -3,6 +3,7 @@ const { groundDistance } = require("../../dist/src/fix/geodesy");
 const { runFlow } = require("../support/flow");
 const { nmea } = require("../support/frames");
 const { capturePath } = require("../support/needs");
+const { until } = require("../support/wait");
 
 const fixNode = (id, settings) => ({ id, type: "gnss-fix", ...settings, wires: [[`${id}-out`]] });
 const rmc = (second, status = "A") =>
@@ -75,6 +76,18 @@ describe("gnss-fix", () => {
       ]),
       [0, 1, 2, 3, 4].map((second) => [second, second, second]),
     );
+  });
+
+  it("keeps the half sentences of 1,100 devices that take turns", async () => {
+    const flow = await runFlow([fixNode("fix")]);
+    const send = (payload, end) => {
+      for (let device = 0; device < 1100; device++)
+        flow.send("fix", { payload, gnss: { source: `d${device}`, end } });
+    };
+    send(rmc(1).slice(0, 30));
+    send(rmc(1).slice(30), true);
+    await until(() => flow.got["fix-out"].length === 1100);
+    assert.equal(new Set(flow.got["fix-out"].map(({ payload }) => payload.name)).size, 1100);
   });
 
   it("keeps sources apart, and does not hold a live epoch for ever", async () => {

@@ -44,7 +44,14 @@ function loggerIn(home, options, events) {
       reportMs: 5000,
       ...options,
     },
-    { trip() {}, wrote() {}, guard: (work) => work(), finished: (file) => finished.push(file), ...events },
+    {
+      trip() {},
+      wrote() {},
+      overflowed() {},
+      guard: (work) => work(),
+      finished: (file) => finished.push(file),
+      ...events,
+    },
   );
   const log = (positions) => positions.forEach((position) => logger.position(position, START));
   return Object.assign(logger, { finished, log });
