@@ -15,6 +15,7 @@ export { satpulseImport } from "./clock-discipline/editor/satpulse-import";
 export { loginPanel } from "./cloudlocate-server/editor/login-panel";
 export { clientId, responseTopic } from "./cloudlocate-service/editor/checks";
 export { dashboardForm, pagePath, tileUrl } from "./gnss-dashboard/editor/dashboard-form";
+export { downloadAddresses, ephemeridesForm } from "./gnss-ephemerides/editor/ephemerides-form";
 export { baud, i2cAddress, receiverForm } from "./gnss-receiver/editor/receiver-form";
 export { listenAddress, shareForm, socketMode } from "./gnss-share/editor/share-form";
 export { cardFile, escapeByte, openlogForm } from "./openlog/editor/openlog-form";

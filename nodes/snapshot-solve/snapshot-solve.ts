@@ -82,8 +82,8 @@ export = defineNode("snapshot-solve", {
       {
         // After the answers that the same change has settled.
         changed: () => void setImmediate(showState),
-        share: (satellite, payload) =>
-          context.send([null, { topic: `${shareTopic}/${satellite}`, payload, retain: true }]),
+        share: (level, payload) =>
+          context.send([null, { topic: `${shareTopic}/${level}`, payload, retain: true }]),
         failed(error) {
           lastError = error;
           context.report(error);

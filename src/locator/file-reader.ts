@@ -1,7 +1,10 @@
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { GnssError, messageOf } from "../common/errors";
 import { withDeadline } from "../common/timing";
+import type { Findings } from "../orbits/broadcast";
+import { readExport } from "../orbits/export-format";
 
 const MAX_FILE_BYTES = 256 << 20;
 const DEADLINE_MS = 60_000;
@@ -39,6 +42,17 @@ export async function readEphemerisFile(content: Buffer | string, signal: AbortS
   } finally {
     signal.removeEventListener("abort", stop);
     await worker.terminate();
+  }
+}
+
+/** A file's ephemerides, one satellite in each turn of the event loop. */
+export async function* findingsIn(
+  content: Buffer | string,
+  signal: AbortSignal,
+): AsyncGenerator<Required<Findings>> {
+  for (const part of await readEphemerisFile(content, signal)) {
+    yield readExport(JSON.parse(part));
+    await nextTurn();
   }
 }
 

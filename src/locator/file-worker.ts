@@ -6,7 +6,7 @@ import { eachRecordedFrame } from "../protocol/text/text-forms";
 import { unpack } from "../orbits/rinex-text";
 import { EphemerisStore } from "../orbits/store";
 import { looksLikeRinex, type FileReply } from "./file-reader";
-import { exportSatellite, satelliteMarks } from "./satellites";
+import { exportSatellite, satelliteNames } from "./satellites";
 
 function read(stored: Buffer | string): string[] {
   const content = typeof stored === "string" ? stored : unpack(stored);
@@ -18,7 +18,7 @@ function read(stored: Buffer | string): string[] {
     store.addMessage(frame);
   }
   if (!isLog) store.addRinex(content);
-  const names = [...satelliteMarks(store).keys()];
+  const names = satelliteNames(store);
   if (names.length > 0) return names.map((name) => JSON.stringify(exportSatellite(store, name)));
   throw new GnssError(
     "NO_EPHEMERIS",

@@ -9,11 +9,11 @@ import { codeOf, messageOf } from "../common/errors";
 import { setAside } from "../common/set-aside";
 import { Alarm } from "../common/timing";
 import type { EphemerisStore } from "../orbits/store";
-import { exportSatellite, satelliteMarks } from "./satellites";
+import { exportSatellite, satelliteNames } from "./satellites";
 
-const FIRST_SAVE_MS = 60_000;
+export const FIRST_SAVE_MS = 60_000;
 /** Rare, to spare SD cards. What a power cut loses, a receiver gives again within a minute. */
-const LATER_SAVES_MS = 30 * 60_000;
+export const LATER_SAVES_MS = 30 * 60_000;
 const MAX_BYTES = 256 << 20;
 
 /** Keeps a store in a gzipped file that has one versioned export on each line. */
@@ -74,7 +74,7 @@ export class SavedStore {
     if (revision === this.savedRevision) return;
     this.pauseMs = LATER_SAVES_MS;
     const lines: string[] = [];
-    for (const name of satelliteMarks(this.store).keys()) {
+    for (const name of satelliteNames(this.store)) {
       lines.push(JSON.stringify(exportSatellite(this.store, name)));
       await nextTurn();
     }

@@ -6,9 +6,9 @@ import type { StreamInfo } from "../protocol/stream-info";
 import { isSolvable } from "../snapshot/input";
 import type { SolverOptions } from "../snapshot/result";
 import { Ephemerides } from "./ephemerides";
-import { locate, type Measurement } from "./locate";
+import type { Measurement } from "./locate";
 import { Sharing, type SharedEphemerides } from "./sharing";
-import { SolveQueue, type Attempt } from "./solve-queue";
+import { SolveQueue } from "./solve-queue";
 import { StreamTimes } from "./stream-times";
 
 export interface ServiceOptions {
@@ -67,6 +67,7 @@ export class SnapshotService {
     });
     if (!ephemerides) return;
     if (path) this.queue.holdFor(ephemerides.watch(path, told, this.stopping.signal));
+    if (events.share) this.sharing.changed();
     // A solver that is deployed later hears of the faults that still hold, once its node is built.
     const faults = [...ephemerides.faults];
     queueMicrotask(() => faults.filter((fault) => ephemerides.faults.has(fault)).forEach(told.failed));
@@ -85,7 +86,11 @@ export class SnapshotService {
   /** `source` names the stream that it came from, if any. */
   solve(measurement: Measurement, source?: string): Promise<Position> {
     const mayWait = source === undefined || !this.streams.hasEnded(source);
-    return this.queue.submit(() => this.attempt({ ...this.options.solver, ...measurement }), source, mayWait);
+    return this.queue.submit(
+      () => this.ephemerides.attempt({ ...this.options.solver, ...measurement }),
+      source,
+      mayWait,
+    );
   }
 
   /** Takes any frame of a receiver's stream, and gives a position for a measurement. */
@@ -102,8 +107,8 @@ export class SnapshotService {
   }
 
   /** Measurements that come after the file are solved with it. */
-  addFile(content: Buffer | string): Promise<void> {
-    return this.ephemerides.addFile(content);
+  async addFile(content: Buffer | string): Promise<void> {
+    await this.ephemerides.addFile(content);
   }
 
   addShared(content: unknown): void {
@@ -121,13 +126,5 @@ export class SnapshotService {
     this.queue.close();
     this.sharing.close();
     if (!this.options.ephemerides) await this.ephemerides.close();
-  }
-
-  private *attempt(measurement: Measurement): Attempt {
-    const { store, simulated } = this.ephemerides;
-    const result = yield* locate(measurement, store);
-    if (result.ok || simulated.revision === 0) return result;
-    const invented = yield* locate(measurement, simulated);
-    return invented.ok || store.revision === 0 ? invented : result;
   }
 }

@@ -8,8 +8,8 @@ const SLICE_MS = 5;
 /** Ephemerides come in bursts, and one retry serves for the whole burst. */
 const RETRY_DELAY_MS = 200;
 
-/** It yields wherever other work may go on. */
-export type Attempt = Generator<void, SnapshotResult>;
+/** It yields wherever other work may go on. If it yields a promise, it goes on when that has resolved. */
+export type Attempt = Generator<Promise<void> | void, SnapshotResult>;
 
 interface Job {
   attempt(): Attempt;
@@ -27,6 +27,7 @@ interface Job {
 export class SolveQueue {
   private readonly ready = new Set<Job>();
   private readonly parked = new Set<Job>();
+  private readonly loading = new Set<Job>();
   private readonly unfinished = new Set<Job>();
   private readonly retry = new Alarm(() => this.parked.forEach((job) => this.enqueue(job)));
   private nextSlice?: NodeJS.Immediate;
@@ -47,7 +48,8 @@ export class SolveQueue {
     const { limit, waitMs } = this.options;
     return new Promise((resolve, reject) => {
       if (this.isClosed) throw closed();
-      if (this.ready.size + this.parked.size >= limit && !this.dropOldestParked()) throw queueFull(limit);
+      const size = this.ready.size + this.parked.size + this.loading.size;
+      if (size >= limit && !this.dropOldestParked()) throw queueFull(limit);
       const deadline = setTimeout(() => this.stopWaiting(job), waitMs);
       const job: Job = { attempt, source, mayWait: mayWait && waitMs > 0, deadline, resolve, reject };
       this.enqueue(job);
@@ -71,14 +73,15 @@ export class SolveQueue {
 
   /** No more ephemerides will come for this source's measurements; each gets one last try. */
   endSource(source: string): void {
-    for (const job of [...this.parked, ...this.ready]) if (job.source === source) this.stopWaiting(job);
+    for (const job of [...this.parked, ...this.ready, ...this.loading])
+      if (job.source === source) this.stopWaiting(job);
   }
 
   close(): void {
     this.isClosed = true;
     this.retry.clear();
     clearImmediate(this.nextSlice);
-    for (const job of [...this.parked, ...this.ready]) this.fail(job, closed());
+    for (const job of [...this.parked, ...this.ready, ...this.loading]) this.fail(job, closed());
   }
 
   /** Requests that may never be solved must not keep out those that can. */
@@ -90,7 +93,7 @@ export class SolveQueue {
 
   private stopWaiting(job: Job): void {
     job.mayWait = false;
-    this.enqueue(job);
+    if (!this.loading.has(job)) this.enqueue(job);
   }
 
   private enqueue(job: Job): void {
@@ -121,7 +124,8 @@ export class SolveQueue {
       const { done, value: result } = (job.running ??= job.attempt()).next();
       if (!done) {
         // To the back of the queue, so that a search for the time holds up no plain solve.
-        this.ready.add(job);
+        if (result) this.resumeAfter(result, job);
+        else this.ready.add(job);
         return void this.unfinished.add(job);
       }
       const { isOutdated } = job;
@@ -137,7 +141,15 @@ export class SolveQueue {
     }
   }
 
+  private resumeAfter(work: Promise<void>, job: Job): void {
+    this.loading.add(job);
+    void work.then(() => this.loading.delete(job) && this.enqueue(job));
+  }
+
   private fail(job: Job, error: GnssError): void {
+    // Lets the attempt give back the days that it holds.
+    job.running?.return({ ok: false, code: "NO_EPHEMERIS", reason: error.message });
+    this.loading.delete(job);
     clearTimeout(job.deadline);
     this.ready.delete(job);
     this.parked.delete(job);

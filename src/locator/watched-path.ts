@@ -1,11 +1,12 @@
 import { readdir, readFile, stat } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { asGnssError, GnssError, messageOf } from "../common/errors";
 import { sleep } from "../common/timing";
+import { dayInName } from "../orbits/days";
 import { checkFileSize } from "./file-reader";
 
 const POLL_MS = 2000;
-/** Of a folder that has grown for years, only the files changed last are read. */
+/** Of a folder that has grown for years, only the files changed last are read before a request needs them. */
 const MAX_FILES = 32;
 /** A log that keeps growing would be read without end, so a file rests this many times as long as it took. */
 const REST_FACTOR = 10;
@@ -23,19 +24,35 @@ interface Reading {
   stamp: string;
   restsUntil: number;
   fault?: GnssError;
+  days?: Set<number>;
+}
+
+export interface DayFile {
+  path: string;
+  stamp: string;
+  wasRead: boolean;
 }
 
 export interface PathReader {
-  take(content: Buffer): Promise<void>;
+  /** Gives the days that the file covers. */
+  take(content: Buffer): Promise<Set<number>>;
+  /** A file with that day in its name has come or changed, but is too old to be read at once. */
+  unreadFileChanged?(day: number): void;
   /** Once for a fault, however long it lasts. */
   failed(error: GnssError): void;
   /** An error that `failed` was given holds no longer. */
   mended(error: GnssError): void;
 }
 
+function daysInName(path: string): number[] {
+  const day = dayInName(basename(path));
+  return day === undefined ? [] : [day];
+}
+
 /** Reads a file, or a folder's files, whenever they change. Polling also works on network drives. */
 export class WatchedPath {
   private readonly readings = new Map<string, Reading>();
+  private days = new Map<number, DayFile[]>();
   private listingFault?: GnssError;
 
   constructor(
@@ -60,12 +77,34 @@ export class WatchedPath {
       return;
     }
     this.listingFault = this.tell(this.listingFault, undefined);
+    const paths = new Set(files.map(({ path }) => path));
     for (const [path, { fault }] of this.readings) {
-      if (files.some((file) => file.path === path)) continue;
+      if (paths.has(path)) continue;
       this.readings.delete(path);
       this.tell(fault, undefined);
     }
-    for (const file of files) if (!this.signal.aborted) await this.readIfDue(file);
+    for (const file of files.slice(-MAX_FILES)) if (!this.signal.aborted) await this.readIfDue(file);
+    this.index(files);
+  }
+
+  filesOf(day: number): DayFile[] {
+    return this.days.get(day) ?? [];
+  }
+
+  /** A file that was read is known by its content, and any other by its name. */
+  private index(files: FoundFile[]): void {
+    const before = this.days;
+    const changed = new Set<number>();
+    this.days = new Map();
+    for (const { path, stamp } of files) {
+      const reading = this.readings.get(path);
+      for (const day of (reading ? reading.days : daysInName(path)) ?? []) {
+        this.days.set(day, [...this.filesOf(day), { path, stamp, wasRead: reading !== undefined }]);
+        const isKnown = before.get(day)?.some((file) => file.path === path && file.stamp === stamp);
+        if (!reading && !isKnown) changed.add(day);
+      }
+    }
+    for (const day of changed) this.reader.unreadFileChanged?.(day);
   }
 
   private async keepLooking(): Promise<void> {
@@ -85,7 +124,7 @@ export class WatchedPath {
       const { size, mtimeMs, ctimeMs } = found;
       files.push({ path, size, mtimeMs, stamp: `${size} ${mtimeMs} ${ctimeMs}` });
     }
-    return files.sort((a, b) => a.mtimeMs - b.mtimeMs).slice(-MAX_FILES);
+    return files.sort((a, b) => a.mtimeMs - b.mtimeMs);
   }
 
   private async readIfDue({ path, size, stamp }: FoundFile): Promise<void> {
@@ -93,16 +132,17 @@ export class WatchedPath {
     const start = performance.now();
     if (last && (last.stamp === stamp || start < last.restsUntil)) return;
     let fault: GnssError | undefined;
+    let days: Set<number> | undefined;
     try {
       checkFileSize(size);
-      await this.reader.take(await readFile(path, { signal: this.signal }));
+      days = await this.reader.take(await readFile(path, { signal: this.signal }));
     } catch (cause) {
       const { code, message } = asGnssError(cause, "BAD_FILE");
       fault = new GnssError(code, `${path}: ${message}`);
     }
     const end = performance.now();
     const restsUntil = end + REST_FACTOR * (end - start);
-    this.readings.set(path, { stamp, restsUntil, fault: this.tell(last?.fault, fault) });
+    this.readings.set(path, { stamp, restsUntil, days, fault: this.tell(last?.fault, fault) });
   }
 
   /** Passes on a change from one fault to another or to none, and gives the one that the reader now knows. */

@@ -13,7 +13,10 @@ export class SatelliteHistory {
   /** No set is valid further from its toe than this. */
   private reach = 0;
 
-  constructor(private readonly capacity: number) {}
+  constructor(
+    private readonly capacity: number,
+    private readonly dropped?: (set: Broadcast) => void,
+  ) {}
 
   add(set: Broadcast): boolean {
     const index = this.firstFrom(set.toe);
@@ -71,6 +74,7 @@ export class SatelliteHistory {
     for (const set of this.arrivals) {
       if (set.toe >= protectedFrom) continue;
       this.remove(set);
+      this.dropped?.(set);
       return;
     }
   }

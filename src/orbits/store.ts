@@ -80,14 +80,20 @@ export class EphemerisStore implements EphemerisSource {
     return this.merge(readExport(data));
   }
 
-  private merge({ ephemerides = [], ionosphere = [] }: Findings): number {
+  protected noteAdded?(time: number, findings: Findings): void;
+  protected noteDropped?(set: Broadcast): void;
+
+  protected merge({ ephemerides = [], ionosphere = [] }: Findings): number {
     for (const model of ionosphere) {
-      if (isPlausibleIonosphere(model) && this.ionospheres.add(model)) this.changes++;
+      if (!isPlausibleIonosphere(model) || !this.ionospheres.add(model)) continue;
+      this.noteAdded?.(model.sentAt, { ionosphere: [model] });
+      this.changes++;
     }
     let added = 0;
     for (const set of ephemerides) {
       if (!isPlausible(set) || !this.historyOf(set).add(set)) continue;
       this.newest = Math.max(this.newest ?? 0, set.toe);
+      this.noteAdded?.(set.toe, { ephemerides: [set] });
       added++;
     }
     this.changes += added;
@@ -96,7 +102,9 @@ export class EphemerisStore implements EphemerisSource {
 
   private historyOf({ gnssId, svId }: Broadcast): SatelliteHistory {
     const key = keyOf(gnssId, svId);
-    const history = this.satellites.get(key) ?? new SatelliteHistory(LIMITS[gnssId]?.capacity ?? 0);
+    const history =
+      this.satellites.get(key) ??
+      new SatelliteHistory(LIMITS[gnssId]?.capacity ?? 0, (set) => this.noteDropped?.(set));
     this.satellites.set(key, history);
     return history;
   }

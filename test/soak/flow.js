@@ -28,7 +28,8 @@ function soakFlow({ receiver, openLog, board, broker, chronyd, sharePort, tracks
     // A Switch node falls behind an accelerated stream, and its queue would look like a leak.
     script("subframes", 'return msg.topic === "RXM-SFRBX" ? msg : null;', "snapshot-solve"),
     ours("cloudlocate", { service: "service", timeout: 2 }, displays),
-    ours("snapshot-solve", { wait: 1 }, displays, []),
+    { id: "orbits", type: "gnss-ephemerides", ...onReceiver },
+    ours("snapshot-solve", { wait: 1, ephemerides: "orbits" }, displays, []),
     ours("track-log", { directory: tracks, fileName: "{origin}_{date}_{time}", reportInterval: 60 }, []),
     ours("gnss-dashboard", {}),
     ours("openlog", { path: openLog.pty.path, baud: 115200, file: "SOAK.TXT" }, [], []),

@@ -7,6 +7,7 @@ const TEXTS = {
   "gnss-share": { listen: "/nowhere/gnss.sock", group: `${process.getgid()}` },
   "ubx-encode": { message: "CFG-RATE", fields: '{"measRate": 200}' },
   "gnss-dashboard": { path: "/boat", tileUrl: "http://127.0.0.1/{z}/{x}/{y}.png" },
+  "gnss-ephemerides": { urls: "http://127.0.0.1/{yyyy}/{ddd}" },
   "sentiboard-device": { timePort: "uart1" },
   "sentiboard-in": { ports: "uart1, spi1", batchPorts: "spi1" },
   "sentiboard-config": { port: "uart1", portNames: "ic=ic1" },
