@@ -1,5 +1,5 @@
 import { GnssError } from "../common/errors";
-import { bareCompactName, isCompact, readMeasx } from "../measx/measurement";
+import { bareCompactName, isCompact, readMeasx, whyUnframed } from "../measx/measurement";
 import type { Frame } from "../protocol/frame";
 import { splitFrames } from "../protocol/framing/framer";
 import { ubxPayload } from "../protocol/ubx/frame";
@@ -16,7 +16,8 @@ export function measurementFrames(bytes: Buffer): Frame[] {
   const framedBytes = frames.reduce((sum, { raw }) => sum + raw.length, 0);
   if (frames.length === 0 || framedBytes !== bytes.length) {
     throw badMeasurement(
-      `${bytes.length - framedBytes} of its ${bytes.length} bytes are not part of a valid UBX frame`,
+      `${bytes.length - framedBytes} of its ${bytes.length} bytes are not part of a valid UBX frame` +
+        (frames.length === 0 ? `; ${whyUnframed(bytes)}` : ""),
     );
   }
   for (const frame of frames) {

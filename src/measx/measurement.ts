@@ -35,6 +35,20 @@ export function bareCompactName(bytes: Buffer): string | undefined {
   return bytes[0] === 0xb5 && bytes[1] === 0x62 ? undefined : BARE_COMPACT_NAMES[bytes.length];
 }
 
+/** The likely cause, for bytes that hold no whole frame and are no bare compact payload. */
+export function whyUnframed(bytes: Buffer): string {
+  const { length } = bytes;
+  if (length >= 6 && bytes[0] === 0xb5 && bytes[1] === 0x62) {
+    const whole = bytes.readUInt16LE(4) + 8;
+    return length < whole
+      ? `the frame is cut short, and should have ${whole} bytes`
+      : "the frame's checksum is wrong";
+  }
+  if (length > 44 && length === 44 + 24 * bytes[34]) return "an RXM-MEASX needs its UBX header and checksum";
+  const isSeveral = length > 0 && (length % 50 === 0 || length % 20 === 0);
+  return `a bare MEAS50 or MEAS20 has exactly 50 or 20 bytes${isSeveral ? ", so several must come one at a time or as whole frames" : ""}`;
+}
+
 /** One signal for each satellite: the first of those with the highest merit. */
 export function bestSignals(signals: Signal[], merit: (signal: Signal) => number): Signal[] {
   const best = new Map<number, Signal>();

@@ -1,6 +1,7 @@
+import { quote } from "../common/errors";
 import { bytesOf, isList, isRecord } from "../common/values";
 import { readCompact } from "../measx/compact";
-import { bareCompactName, isCompact, readMeasx } from "../measx/measurement";
+import { bareCompactName, isCompact, readMeasx, whyUnframed } from "../measx/measurement";
 import type { Frame } from "../protocol/frame";
 import { eachFrame } from "../protocol/framing/framer";
 import { ubxPayload } from "../protocol/ubx/frame";
@@ -53,39 +54,62 @@ function fromMeasx(frame: Frame): Measured | Refusal {
   return { signals: measxSignals(fields), timeOfWeek };
 }
 
-function* eachEpoch(input: MeasxFrames): Generator<Measured | Refusal> {
+function* eachMessage(input: MeasxFrames): Generator<[bytes: Buffer, epoch: Measured | Refusal]> {
   for (const item of isList(input) ? input : [input]) {
     const bytes = bytesOf(isRecord(item) ? item.raw : item) ?? Buffer.alloc(0);
     const bare = bareCompactName(bytes);
-    if (bare) yield fromCompact(bare, bytes);
+    if (bare) yield [bytes, bytes.length === 12 ? twelveBytes() : fromCompact(bare, bytes)];
     else {
       for (const frame of eachFrame(bytes)) {
-        if (frame.name === "RXM-MEASX") yield fromMeasx(frame);
-        else if (isCompact(frame.name)) yield fromCompact(frame.name, ubxPayload(frame.raw));
+        if (frame.name === "RXM-MEASX") yield [frame.raw, fromMeasx(frame)];
+        else if (isCompact(frame.name)) {
+          const payload = ubxPayload(frame.raw);
+          yield [payload, fromCompact(frame.name, payload)];
+        }
       }
     }
   }
 }
 
+function twelveBytes(): Refusal {
+  return refuse(
+    "COMPACT_FORMAT",
+    "A payload of 12 bytes may be an RXM-MEASC12 or RXM-MEASD12, which cannot be solved locally. Send MEAS20, MEAS50 or MEASX.",
+  );
+}
+
+function noMeasurement(input: MeasxFrames): Refusal {
+  const first: unknown = isList(input) && typeof input[0] === "object" ? input[0] : input;
+  const bytes = bytesOf(isRecord(first) ? first.raw : first);
+  if (!bytes)
+    return refuse(
+      "BAD_MEASUREMENT",
+      `The measurement is ${quote(first)}. Give its bytes as a Buffer, such as Buffer.from(text, "hex").`,
+    );
+  const [frame] = eachFrame(bytes);
+  return refuse(
+    "BAD_MEASUREMENT",
+    `The measurement's ${bytes.length} bytes hold no valid RXM-MEASX, MEAS50 or MEAS20: ` +
+      (frame ? `they start with ${frame.name}. Send one of those three.` : `${whyUnframed(bytes)}.`),
+  );
+}
+
 export function readEpochs(input: MeasxFrames): Measured[] | Refusal {
   const epochs: Measured[] = [];
   let unsolvable: Refusal | undefined;
-  for (const epoch of eachEpoch(input)) {
-    if (!("code" in epoch)) epochs.push(epoch);
-    else if (epoch.code === "COMPACT_FORMAT") unsolvable = epoch;
+  const seen: Buffer[] = [];
+  for (const [bytes, epoch] of eachMessage(input)) {
+    if (!("code" in epoch)) {
+      // A message that comes twice would outvote the others.
+      if (!seen.some((other) => other.equals(bytes))) epochs.push(epoch);
+      seen.push(bytes);
+    } else if (epoch.code === "COMPACT_FORMAT") unsolvable = epoch;
     else return epoch;
-    if (epochs.length > MAX_EPOCHS)
+    if (seen.length > MAX_EPOCHS)
       return refuse(
         "BAD_MEASUREMENT",
         `The measurement has more than ${MAX_EPOCHS} epochs. Solve them a few at a time.`,
       );
   }
-  if (epochs.length > 0) return epochs;
-  return (
-    unsolvable ??
-    refuse(
-      "BAD_MEASUREMENT",
-      "The measurement holds no valid RXM-MEASX, MEAS50 or MEAS20. Give whole frames, or a bare payload of 50 or 20 bytes.",
-    )
-  );
+  return epochs.length > 0 ? epochs : (unsolvable ?? noMeasurement(input));
 }

@@ -4,6 +4,7 @@ import { lowerMedian } from "../common/statistics";
 import { modulo, wrapped } from "../common/values";
 import type { Measured } from "./input";
 import { CODE_PERIOD, type MeasuredSignal } from "./signals";
+import { secondsAfter } from "./timing";
 
 const LONGEST_SPAN_S = 30;
 /** What a vehicle usually does, in m/s². */
@@ -70,9 +71,10 @@ function averaged(readings: MeasuredSignal[], clock: number): MeasuredSignal {
 export function mergeEpochs([first, ...later]: Measured[]): MeasuredSignal[] {
   const groups: Group[] = [new Map(first.signals.map((signal) => [keyOf(signal), [signal]]))];
   let lastDelay = 0;
-  for (const { timeOfWeek, signals } of later) {
+  for (const epoch of later) {
+    const { timeOfWeek, signals } = epoch;
     if (!timeOfWeek || timeOfWeek.isSet !== first.timeOfWeek?.isSet) continue;
-    const delay = (timeOfWeek.value - first.timeOfWeek.value) / 1000;
+    const delay = secondsAfter(first, epoch);
     if (delay <= lastDelay || delay > LONGEST_SPAN_S) continue;
     lastDelay = delay;
     add(

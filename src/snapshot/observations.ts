@@ -48,6 +48,6 @@ export function unknownCount({ timeVariance }: Conditions): number {
 /** The fewest satellites that can give a position. One more than the unknowns is needed to check it. */
 export function satellitesNeeded(conditions: Conditions): number {
   const needed = unknownCount(conditions) + (conditions.allowUnchecked ? 0 : 1);
-  // The Dopplers need four to give a first guess.
-  return Math.max(4, needed - (conditions.height === undefined ? 0 : 1));
+  // Without a spare range only the Dopplers can rule out a false place and time, and four of them fit almost any.
+  return Math.max(unknownCount(conditions), needed - (conditions.height === undefined ? 0 : 1));
 }

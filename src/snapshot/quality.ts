@@ -1,9 +1,11 @@
 import { power } from "../common/statistics";
+import { dot, type Ecef } from "../fix/geodesy";
 import { NOISE_PRIOR_WEIGHT } from "./error-model";
 import type { FaultSearch } from "./fault-search";
+import type { Equation, Fit } from "./least-squares";
 
 /** A position that is further off than this counts as wrong, in metres. */
-const WRONG_DISTANCE = 100;
+export const WRONG_DISTANCE = 100;
 /** The 68% radius of a two-dimensional error, over its root mean square: 1.07 for a normal one, and more with longer tails. */
 const RADIUS_68 = 1.15;
 /** A rare large error belongs in the risk. In the radius it counts as five times the usual one at most. */
@@ -13,6 +15,8 @@ const UNKNOWN_CNO_DOUBT = 8;
 
 /** With no spare satellite, nothing shows whether the noise is as small as expected. */
 const UNCHECKED_DOUBT = 1.5;
+/** Half of all normal errors are within this many standard deviations. */
+const MEDIAN_ERROR = 0.674;
 
 export interface Quality {
   /** The 68% radius, in metres. */
@@ -21,6 +25,17 @@ export interface Quality {
   risk: number;
   /** The variance of the misfits that no fault explains, over the expected one. */
   noise: number;
+}
+
+/**
+ * How far the given height may have moved the position: the distance to the solution without it, and the median
+ * error of that distance. It is large where the satellites can hardly contradict the height.
+ */
+export function shiftByHeight(fit: Fit, height: Equation, east: Ecef, north: Ecef): number {
+  const variance = fit.misfitVariance(height);
+  const misfit = Math.abs(fit.misfit(height)) + MEDIAN_ERROR * Math.sqrt(variance);
+  const [x, y, z] = fit.spread(height.slopes, misfit / variance);
+  return Math.hypot(dot(east, { x, y, z }), dot(north, { x, y, z }));
 }
 
 export function qualityOf(

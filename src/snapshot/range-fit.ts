@@ -5,7 +5,7 @@ import { isFalseLock, sharedVariance, type Fallible } from "./error-model";
 import { FaultSearch } from "./fault-search";
 import { Fit, inner, zeros, type Equation } from "./least-squares";
 import { statesAt, unknownCount, type Epoch } from "./observations";
-import { qualityOf, type Quality } from "./quality";
+import { qualityOf, shiftByHeight, type Quality } from "./quality";
 import {
   heightEquation,
   positionIn,
@@ -35,6 +35,8 @@ export interface RangeFit extends Quality {
   redundancy: number;
   /** Without the gross ones. */
   falseLocks: number;
+  /** How far the given height may have moved the position, in metres. */
+  heightShift: number;
 }
 
 /**
@@ -96,7 +98,9 @@ export function fitRanges(
       lacksCno: ranges[0].signal.isCompact,
     });
     const used = ranges.filter((one) => !falseLocks.includes(one));
-    return { unknowns, used, redundancy, falseLocks: falseLocks.length, ...quality };
+    const usesHeight = height && equations.includes(height) && !falseLocks.includes(height);
+    const heightShift = usesHeight ? shiftByHeight(fit, height, east, north) : 0;
+    return { unknowns, used, redundancy, falseLocks: falseLocks.length, heightShift, ...quality };
   }
   return undefined;
 }

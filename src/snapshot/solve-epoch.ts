@@ -3,6 +3,7 @@ import type { SatelliteState } from "../orbits/orbit";
 import { GNSS_ID } from "../protocol/systems";
 import { dopplerPosition, dopplersAgree, dopplerVelocity } from "./doppler";
 import { satellitesNeeded, statesAt, unknownCount, type Epoch, type Observation } from "./observations";
+import { WRONG_DISTANCE } from "./quality";
 import { fitRanges, type RangeFit } from "./range-fit";
 import { positionIn, UNKNOWN } from "./range-model";
 import { noFit, poorGeometry } from "./refusals";
@@ -114,13 +115,17 @@ function isPlausible({ unknowns, noise, redundancy, used }: RangeFit, isGuess: b
 
 function judge(
   epoch: Epoch,
-  { unknowns, used, redundancy, falseLocks, accuracy, risk }: RangeFit,
+  { unknowns, used, redundancy, falseLocks, accuracy, risk, heightShift }: RangeFit,
 ): EpochSolution | Refusal {
   const satellites = new Set(used.map(({ signal }) => signal.gnssId * 256 + signal.svId)).size;
   const checked =
-    redundancy > 0 && risk <= MAX_RISK && (falseLocks === 0 || accuracy <= MAX_ACCURACY_WITH_FALSE_LOCKS);
-  if (!checked && !(epoch.allowUnchecked && accuracy <= MAX_UNCHECKED_ACCURACY))
-    return poorGeometry(satellites, accuracy, epoch.allowUnchecked);
+    redundancy > 0 &&
+    risk <= MAX_RISK &&
+    heightShift <= WRONG_DISTANCE &&
+    (falseLocks === 0 || accuracy <= MAX_ACCURACY_WITH_FALSE_LOCKS);
+  const servesUnchecked = accuracy <= MAX_UNCHECKED_ACCURACY;
+  if (!checked && !(epoch.allowUnchecked && servesUnchecked))
+    return poorGeometry(epoch, satellites, accuracy, servesUnchecked);
   const time = epoch.time + unknowns[UNKNOWN.time];
   return {
     ok: true,

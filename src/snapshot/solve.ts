@@ -1,3 +1,4 @@
+import { GnssError, quote } from "../common/errors";
 import { number, flag, readSettings } from "../common/settings";
 import type { EphemerisSource } from "../orbits/ephemeris";
 import { parseUtc, utcToGps } from "../protocol/gps-time";
@@ -6,11 +7,11 @@ import { readEpochs, type Measured, type MeasxFrames } from "./input";
 import { mergeEpochs } from "./merge-epochs";
 import { epochOf, type Conditions } from "./observations";
 import { positionOf } from "./position";
-import { lackOfSatellites, missingEphemerides, noTime } from "./refusals";
+import { disagreement, lackOfSatellites, missingEphemerides, noTime } from "./refusals";
 import type { Refusal, SnapshotOptions, SnapshotResult } from "./result";
 import { solveEpoch, type EpochSolution } from "./solve-epoch";
 import { searchTime, TIME_STEP } from "./time-search";
-import { ownTiming, ROUGH_TIME_VARIANCE, secondsAfter, type Timing } from "./timing";
+import { inOrder, ownTiming, ROUGH_TIME_VARIANCE, secondsAfter, type Timing } from "./timing";
 
 export const SOLVER_SETTINGS = {
   allowUnchecked: flag(false),
@@ -27,9 +28,11 @@ interface Request extends Pick<Conditions, "height" | "allowUnchecked"> {
   store: EphemerisSource;
   /** GPS seconds near enough to tell the week. */
   near: number;
+  /** The option as it was passed, for the reason if it is no time. */
+  statedTime: unknown;
 }
 
-/** A position from raw measurements alone, or the reason why none can be trusted. Throws for an option out of range. */
+/** A position from raw measurements alone, or the reason why none can be trusted. Throws for a wrong store or option. */
 export function solveSnapshot(
   frames: MeasxFrames,
   store: EphemerisSource,
@@ -46,20 +49,28 @@ export function solveSnapshot(
 export function* solveInSteps(
   frames: MeasxFrames,
   store: EphemerisSource,
-  options: SnapshotOptions = {},
+  options?: SnapshotOptions,
 ): Generator<void, SnapshotResult> {
+  checkArguments(store, options);
   const { allowUnchecked, timeUncertainty, height } = readSettings(SOLVER_SETTINGS, { ...options });
   const epochs = readEpochs(frames);
   if (!Array.isArray(epochs)) return epochs;
-  const utc = parseUtc(options.time);
+  const utc = parseUtc(options?.time);
   const given = utc === undefined ? undefined : utcToGps(utc) / 1000;
   const near = given ?? store.newestTime ?? utcToGps(Date.now()) / 1000;
-  const request = { epochs, store, near, height, allowUnchecked };
+  const request = { epochs, store, near, statedTime: options?.time, height, allowUnchecked };
   const result =
     given !== undefined && timeUncertainty > WITHOUT_SEARCH
       ? yield* solveWithSearch(request, given, timeUncertainty)
       : yield* solveEpochs(request, given);
-  return result.ok ? { ok: true, position: positionOf(result, options.name ?? "snapshot") } : result;
+  return result.ok ? { ok: true, position: positionOf(result, options?.name ?? "snapshot") } : result;
+}
+
+function checkArguments(store: Partial<EphemerisSource> | undefined, options: unknown): void {
+  if (typeof store?.select !== "function")
+    throw new GnssError("BAD_INPUT", `The second argument is ${quote(store)}. Give an EphemerisStore.`);
+  if (options instanceof Date || typeof options === "string" || typeof options === "number")
+    throw new GnssError("BAD_INPUT", "The third argument holds the options. Give a time as { time }.");
 }
 
 function* solveWithSearch(request: Request, given: number, uncertainty: number): Generator<void, Result> {
@@ -68,17 +79,18 @@ function* solveWithSearch(request: Request, given: number, uncertainty: number):
     const byOwnTime = yield* solveEpochs(request, undefined);
     if (byOwnTime.ok || byOwnTime.code === "POOR_GEOMETRY") return byOwnTime;
   }
-  const richest = epochs.reduce((a, b) => (b.signals.length > a.signals.length ? b : a));
-  const signals = mergeEpochs(epochs.slice(epochs.indexOf(richest)));
+  const ordered = inOrder(epochs);
+  const richest = ordered.reduce((a, b) => (b.signals.length > a.signals.length ? b : a));
+  const signals = mergeEpochs(ordered.slice(ordered.indexOf(richest)));
   const delay = secondsAfter(epochs[0], richest);
   const conditions = { time: given + delay, timeVariance: ROUGH_TIME_VARIANCE, height, allowUnchecked };
   const time = yield* searchTime(signals, store, conditions, uncertainty);
   return typeof time === "number" ? yield* solveEpochs(request, time - delay) : time;
 }
 
-/** `given` is the time of the first epoch. */
+/** `given` is the time of the epoch that came first in the request. */
 function* solveEpochs(request: Request, given: number | undefined): Generator<void, Result> {
-  const { epochs } = request;
+  const epochs = inOrder(request.epochs);
   const results: Result[] = [];
   for (const epoch of epochs) {
     if (results.length > 0) yield;
@@ -103,10 +115,15 @@ function solveMeasured(request: Request, measured: Measured, given: number | und
   const byOwnTime = own && solveAt(request, measured, own);
   // An assisted receiver believes whatever time it was given, so its own word gets a second look.
   const time = given === undefined ? own?.time : given + secondsAfter(request.epochs[0], measured);
-  if (time === undefined) return noTime();
+  if (time === undefined) return noTime(request.statedTime);
   if (byOwnTime?.ok) return byOwnTime;
-  const roughly = (offset: number): Result =>
-    solveAt(request, measured, { time: time + offset, timeVariance: ROUGH_TIME_VARIANCE });
+  const roughly = (offset: number): Result => {
+    const found = solveAt(request, measured, { time: time + offset, timeVariance: ROUGH_TIME_VARIANCE });
+    // The sky repeats four minutes earlier each day, so a wrong date fits there, kilometres away.
+    return found.ok && !found.checked && Math.abs(found.time - time) > WITHOUT_SEARCH
+      ? disagreement("they fit only a time that is minutes from the given one, and cannot confirm it")
+      : found;
+  };
   const result = roughly(0);
   if (result.ok) return result;
   if (result.code === "MEASUREMENTS_DISAGREE") {

@@ -74,8 +74,13 @@ export function* searchTime(
     if (found.length > 1) return ambiguousTime(found);
   }
   if (found.length > 0) return found[0];
-  const lack = lackOfSatellites(signals, store, epochAt(0));
-  if (lack && !hadEphemerides) return lack;
+  const lack = lackOfSatellites(signals, store, epochAt(0), false);
+  if (lack && !hadEphemerides) {
+    const note = given.allowUnchecked
+      ? " A search for the time needs enough satellites for a checked position."
+      : "";
+    return { ...lack, reason: lack.reason + note };
+  }
   const lacksSome = epochAt(0).observations.length < signals.length;
-  return { ...noTimeFits(given.time, uncertainty), ...(lacksSome && { lacksEphemerides: true }) };
+  return { ...noTimeFits(given, uncertainty), ...(lacksSome && { lacksEphemerides: true }) };
 }

@@ -24,8 +24,16 @@ export function ownTiming({ timeOfWeek }: Measured, near: number): Timing | unde
   };
 }
 
+/** Earliest first. Epochs that tell no time keep their order. */
+export function inOrder(epochs: Measured[]): Measured[] {
+  return epochs.toSorted((a, b) => secondsAfter(epochs[0], a) - secondsAfter(epochs[0], b));
+}
+
 /** Before the time is set, gpsTOW counts from power-on, which still spaces the epochs. */
 export function secondsAfter(first: Measured, epoch: Measured): number {
-  const since = epoch.timeOfWeek && first.timeOfWeek ? epoch.timeOfWeek.value - first.timeOfWeek.value : 0;
+  const since =
+    epoch.timeOfWeek && first.timeOfWeek
+      ? wrapped(epoch.timeOfWeek.value - first.timeOfWeek.value, WEEK_MS)
+      : 0;
   return Math.abs(since) < LONGEST_MEASUREMENT_MS ? since / 1000 : 0;
 }
