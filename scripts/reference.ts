@@ -1,4 +1,6 @@
 import { hex } from "../src/common/values";
+import { RTCM_MESSAGES } from "../src/protocol/rtcm3/catalogue";
+import * as rtcm from "../src/protocol/rtcm3/schema";
 import { UBX_MESSAGES, type Entry } from "../src/protocol/ubx/catalogue";
 import { allKeys, formatKeyId, type ConfigKey } from "../src/protocol/ubx/keys/keys";
 import {
@@ -13,7 +15,6 @@ import {
 
 type Row = string[];
 
-const NOTICE = "<!-- Generated from src/protocol/ubx/ by `npm run docs`. Edit the tables there. -->";
 const DIRECTIONS: Record<Direction, string> = {
   output: "From the receiver",
   input: "To the receiver",
@@ -21,8 +22,13 @@ const DIRECTIONS: Record<Direction, string> = {
   poll: "Poll",
 };
 
-const page = (title: string, ...parts: string[]): string =>
-  `${[NOTICE, `# ${title}`, ...parts].join("\n\n")}\n`;
+const notice = (folder: string): string =>
+  `<!-- Generated from src/protocol/${folder}/ by \`npm run docs\`. Edit the tables there. -->`;
+const pageOf =
+  (folder: string) =>
+  (title: string, ...parts: string[]): string =>
+    `${[notice(folder), `# ${title}`, ...parts].join("\n\n")}\n`;
+const page = pageOf("ubx");
 const code = (text: string): string => `\`${text}\``;
 
 function table(head: Row, rows: Row[]): string {
@@ -152,6 +158,47 @@ function keysPage(): string {
   );
 }
 
+function rtcmRows(path: string, field: rtcm.Field): Row[] {
+  if (field.kind === "reserved") return [];
+  if (field.kind === "cells") {
+    const entry = (name: string): string => code(`${path}[].${name}`);
+    return [
+      [code(path), "array", "", "", "an entry for each signal of each satellite"],
+      [entry("svId"), "", "", "", "as in RINEX, but SBAS has its PRN"],
+      [entry("signalId")],
+      [entry("signal"), "text", "", "", "the RINEX code, such as 1C; may be absent"],
+      ...Object.entries(field.sums).map(([name, { unit }]) => [entry(name), "", unit, "", "may be absent"]),
+      ...rtcm.plainColumns(field).flatMap(([name, column]) => rtcmRows(`${path}[].${name}`, column)),
+    ];
+  }
+  const notes = [field.note, rtcm.mayBeAbsent(field) && "may be absent"].filter(Boolean).join("; ");
+  if (field.kind !== "number")
+    return [[code(path), field.kind === "flag" ? "boolean" : "text", "", "", notes]];
+  return [
+    [code(path), `${field.width} bits, ${field.type}`, field.unit ?? "", scaleText(field.scale), notes],
+  ];
+}
+
+function rtcmPage(): string {
+  // Most systems' observations have the same fields, and share a section.
+  const sections = new Map<string, string[]>();
+  for (const [number, { title, fields }] of RTCM_MESSAGES) {
+    const rows = Object.entries(fields).flatMap(([name, field]) => rtcmRows(name, field));
+    const text = table(["Field", "Type", "Unit", "Step", "Notes"], rows);
+    sections.set(text, [...(sections.get(text) ?? []), `${number}: ${title}`]);
+  }
+  return pageOf("rtcm3")(
+    "RTCM 3 messages",
+    "Every message also has `number`. A decoded field is already in its unit, and the step is its resolution.\n" +
+      "[NMEA and RTCM 3](../nmea.md#rtcm-3) says what other messages give.",
+    ...[...sections].flatMap(([text, titles]) => [
+      `## ${titles.map((title) => title.split(":")[0]).join(", ")}`,
+      titles.map((title) => `- ${title}`).join("\n"),
+      text,
+    ]),
+  );
+}
+
 /** The text of each page of docs/reference/, by file name. */
 export function referencePages(): Record<string, string> {
   const classes = groupBy([...UBX_MESSAGES.values()], 0);
@@ -163,6 +210,7 @@ export function referencePages(): Record<string, string> {
       [
         ...classes.map(([name, entries]) => [`[UBX-${name}](${fileOf(name)})`, String(entries.length)]),
         ["[Configuration keys](config-keys.md)", String(allKeys().length)],
+        ["[RTCM 3](rtcm3.md)", String(RTCM_MESSAGES.size)],
       ],
     ),
     "A decoded field is already in its unit, and the step is its resolution. The type is the form on the wire:\n" +
@@ -172,6 +220,7 @@ export function referencePages(): Record<string, string> {
   return {
     "README.md": index,
     "config-keys.md": keysPage(),
+    "rtcm3.md": rtcmPage(),
     ...Object.fromEntries(classes.map(([name, entries]) => [fileOf(name), classPage(name, entries)])),
   };
 }

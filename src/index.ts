@@ -2,6 +2,7 @@
 export { Decoder, type DecoderOptions } from "./protocol/decoder";
 export { encode } from "./protocol/encode";
 export type { Message } from "./protocol/frame";
+export type { RtcmFields, RtcmName } from "./protocol/rtcm3/catalogue";
 export type { UbxFields, UbxInputFields, UbxName } from "./protocol/ubx/catalogue";
 export type { NmeaFields, NmeaName } from "./protocol/nmea/sentences";
 export type { Position } from "./fix/position";

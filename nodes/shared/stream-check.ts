@@ -10,6 +10,8 @@ import type { InputFault, Wiring } from "./wiring";
 /** The frames that a node is after, and what to say of a stream that has none of them. */
 export interface Needs {
   names: RegExp;
+  /** How long to wait for them in a stream of RTCM 3, if longer than usual. */
+  rtcmWaitMs?: number;
   fault: InputFault;
 }
 
@@ -100,7 +102,8 @@ export class StreamCheck {
     else if (frames.some(({ name }) => needs.names.test(name))) this.satisfy(msg);
     else {
       this.unneeded = msg;
-      if (!this.noNeeded.isSet) this.noNeeded.set(NEEDED_WAIT_MS);
+      const rtcmWaitMs = frames.every(({ name }) => name.startsWith("RTCM3-")) ? needs.rtcmWaitMs : undefined;
+      if (!this.noNeeded.isSet) this.noNeeded.set(rtcmWaitMs ?? NEEDED_WAIT_MS);
     }
   }
 

@@ -6,6 +6,7 @@ import { badSetting, choice, integer, seconds, text } from "../../src/common/set
 import { bytesOf, isRecord, known, plural } from "../../src/common/values";
 import type { Position } from "../../src/fix/position";
 import { parseUtc } from "../../src/protocol/gps-time";
+import { RTCM_EPHEMERIDES } from "../../src/protocol/rtcm3/rtcm3";
 import { MAX_SOURCES } from "../../src/protocol/stream-info";
 import { SnapshotService } from "../../src/locator/service";
 import { NavigationRelay, type Follower } from "../../src/measx/navigation-relay";
@@ -18,6 +19,7 @@ import { checkNotText, MEASUREMENTS_ONLY, measurementTime, sourceLabel } from ".
 import { bad, doubtful, errorStatus, fitting, good, waiting } from "../shared/status";
 import type { Needs } from "../shared/stream-check";
 import { classify } from "./input-kind";
+import { RtcmChunks } from "./rtcm-chunks";
 
 const SETTINGS = {
   name: text(),
@@ -34,11 +36,13 @@ const SETTINGS = {
 const REFRESH_MS = 30_000;
 
 const NEEDS: Needs = {
-  names: /^RXM-(MEASX|MEAS50|MEAS20|SFRBX)$/,
+  names: new RegExp(`^RXM-(MEASX|MEAS50|MEAS20|SFRBX)$|${RTCM_EPHEMERIDES.source}`),
+  // A caster may send its ephemerides only every few minutes.
+  rtcmWaitMs: 300_000,
   fault: {
     kind: "no measurement",
     status: doubtful("no MEASX or SFRBX"),
-    text: "Frames arrive, but no RXM-MEASX or RXM-SFRBX. On a u-blox M8 or later, switch both on with ubx-config. For the receiver's own positions, use gnss-fix.",
+    text: "Frames arrive, but no RXM-MEASX or RXM-SFRBX. On a u-blox M8 or later, switch both on with ubx-config. For the receiver's own positions, use gnss-fix. An RTCM 3 stream must have ephemerides, such as message 1019.",
   },
 };
 const WIRES = {
@@ -190,11 +194,12 @@ export = defineNode("snapshot-solve", {
       await Promise.all(answers);
     }
 
+    const rtcmChunks = new RtcmChunks();
     return (msg) => {
       // A device gets an answer to whatever it sends, and "share" may come with any payload.
       const isAsked = msg.action === "solve" || msg.action === "share";
       if (!isAsked && input.rejects(msg, WIRES)) return;
-      const taken = classify(msg);
+      const taken = rtcmChunks.review(msg, classify(msg));
       if (taken.kind === "file" || taken.kind === "shared") context.wiring.accept(msg);
       switch (taken.kind) {
         case "request":

@@ -22,7 +22,7 @@ function read(stored: Buffer | string): string[] {
   if (names.length > 0) return names.map((name) => JSON.stringify(exportSatellite(store, name)));
   throw new GnssError(
     "NO_EPHEMERIS",
-    "The file has no ephemeris of GPS, GLONASS, Galileo, BeiDou or QZSS. Give a RINEX navigation file, or a log with RXM-SFRBX.",
+    "The file has no ephemeris of GPS, GLONASS, Galileo, BeiDou or QZSS. Give a RINEX navigation file, or a log with RXM-SFRBX or RTCM 3 ephemerides.",
   );
 }
 

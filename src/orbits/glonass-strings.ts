@@ -22,16 +22,16 @@ const DATE_STRING = 5;
 const MAX_FRAMES = 256;
 /** UBX's `freqId` counts the channels from -7. */
 const FIRST_CHANNEL = -7;
-const MOSCOW_AHEAD = 3 * HOUR;
+export const MOSCOW_AHEAD = 3 * HOUR;
 /** Days are counted from 1 in periods of four years, the first of which began in 1996. */
-const PERIOD_DAYS = 1461;
+export const PERIOD_DAYS = 1461;
 const FIRST_PERIOD = (Date.UTC(1996, 0, 1) - GPS_EPOCH_MS) / 1000 - MOSCOW_AHEAD;
 /** A hint that is further from the set's day than this is of another recording. */
-const MAX_HINT_ERROR = 14 * DAY;
+export const MAX_HINT_ERROR = 14 * DAY;
 /** A set is on the air for an hour at most, with its reference time in the middle. */
 const MAX_SENT_FROM_TOE = HOUR / 2;
 
-const startOfDay = (period: number, day: number): number =>
+export const startOfDay = (period: number, day: number): number =>
   FIRST_PERIOD + ((period - 1) * PERIOD_DAYS + day - 1) * DAY;
 
 /**

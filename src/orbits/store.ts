@@ -7,6 +7,7 @@ import { readExport, writeExport, type EphemerisExport } from "./export-format";
 import { SatelliteHistory } from "./satellite-history";
 import { IonosphereHistory } from "./ionosphere-history";
 import { readRinex } from "./rinex";
+import { RtcmEphemerides } from "./rtcm";
 import { SubframeAssembler } from "./subframes";
 
 const keyOf = (gnssId: number, svId: number): number => gnssId * 256 + svId;
@@ -16,6 +17,7 @@ export class EphemerisStore implements EphemerisSource {
   private readonly satellites = new Map<number, SatelliteHistory>();
   private readonly ionospheres = new IonosphereHistory();
   private readonly assembler = new SubframeAssembler();
+  private readonly rtcm = new RtcmEphemerides();
   private changes = 0;
   private newest: number | undefined;
 
@@ -36,7 +38,9 @@ export class EphemerisStore implements EphemerisSource {
       if (measurements) this.assembler.weekHint = measurements.week;
       if (measurements?.recStat.leapSec) this.assembler.leapSeconds = measurements.leapS;
       const subframe = readUbx(frame, "RXM-SFRBX");
-      const findings = subframe && this.assembler.push(subframe);
+      const findings = subframe
+        ? this.assembler.push(subframe)
+        : this.rtcm.push(frame, this.assembler.leapSeconds);
       if (findings) this.merge(findings);
     }
     return this.changes > before;

@@ -44,17 +44,27 @@ const MAX_UNFINISHED_SETS = 1024;
 /** Issue numbers come round again, so parts sent further apart than this may be of different sets. */
 const MAX_PART_GAP = HOUR;
 const LNAV_WEEKS = 1024;
-const GALILEO_FIRST_WEEK = 1024;
-const BEIDOU_FIRST_WEEK = 1356;
+export const GALILEO_FIRST_WEEK = 1024;
+export const BEIDOU_FIRST_WEEK = 1356;
 /** A computer without a battery clock starts in 1970. */
 const EARLIEST_TODAY = Date.UTC(2026, 0);
 const IONOSPHERE_PAGE = 56;
-const NO_ACCURACY_PREDICTION = 255;
+export const NO_ACCURACY_PREDICTION = 255;
 /** The bits of QZSS's health word for L1 as a whole and for L1 C/A. The others are for other signals. */
 const QZSS_L1_HEALTH = 0b110000;
 
 export function isLnavHealthy(gnssId: number, health: number): boolean {
   return (gnssId === GNSS_ID.QZSS ? health & QZSS_L1_HEALTH : health) === 0;
+}
+
+/** The week beside the stream's own date, or else the latest that is not over a year in the future. */
+export function fullLnavWeek(week: number, weekHint: number | undefined): number {
+  if (weekHint !== undefined && weekHint > LNAV_WEEKS) {
+    const difference = wrapped(week - weekHint, LNAV_WEEKS);
+    if (Math.abs(difference) <= 1) return weekHint + difference;
+  }
+  const latest = Math.floor(utcToGps(Math.max(Date.now(), EARLIEST_TODAY)) / 1000 / WEEK) + 52;
+  return latest - modulo(latest - week, LNAV_WEEKS);
 }
 
 /** Puts ephemerides together from RXM-SFRBX, in any order and from any number of receivers. */
@@ -91,13 +101,13 @@ export class SubframeAssembler {
     const id = readUnsigned(bits, 43, 3);
     if (id === 4 || id === 5) return this.readIonosphere(satellite, bits, tow);
     if (!(id in LNAV.parts)) return undefined;
-    if (id === 1) this.lnavTime = this.fullWeek(readUnsigned(bits, 48, 10)) * WEEK + tow;
+    if (id === 1) this.lnavTime = fullLnavWeek(readUnsigned(bits, 48, 10), this.weekHint) * WEEK + tow;
 
     const issue = readUnsigned(bits, [168, 48, 216][id - 1], 8);
     const set = this.collect(LNAV, keyOf(satellite, issue), { id, bits, tow });
     if (!set) return undefined;
     const { fields, firstTow } = set;
-    const sentAt = this.fullWeek(fields.week) * WEEK + firstTow;
+    const sentAt = fullLnavWeek(fields.week, this.weekHint) * WEEK + firstTow;
     const healthy = isLnavHealthy(satellite.gnssId, fields.health);
     return found(satellite, fields, { sentAt, healthy, fitHours: fields.longFit ? 6 : 4 });
   }
@@ -108,16 +118,6 @@ export class SubframeAssembler {
       scales.map((scale, index) => readSigned(bits, start + index * 8, 8) * scale);
     const sentAt = nearestTime(tow, this.lnavTime);
     return { ionosphere: [{ gnssId, sentAt, alpha: read(56, ALPHA_SCALES), beta: read(88, BETA_SCALES) }] };
-  }
-
-  /** The week beside the stream's own date, or else the latest that is not over a year in the future. */
-  private fullWeek(week: number): number {
-    if (this.weekHint !== undefined && this.weekHint > LNAV_WEEKS) {
-      const difference = wrapped(week - this.weekHint, LNAV_WEEKS);
-      if (Math.abs(difference) <= 1) return this.weekHint + difference;
-    }
-    const latest = Math.floor(utcToGps(Math.max(Date.now(), EARLIEST_TODAY)) / 1000 / WEEK) + 52;
-    return latest - modulo(latest - week, LNAV_WEEKS);
   }
 
   private pushInav(satellite: Satellite, words: number[]): Findings | undefined {

@@ -9,6 +9,7 @@ const TARGETS = {
   ...require("./targets/streams"),
   ...require("./targets/files"),
   ...require("./targets/glonass"),
+  ...require("./targets/rtcm"),
   ...require("./targets/text"),
   ...require("./targets/replies"),
   ...require("./targets/measurements"),

@@ -1,8 +1,8 @@
+import type { Frame } from "../frame";
+import { RTCM_MESSAGES, type RtcmFields, type RtcmName } from "./catalogue";
+import { compileDecoder, type Decode } from "./compile-decoder";
 import { rtcmNumber } from "./rtcm3";
-
-const HEADER_BYTES = 3;
-const CRC_BYTES = 3;
-const STEPS_PER_METRE = 10_000;
+import { STATION } from "./tables/station";
 
 /** The ranges of message numbers that have a station id next. Ephemerides and SSR have other things there. */
 const FROM_A_STATION = [
@@ -12,48 +12,39 @@ const FROM_A_STATION = [
   [1071, 1137],
   [1230, 1230],
 ];
+const POSITIONS = [1005, 1006];
 
-/** The payload bytes of the messages that hold the base's position. */
-const POSITION_BYTES = new Map([
-  [1005, 19],
-  [1006, 21],
-]);
+const decoders = new Map<number, Decode>();
+let decodeStation: Decode | undefined;
+
+function decodeDeclared(number: number, raw: Buffer): ReturnType<Decode> | undefined {
+  let decode = decoders.get(number);
+  if (!decode) {
+    const layout = RTCM_MESSAGES.get(number);
+    if (!layout) return undefined;
+    decoders.set(number, (decode = compileDecoder(layout.fields)));
+  }
+  return decode(raw);
+}
+
+function decodeHeader(number: number, raw: Buffer): ReturnType<Decode> {
+  if (!FROM_A_STATION.some(([first, last]) => number >= first && number <= last)) return { number };
+  return (decodeStation ??= compileDecoder(STATION))(raw);
+}
 
 /** The fields of a frame, or text that says why it cannot be decoded. */
-export function decodeRtcm(raw: Buffer): Record<string, unknown> | string {
+export function decodeRtcm(raw: Buffer): ReturnType<Decode> {
   const number = rtcmNumber(raw);
-  if (!FROM_A_STATION.some(([first, last]) => number >= first && number <= last)) return { number };
-  const length = raw.length - HEADER_BYTES - CRC_BYTES;
-  const needed = POSITION_BYTES.get(number) ?? 3;
-  if (length < needed) return `its payload has ${length} bytes where ${needed} are needed`;
-  const stationId = unsigned(raw, 12, 12);
-  return POSITION_BYTES.has(number)
-    ? { number, stationId, ...basePosition(raw, number) }
-    : { number, stationId };
+  const fields = decodeDeclared(number, raw);
+  if (fields === undefined) return decodeHeader(number, raw);
+  if (typeof fields !== "string" || POSITIONS.includes(number)) return fields;
+  // Flows that route by number and station get those even if the rest does not fit its table.
+  const header = decodeHeader(number, raw);
+  return typeof header === "string" ? header : { ...header, undecoded: fields };
 }
 
-function basePosition(raw: Buffer, number: number): Record<string, unknown> {
-  const [ecefX, ecefY, ecefZ] = [34, 74, 114].map((bit) => signed(raw, bit, 38) / STEPS_PER_METRE);
-  return {
-    gps: unsigned(raw, 30, 1) === 1,
-    glonass: unsigned(raw, 31, 1) === 1,
-    galileo: unsigned(raw, 32, 1) === 1,
-    isVirtual: unsigned(raw, 33, 1) === 1,
-    ecefX,
-    ecefY,
-    ecefZ,
-    ...(number === 1006 && { antennaHeight: unsigned(raw, 152, 16) / STEPS_PER_METRE }),
-  };
-}
-
-function unsigned(raw: Buffer, from: number, width: number): number {
-  let value = 0;
-  for (let bit = from; bit < from + width; bit++)
-    value = value * 2 + ((raw[HEADER_BYTES + (bit >> 3)] >> (7 - (bit & 7))) & 1);
-  return value;
-}
-
-function signed(raw: Buffer, from: number, width: number): number {
-  const value = unsigned(raw, from, width);
-  return value < 2 ** (width - 1) ? value : value - 2 ** width;
+/** The fields of a frame, if it is that message and fits its table. */
+export function readRtcm<Name extends RtcmName>(frame: Frame, name: Name): RtcmFields<Name> | undefined {
+  const fields = frame.name === name ? decodeDeclared(rtcmNumber(frame.raw), frame.raw) : undefined;
+  return typeof fields === "object" ? (fields as RtcmFields<Name>) : undefined;
 }

@@ -6,3 +6,6 @@ export function rtcmNumber(raw: Buffer): number {
 export function rtcmName(raw: Buffer): string {
   return `RTCM3-${rtcmNumber(raw)}`;
 }
+
+/** The messages that an `EphemerisStore` takes. */
+export const RTCM_EPHEMERIDES = /^RTCM3-10(19|20|42|44|45|46)$/;
