@@ -16,9 +16,12 @@ import {
   sourceLabel,
 } from "../shared/measurement-input";
 import { kindOf } from "../shared/message-kind";
-import { bad, busy, doubtful, errorStatus, fitting, good, waiting, type Status } from "../shared/status";
+import { doubtful, errorStatus, good, type Status } from "../shared/status";
 import { StreamCheck, type Needs } from "../shared/stream-check";
 import type { InputFault } from "../shared/wiring";
+import { carryOut, controlQueue, QUEUE_ACTIONS, ROUTES } from "./actions";
+import { hostClockOf } from "./host-stamp";
+import { statusOf } from "./status";
 
 const SETTINGS = {
   service: text(),
@@ -29,12 +32,6 @@ const SETTINGS = {
   retryDelay: seconds(30, 0.05, 86_400),
   givenUpLimit: integer(1000, 1, 1_000_000),
   frameCompact: flag(false),
-};
-
-/** Shorter than the usual words, to leave room for the length of the queue. */
-const FAULT_TEXTS: Record<string, string | undefined> = {
-  CONNECTION_REFUSED: "refused",
-  HANDSHAKE_FAILED: "no handshake",
 };
 
 const UNFILTERED: InputFault = {
@@ -56,6 +53,7 @@ const NEEDS: Needs = {
 
 export = defineNode("cloudlocate", {
   settings: SETTINGS,
+  routes: ROUTES,
   create(context, settings) {
     const { format, timeout, tries, retryDelay, queueLimit, givenUpLimit, frameCompact } = settings;
     const service = context.config(CLOUDLOCATE_SERVICE, settings.service);
@@ -64,17 +62,12 @@ export = defineNode("cloudlocate", {
 
     function showState(): void {
       const { state } = service.link;
-      const count = uploader.backlog.waiting.size;
-      const withQueue = (text: string): string =>
-        count > 0 ? fitting(`${text}, ${count} queued`, `${text} (${count})`, `${count} queued`) : text;
-      if (state.phase === "offline") {
-        if (state.error.code !== lastFault) context.reportSparingly(state.error);
-        lastFault = state.error.code;
-        return context.status.show(bad(withQueue(FAULT_TEXTS[lastFault] ?? errorStatus(state.error).text)));
-      }
-      if (state.phase !== "online") return context.status.show(waiting(withQueue("connecting")));
-      lastFault = undefined;
-      context.status.show(count > 0 ? busy(count > 1 ? withQueue("asking") : "asking") : lastResult);
+      if (state.phase === "offline" && state.error.code !== lastFault) context.reportSparingly(state.error);
+      if (state.phase === "offline") lastFault = state.error.code;
+      if (state.phase === "online") lastFault = undefined;
+      context.status.show(
+        statusOf(state, uploader.backlog.counts, control.leftBehind.length > 0, lastResult),
+      );
     }
 
     function answered(msg: Message, answer: Answer): void {
@@ -107,6 +100,7 @@ export = defineNode("cloudlocate", {
         warn: (warning) => context.warnSparingly("disk", warning),
       },
     );
+    const control = controlQueue(context, uploader);
     let release: (() => Promise<void>) | undefined;
     context.onStart(() => (release = service.use()));
     context.stopping.add(() => uploader.stop());
@@ -131,24 +125,44 @@ export = defineNode("cloudlocate", {
       else check.satisfy(msg);
     }
 
-    return async (msg) => {
+    async function resultOf(msg: Message): Promise<object> {
+      const action = choice("queue", [...QUEUE_ACTIONS, "test-login"])(msg.action, "action");
+      if (action !== "test-login")
+        return { topic: "queue", payload: await carryOut(control, action, msg.queue) };
+      await service.testLogin();
+      return {
+        topic: "login",
+        payload: { ok: true, host: service.account.host, port: service.account.port },
+      };
+    }
+
+    return async (msg, send) => {
       if (isOtherTraffic(msg)) {
         if (!hasHadMeasurement) check.take(msg, Buffer.alloc(0), [{ name: String(msg.topic) }]);
         return;
       }
+      const bytes = bytesOfMeasurementText(msg.payload) ?? bytesOf(msg.payload) ?? bytesOf(msg.raw);
+      // A measurement may carry an action that is meant for some other node, and so may those nodes' results.
+      if (
+        typeof msg.action === "string" &&
+        !bytes?.length &&
+        ["other", "timestamp", "text"].includes(kindOf(msg))
+      )
+        return send(Object.assign(msg, await resultOf(msg)));
       if (context.wiring.rejects(msg, MEASUREMENTS_ONLY)) return;
       checkNotText(msg);
-      const bytes = bytesOfMeasurementText(msg.payload) ?? bytesOf(msg.payload) ?? bytesOf(msg.raw);
       if (!bytes) throw badMeasurement(`it is ${quote(msg.payload)}, not a Buffer, hex or Base64`);
       const [body, time] = [requestBody(bytes, frameCompact), measurementTime(msg)];
       // Building it now refuses one that is too large at once, rather than after an outage.
       buildRequest(body, time, format, Date.now());
       noteMeasurement(msg);
-      await uploader.submit({ body, time, message: msg }).catch((error: unknown) => {
-        lastResult = errorStatus(asGnssError(error));
-        showState();
-        throw error;
-      });
+      await uploader
+        .submit({ body, time, clock: hostClockOf(msg, body, time), message: msg })
+        .catch((error: unknown) => {
+          lastResult = errorStatus(asGnssError(error));
+          showState();
+          throw error;
+        });
     };
   },
 });

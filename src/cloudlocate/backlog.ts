@@ -127,7 +127,7 @@ export class Backlog {
 
   private enter(disk: DiskQueue, name: EntryName): void {
     const entry = new Entry(this.diskFailed, { disk, name });
-    const list = name.isGivenUp ? this.givenUp : name.tries ? this.retrying : this.waiting;
+    const list = name.isGivenUp ? this.givenUp : name.tries === undefined ? this.waiting : this.retrying;
     entry.mayHaveBeenSent = list !== this.waiting || list.size === 0;
     list.add(entry);
   }

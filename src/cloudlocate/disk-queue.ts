@@ -8,7 +8,7 @@ import { fromStoredJson, storable, toStoredJson } from "./stored-message";
 
 const FORMAT = "gnss-cloudlocate-queue";
 const VERSION = 1;
-const ENTRY_NAME = /^(\d{12})(?:\.tried-([1-9]\d{0,3})|(\.given-up))?\.json$/;
+const ENTRY_NAME = /^(\d{12})(?:\.tried-(0|[1-9]\d{0,3})|(\.given-up))?\.json$/;
 
 export interface QueuedMeasurement {
   /** The bytes for the service, before any JSON wrapping. */
@@ -23,7 +23,7 @@ export interface QueuedMeasurement {
 /** What a file's name says. Renaming needs no free space, and the queue is counted without reading its files. */
 export interface EntryName {
   number: number;
-  /** The tries that have failed. */
+  /** The tries that have failed since the last Retry. Undefined if it has never failed. */
   tries?: number;
   isGivenUp?: boolean;
 }
@@ -56,7 +56,11 @@ export class DiskQueue {
     return (await readdir(this.directory))
       .map((name) => ENTRY_NAME.exec(name))
       .filter((match) => match !== null)
-      .map((match) => ({ number: Number(match[1]), tries: Number(match.at(2) ?? 0), isGivenUp: !!match[3] }))
+      .map((match) => ({
+        number: Number(match[1]),
+        tries: match[2] ? Number(match[2]) : undefined,
+        isGivenUp: !!match[3],
+      }))
       .sort((a, b) => a.number - b.number);
   }
 
@@ -89,7 +93,7 @@ export class DiskQueue {
   }
 
   private pathOf({ number, tries, isGivenUp }: EntryName): string {
-    const state = isGivenUp ? ".given-up" : tries ? `.tried-${tries}` : "";
+    const state = isGivenUp ? ".given-up" : tries === undefined ? "" : `.tried-${tries}`;
     return join(this.directory, `${String(number).padStart(12, "0")}${state}.json`);
   }
 }

@@ -15,6 +15,8 @@ export class Entry {
   dueAt = 0;
   /** An earlier copy may have reached the service without our knowledge. */
   mayHaveBeenSent = false;
+  /** A digest of its bytes, once it has failed in this run. */
+  fingerprint?: string;
   private lastJob: Promise<unknown> = Promise.resolve();
 
   constructor(

@@ -1,9 +1,11 @@
+import { isDeepStrictEqual } from "node:util";
 import { Listeners } from "../common/listeners";
 import { TaskQueue } from "../common/task-queue";
 import type { Account } from "./account";
 import { readAnswer, type Answer } from "./answer";
 import { BrokerLink } from "./broker-link";
 import { LateAnswers, type Asked } from "./late-answers";
+import { testLogin } from "./test-login";
 
 export interface Request extends Asked {
   /** Called at the moment of sending, since the form depends on the measurement's age. */
@@ -28,6 +30,8 @@ export class CloudLocateService {
   private inFlight?: { request: Request; answer?: Answer };
   private quietUntil = 0;
   private users = 0;
+  private readonly tests = new TaskQueue(5, "tests of the login");
+  private readonly closing = new AbortController();
 
   constructor(readonly account: Account) {
     this.link = new BrokerLink(account);
@@ -42,6 +46,26 @@ export class CloudLocateService {
     return async () => {
       if (--this.users === 0) await this.link.close();
     };
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    await this.tests.idle();
+    await this.link.close();
+  }
+
+  /** A broker allows one connection for each client id, so ours makes way for a test with the same id. */
+  testLogin(account = this.account): Promise<void> {
+    return this.tests.run(async () => {
+      const { signal } = this.closing;
+      if (this.link.isOnline && isDeepStrictEqual(account, this.account)) return;
+      if (account.clientId === this.account.clientId) await this.link.close();
+      try {
+        await testLogin(account, signal);
+      } finally {
+        if (this.users > 0 && !signal.aborted) this.link.open();
+      }
+    });
   }
 
   /** For a request that was sent before this start. */

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { asGnssError, GnssError } from "../common/errors";
 import { Listeners } from "../common/listeners";
 import type { Answer } from "./answer";
@@ -5,13 +6,17 @@ import { ask, MAX_BREAKS, publishFailed, type Outcome } from "./ask";
 import { Backlog } from "./backlog";
 import type { QueuedMeasurement } from "./disk-queue";
 import type { Entry } from "./entry";
+import { markClock, stepBetween } from "./host-clock";
 import { buildRequest, type RequestFormat } from "./request";
 import { mayPass, retryPause } from "./retries";
 import type { CloudLocateService } from "./service";
 
 const IDLE_CHECK_MS = 3_600_000;
+const CLOCK_CHECK_MS = 5000;
 /** After a start, late answers are expected for so many of the measurements that had failed. */
 const MAX_EXPECTED = 100;
+
+const fingerprintOf = (body: Buffer): string => createHash("sha256").update(body).digest("base64");
 
 export interface UploaderOptions {
   format: RequestFormat;
@@ -45,6 +50,9 @@ export class Uploader {
   private readonly breaks = new WeakMap<Entry, number>();
   private readonly stopListening: () => void;
   private readonly running: Promise<void>;
+  private clock = markClock();
+  private correcting = Promise.resolve();
+  private readonly clockCheck = setInterval(() => this.correctTimes(), CLOCK_CHECK_MS);
 
   constructor(
     private readonly service: CloudLocateService,
@@ -62,6 +70,7 @@ export class Uploader {
       const onAdded = (entry: Entry): void => {
         if (entry.isInMemory) this.waiters.set(entry, (error) => (error ? reject(error) : resolve()));
         else resolve();
+        if ("error" in measurement.message) this.dropFailedCopy(measurement.body);
         this.update();
       };
       this.backlog.add(measurement, onAdded).catch(reject);
@@ -78,6 +87,9 @@ export class Uploader {
     this.stopListening();
     await this.backlog.settled();
     await this.running;
+    clearInterval(this.clockCheck);
+    this.correctTimes();
+    await this.correcting;
     const lost = "The node was stopped, and the measurement was not on disk. Send it again.";
     for (const entry of this.waiters.keys())
       this.finish(entry, entry.isOnDisk ? undefined : new GnssError("CLOSED", lost));
@@ -98,6 +110,24 @@ export class Uploader {
   finish(entry: Entry, error?: GnssError): boolean {
     this.waiters.get(entry)?.(error);
     return this.waiters.delete(entry);
+  }
+
+  /** A flow may send a caught measurement back in. Keeping both would multiply the requests with each round. */
+  private dropFailedCopy(body: Buffer): void {
+    const fingerprint = fingerprintOf(body);
+    const copy = this.backlog.all.find((entry) => entry.fingerprint === fingerprint);
+    if (copy) void this.backlog.remove(copy);
+  }
+
+  /** Loading an entry corrects its file. That must happen in this run, since a later one cannot know of the step. */
+  private correctTimes(): void {
+    const clock = markClock();
+    if (stepBetween(this.clock, clock) === 0) return;
+    this.clock = clock;
+    this.correcting = this.correcting.then(async () => {
+      await this.backlog.settled();
+      for (const entry of this.backlog.all) await this.load(entry);
+    });
   }
 
   private async run(): Promise<void> {
@@ -137,12 +167,14 @@ export class Uploader {
 
   private async process(entry: Entry): Promise<void> {
     const measurement = await this.load(entry);
-    if (!measurement) return;
+    if (!measurement) return this.backlog.remove(entry);
     let answer: Answer | undefined;
     try {
       const outcome = await this.send(entry, measurement);
       if (typeof outcome === "string") return;
       answer = outcome;
+      // It may have been cleared meanwhile.
+      if (!this.backlog.isPending(entry)) return;
       this.events.answered(measurement.message, answer);
     } catch (error) {
       return this.fail(entry, measurement, asGnssError(error), answer);
@@ -154,7 +186,7 @@ export class Uploader {
   private async send(entry: Entry, { body, time }: QueuedMeasurement): Promise<Outcome> {
     const breaks = this.breaks.get(entry) ?? 0;
     // Only JSON can say when a measurement was taken.
-    const isRetry = entry.tries > 0 || breaks > 0;
+    const isRetry = this.backlog.retrying.has(entry) || breaks > 0;
     const format = isRetry && time !== undefined ? "json" : this.options.format;
     const outcome = await ask(this.service, {
       build: () => buildRequest(body, time, format, Date.now()),
@@ -174,13 +206,14 @@ export class Uploader {
   /** Reports the first failure as it is, and the last as GIVEN_UP. Those between only show in the status. */
   private async fail(
     entry: Entry,
-    { message }: QueuedMeasurement,
+    { body, message }: QueuedMeasurement,
     cause: GnssError,
     answer?: Answer,
   ): Promise<void> {
     const { backlog, options, events } = this;
     if (!backlog.isPending(entry)) return;
     this.breaks.delete(entry);
+    entry.fingerprint = fingerprintOf(body);
     const tries = ++entry.tries;
     const hasRoom = backlog.retrying.has(entry) || backlog.retrying.size < options.queueLimit;
     const isRetried = tries < options.tries && hasRoom && mayPass(cause, answer?.content);
