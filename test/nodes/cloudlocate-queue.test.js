@@ -90,6 +90,17 @@ describe("cloudlocate's queue", () => {
     );
   });
 
+  it("opens 0.2.0's failed entries, also after 0.1.0 has used a number again, and keeps their time", async () => {
+    const options = { userDir: scratchDirectory() };
+    const failed = join(__dirname, "../fixtures/0.2.0/queue-failed");
+    for (const queue of [failed, RELEASED_QUEUE]) cpSync(queue, folder(options), { recursive: true });
+    const service = await startService(() => ({ error: "quota" }));
+    const flow = await runFlow([serviceNode(service.port), node("locate")], options);
+    assert.match((await flow.untilError("GIVEN_UP")).error.message, /failed 3 times/);
+    assert.deepEqual(service.requests.map(timeIn), [RELEASED.time, RELEASED.time]);
+    assert.deepEqual([(await act(flow, "queue")).givenUp, readdirSync(folder(flow)).length], [3, 3]);
+  });
+
   it("corrects the times that a wrong clock gave, across a redeploy, and no others", async () => {
     const port = await freePort();
     const body = Buffer.from(RELEASED.body.$bytes, "base64");
@@ -108,7 +119,10 @@ describe("cloudlocate's queue", () => {
     const stored = readdirSync(folder(before)).map(
       (name) => JSON.parse(readFileSync(join(folder(before), name))).time,
     );
-    assert.deepEqual(stored.map((time) => Math.round((time - stamp) / DAY) + 0).map(Math.abs), [3, 3, 1, 0]);
+    assert.deepEqual(
+      stored.map((time) => Math.round(Math.abs(time - stamp) / DAY)),
+      [3, 3, 1, 0],
+    );
 
     const service = await startService(undefined, { port });
     const after = await runFlow([serviceNode(port), node("locate", { format: "json" })], before);
