@@ -15,7 +15,7 @@ export { satpulseImport } from "./clock-discipline/editor/satpulse-import";
 export { loginPanel } from "./cloudlocate-server/editor/login-panel";
 export { cloudlocateForm } from "./cloudlocate/editor/queue-panel";
 export { clientId, responseTopic } from "./cloudlocate-service/editor/checks";
-export { serviceLoginTest } from "./cloudlocate-service/editor/login-test";
+export { serviceLoginTest } from "./shared/editor/login-test";
 export { dashboardForm, pagePath, tileUrl } from "./gnss-dashboard/editor/dashboard-form";
 export { downloadAddresses, ephemeridesForm } from "./gnss-ephemerides/editor/ephemerides-form";
 export { baud, i2cAddress, receiverForm } from "./gnss-receiver/editor/receiver-form";

@@ -1,5 +1,5 @@
 import type { QueueCounts } from "../../src/cloudlocate/backlog";
-import type { BrokerState } from "../../src/cloudlocate/broker-link";
+import type { BrokerLink } from "../../src/cloudlocate/broker-link";
 import { bad, busy, doubtful, errorStatus, fitting, waiting, type Status } from "../shared/status";
 
 /** Shorter than the usual words, to leave room for the length of the queue. */
@@ -10,7 +10,7 @@ const FAULT_TEXTS: Record<string, string | undefined> = {
 
 /** It is not green while any measurement lacks its position. */
 export function statusOf(
-  state: BrokerState,
+  state: BrokerLink["state"],
   counts: QueueCounts,
   isAnyLeft: boolean,
   lastResult: Status,

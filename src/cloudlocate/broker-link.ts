@@ -4,6 +4,7 @@ import { Listeners } from "../common/listeners";
 import type { Account } from "./account";
 import { BrokerConnection } from "./broker-connection";
 import { explainBrokerFailure } from "./broker-failure";
+import { acknowledgeNow } from "./quick-ack";
 
 const LONGEST_PAUSE_MS = 30_000;
 
@@ -26,6 +27,7 @@ export class BrokerLink extends BrokerConnection {
 
   protected listenTo(client: MqttClient): void {
     const { responseTopic } = this.account;
+    client.on("packetreceive", ({ cmd }) => void (cmd === "puback" && acknowledgeNow(client.stream)));
     client.on("message", (topic, payload, { retain }) => {
       // A retained answer belongs to some earlier request.
       if (client === this.client && topic === responseTopic && !retain) this.answers.emit(payload);

@@ -1,6 +1,7 @@
-import { mkdir, readdir, readFile, rename, rm } from "node:fs/promises";
+import { mkdir, readdir, readFile, rename, rm, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { PARTIAL_SUFFIX, writeDurably } from "../common/durable-file";
+import { codeOf } from "../common/errors";
 import { setAside } from "../common/set-aside";
 import { isRecord } from "../common/values";
 import type { ClockMark } from "./host-clock";
@@ -83,7 +84,9 @@ export class DiskQueue {
   }
 
   async remove(name: EntryName): Promise<void> {
-    await rm(this.pathOf(name), { force: true });
+    await unlink(this.pathOf(name)).catch((error: unknown) => {
+      if (codeOf(error) !== "ENOENT") throw error;
+    });
   }
 
   /** Keeps a file that cannot be read, out of the queue's way. Gives the path that it has now. */

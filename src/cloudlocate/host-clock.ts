@@ -1,7 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { uptime } from "node:os";
 import { isRecord } from "../common/values";
-import type { QueuedMeasurement } from "./disk-queue";
 
 /** Some systems give their uptime in whole seconds. */
 const SMALLEST_STEP_MS = 2000;
@@ -13,6 +12,12 @@ export interface ClockMark {
   run: string;
   /** When the machine started, by that clock. It moves only when the clock is set. */
   bootTime: number;
+}
+
+interface Stamped {
+  time?: number;
+  clock?: ClockMark;
+  message: object;
 }
 
 /** Unlike `performance.now`, the uptime goes on while the machine sleeps, so waking is not taken for a step. */
@@ -27,7 +32,7 @@ export function stepBetween(earlier: ClockMark, later: ClockMark): number {
 }
 
 /** The same object, unless the host's clock stamped it and has been set since. */
-export function withTimeCorrected(measurement: QueuedMeasurement): QueuedMeasurement {
+export function withTimeCorrected<T extends Stamped>(measurement: T): T {
   if (!measurement.clock || measurement.time === undefined) return measurement;
   const clock = markClock();
   const step = stepBetween(measurement.clock, clock);

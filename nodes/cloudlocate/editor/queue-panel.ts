@@ -1,6 +1,6 @@
 import { messageOf } from "../../../src/common/errors";
 import { plural } from "../../../src/common/values";
-import { addLoginTest } from "../../cloudlocate-service/editor/login-test";
+import { addLoginTest } from "../../shared/editor/login-test";
 import { ask } from "../../shared/editor/ask";
 import { button, complaint, hint } from "../../shared/editor/elements";
 import { fieldOf } from "../../shared/editor/form";

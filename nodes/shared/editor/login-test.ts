@@ -1,7 +1,7 @@
 import { messageOf } from "../../../src/common/errors";
-import { ask } from "../../shared/editor/ask";
-import { button, complaint, hint } from "../../shared/editor/elements";
-import { fieldOf, formOf } from "../../shared/editor/form";
+import { ask } from "./ask";
+import { button, complaint, hint } from "./elements";
+import { fieldOf, formOf } from "./form";
 
 /** Adds a Test login button after `row`. `request` gives the route's body, or the reason why there is none. */
 export function addLoginTest(row: JQuery, request: () => object | string, note = (): string => ""): void {
