@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer } from "node:net";
+import { createServer, type AddressInfo } from "node:net";
 
 const USUAL_PORT = 1880;
 
@@ -13,4 +13,13 @@ export async function choosePort(): Promise<number> {
   );
   await new Promise((resolve) => probe.close(resolve));
   return isFree ? USUAL_PORT : 0;
+}
+
+/** For a server whose clients must know its port before it starts. */
+export async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address() as AddressInfo;
+  await new Promise((resolve) => probe.close(resolve));
+  return port;
 }

@@ -12,9 +12,7 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../src/common/errors";
-import { settleWithin } from "../src/common/timing";
-import { choosePort } from "./choose-port";
-import { startBroker, type EmbeddedBroker } from "./embedded-broker";
+import { choosePort, freePort } from "./choose-port";
 import { NodeRedProcess } from "./node-red-process";
 import type { FlowNode } from "./project";
 import {
@@ -30,19 +28,6 @@ import { Terminal } from "./start/terminal";
 
 /** Tells our folders from others, such as the user's own ~/.node-red, whose settings must not be replaced. */
 const FOLDER_MARK = ".npm-start";
-
-/** The device and the service start together, and a request that came first would be lost. */
-function holdRequestsUntilServed({ aedes }: EmbeddedBroker): void {
-  const served = new Promise<void>((resolve) =>
-    aedes.on("subscribe", (subscriptions) => {
-      if (subscriptions.some(({ topic }) => topic.endsWith("/request"))) resolve();
-    }),
-  );
-  aedes.authorizePublish = (_client, { topic }, done) => {
-    if (topic.endsWith("/request")) void settleWithin(served, 5000).then(() => done(null));
-    else done(null);
-  };
-}
 
 function claimFolder(folder: string): void {
   mkdirSync(folder, { recursive: true });
@@ -108,14 +93,10 @@ async function main(): Promise<void> {
   if (options.help) return console.log(HELP);
   if (options.keep) claimFolder(options.keep);
   const userDir = options.keep ?? mkdtempSync(join(tmpdir(), "node-red-gnss-"));
-  let broker: EmbeddedBroker | undefined;
   try {
-    broker = await startBroker();
-    holdRequestsUntilServed(broker);
-    process.env[BROKER_PORT_VARIABLE] = String(broker.port);
+    process.env[BROKER_PORT_VARIABLE] = String(await freePort());
     await runNodeRed(options, userDir);
   } finally {
-    await broker?.close();
     if (!options.keep) rmSync(userDir, { recursive: true, force: true });
   }
 }

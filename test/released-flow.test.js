@@ -45,6 +45,7 @@ async function withOwnAddresses(flow, recording) {
     if (node.source === "file") node.path = recording;
     if (node.type === "snapshot-solve" && node.path) mkdirSync(node.path);
     if (node.type === "chronyc") Object.assign(node, { host: "127.0.0.1", port: await freeUdpPort() });
+    else if (node.broker === "embedded") Object.assign(node, { host: "127.0.0.1", port: await freePort() });
     else if (node.host) Object.assign(node, { host: "127.0.0.1", port: server.port });
     node.listen &&= node.listen.startsWith("/") ? own("listen") : `127.0.0.1:${await freePort()}`;
     node.group &&= String(process.getgid());

@@ -1,7 +1,7 @@
 // The flow that `npm start` opens: a receiver, a device that sends measurements, and the service that answers it.
 import { closeSync, openSync, readSync } from "node:fs";
 import { splitFrames } from "../../src/protocol/framing/framer";
-import { readExample, type FlowNode } from "../project";
+import type { FlowNode } from "../project";
 import type { Source } from "./options";
 
 export const PRINT_MARK = "[function:print] ";
@@ -88,27 +88,23 @@ Not every receiver has raw measurements. A NEO-6M has none, for example.`;
   ]);
 }
 
-function serviceTab(): FlowNode[] {
-  const info = "Answers the requests of **cloudlocate**, on an MQTT broker that runs on this computer.";
-  const asRequest = readExample("Your own CloudLocate with core MQTT nodes").find(
-    ({ name }) => name === "as a request",
-  )!;
-  const mqtt = { broker: "broker", qos: "1" };
-  const requests = { name: "requests", topic: "CloudLocate/+/GNSS/request", datatype: "buffer", inputs: 0 };
-  return tab("service-tab", "Your own service", info, [
-    ["requests", "mqtt in", 100, 120, [["as-request"]], { ...mqtt, ...requests }],
-    ["as-request", "change", 270, 120, [["server"]], { name: asRequest.name, rules: asRequest.rules }],
-    ["service-frames", "gnss-in", 90, 180, [["service-subframes"]], onReceiver],
-    ["service-subframes", "switch", 290, 180, [["server"]], ONLY_SUBFRAMES],
-    ["server", "snapshot-solve", 520, 140, [["answers"], []], { output: "cloudlocate" }],
-    ["answers", "mqtt out", 700, 140, [], { ...mqtt, name: "answers", topic: "", retain: "false" }],
-    ["switch-subframes", "ubx-config", 110, 260, [[]], { ...onReceiver, messages: { "RXM-SFRBX": 1 } }],
-  ]);
-}
-
 /** The broker gets another port in each run, and a kept flow must still find it. */
 export const BROKER_PORT_VARIABLE = "GNSS_BROKER_PORT";
 const BROKER_PORT = `\${${BROKER_PORT_VARIABLE}}`;
+
+function serviceTab(): FlowNode[] {
+  const info = `**cloudlocate server** is an MQTT broker that answers the requests of **cloudlocate**.
+
+It serves only this computer, so it asks for no login. Its ephemerides come from the receiver, whose RXM-SFRBX **ubx config** switches on.`;
+  const server = { port: BROKER_PORT, allowAnonymous: true, ephemerides: "ephemerides" };
+  const debug = (name: string): object => ({ name, active: false, tosidebar: true, complete: "payload" });
+  return tab("service-tab", "Your own service", info, [
+    ["server", "cloudlocate-server", 150, 140, [["positions"], ["refusals"]], server],
+    ["positions", "debug", 400, 120, [], debug("positions")],
+    ["refusals", "debug", 400, 180, [], debug("refusals")],
+    ["switch-subframes", "ubx-config", 130, 260, [[]], { ...onReceiver, messages: { "RXM-SFRBX": 1 } }],
+  ]);
+}
 
 export function demoFlow(): FlowNode[] {
   return [
@@ -116,16 +112,7 @@ export function demoFlow(): FlowNode[] {
     ...deviceTab(),
     ...serviceTab(),
     { id: RECEIVER_ID, type: "gnss-receiver", name: "receiver" },
-    {
-      id: "broker",
-      type: "mqtt-broker",
-      name: "this computer",
-      broker: "127.0.0.1",
-      port: BROKER_PORT,
-      keepalive: 60,
-      cleansession: true,
-      protocolVersion: 4,
-    },
+    { id: "ephemerides", type: "gnss-ephemerides", name: "from the receiver", ...onReceiver },
     {
       id: "service",
       type: "cloudlocate-service",
@@ -134,7 +121,6 @@ export function demoFlow(): FlowNode[] {
       port: BROKER_PORT,
       tls: false,
       clientId: "device:demo",
-      requestTopic: "CloudLocate/{clientId}/GNSS/request",
     },
   ];
 }
@@ -163,6 +149,9 @@ export function useSource(flow: FlowNode[], source: Source): void {
     if (node.type === "snapshot-solve" && (!node.path || node.path === oldRecording)) {
       Object.assign(node, isReadWhole ? { path: source.path, wait: 0 } : { path: "", wait: 8 });
     }
+    if (node.type === "gnss-ephemerides" && (!node.path || node.path === oldRecording))
+      node.path = isReadWhole ? source.path : "";
+    if (node.type === "cloudlocate-server" && (isReadWhole || oldRecording)) node.wait = isReadWhole ? 0 : 8;
     if (node.type !== "ubx-config") continue;
     // A recording takes no commands.
     if (source.source === "file") node.d = true;

@@ -29,6 +29,8 @@ export class Terminal {
     const mark = line.indexOf(PRINT_MARK);
     if (mark >= 0) return this.takePrinted(line.slice(mark + PRINT_MARK.length), now);
     const [, type, text] = /\[(?:warn|error)\] \[([^:\]]+):.*?\] (?:\w*Error: )?(.*)/.exec(line) ?? [];
+    // The device may start before the server, which says so itself if it cannot start.
+    if (type === "cloudlocate" && text.startsWith("Nothing is listening")) return;
     // For a recording, NO_MEASUREMENTS says the same without advice on a flow that the user did not build.
     if (text && !text.includes("no RXM-MEASX arrived; the recording")) this.sayOnce(`${type}: ${text}`);
   }

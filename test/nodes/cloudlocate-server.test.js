@@ -6,6 +6,7 @@ const { connect, createServer } = require("node:net");
 const { join } = require("node:path");
 const tlsNode = require("@node-red/nodes/core/network/05-tls");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
+const { setDate, startSite } = require("../support/ephemeris-site");
 const { runFlow } = require("../support/flow");
 const { serviceNode } = require("../support/mqtt");
 const { needProgram } = require("../support/needs");
@@ -56,6 +57,24 @@ describe("cloudlocate-server with its embedded broker", function () {
     const [{ source, payload }] = await flow.untilCount("refused", 1);
     assert.deepEqual([source, payload.name, payload.code], ["other", "other", "BAD_MEASUREMENT"]);
     await flow.untilStatus("server", /bad measurement/);
+  });
+
+  it("needs no other source of ephemerides than Download", async function () {
+    setDate("2025-04-25T12:00Z");
+    const site = await startSite({ "/2025/115": readFileSync(openSkyFile(this)) });
+    const others = [
+      { id: "web", type: "gnss-ephemerides", download: true, urls: [`${site.url}/{yyyy}/{ddd}`] },
+    ];
+    const settings = { proxyOptions: { env: {} } };
+    const flow = await runServer(
+      this,
+      { devices: ["a"], path: "", ephemerides: "web", wait: 50, others },
+      { settings },
+    );
+    const device = await connectDevice(flow.port, "a");
+    await device.ask(openSky(this).json);
+    const [{ Location }] = await device.untilAnswers(1, 50_000);
+    openSky(this).assertNear(Location.Lat, Location.Lon);
   });
 
   it("keeps each device to its own client id and topics", async function () {

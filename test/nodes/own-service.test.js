@@ -9,7 +9,7 @@ const { printer, startNodeRed } = require("../support/node-red");
 const { openSky } = require("../support/snapshots");
 const { pause, until } = require("../support/wait");
 
-const manual = readFileSync(join(__dirname, "../../docs/own-service.md"), "utf8");
+const manual = readFileSync(join(__dirname, "../../docs/external-broker.md"), "utf8");
 const acl = /```acl\n([^`]+)```/.exec(manual)[1];
 const topicOf = (device, kind) => `CloudLocate/${device}/GNSS/${kind}`;
 const trusting = (ca) => ({ id: "trust", type: "tls-config", cert: "", key: "", ca, verifyservercert: true });
@@ -33,7 +33,7 @@ function startSolver(port, path, ca) {
   });
 }
 
-describe("your own CloudLocate, on Mosquitto with the manual's access rules", function () {
+describe("the example with core MQTT nodes, on Mosquitto with the manual's access rules", function () {
   this.timeout(120_000);
 
   it("answers each of 1,000 requests exactly once from two processes", async function () {

@@ -11,6 +11,7 @@ const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { runFlow } = require("../support/flow");
 const { measx, nmea } = require("../support/frames");
 const { serviceNode, startService } = require("../support/mqtt");
+const { freePort } = require("../support/wait");
 
 const GGA = nmea("GPGGA,092725.00,4717.11399,N,00833.91590,E,1,08,1.01,499.6,M,48.0,M,,");
 const PLACE = { lat: 47, lon: 8, valid: true, mode: "3d", time: "2026-01-01T00:00:00Z", origin: "receiver" };
@@ -121,6 +122,19 @@ const NODES = {
       ...spoilt(
         { payload: { body: "AAAA" } },
         ...within("payload", "body headers headers.UTCDateTime sharedEphemerides"),
+      ),
+    ],
+  },
+  "cloudlocate-server": {
+    settings: async () => ({ port: await freePort() }),
+    // Each login that it takes is written to the disk.
+    isSlow: true,
+    sound: { action: "add", payload: "bike,long enough" },
+    more: () => [
+      ...forActions("revoke", {}, "payload"),
+      ...spoilt(
+        { action: "add", payload: { clientId: "bike", password: "long enough" } },
+        ...within("payload", "clientId username password"),
       ),
     ],
   },

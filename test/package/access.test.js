@@ -164,6 +164,6 @@ describe("with adminAuth on", function () {
     const secrets = MODULES.flatMap(({ credentials = {} }) =>
       Object.keys(credentials).filter((name) => credentials[name].type === "password"),
     );
-    assert.deepEqual(secrets.sort(), ["password", "tileKey"]);
+    assert.deepEqual(secrets.sort(), ["password", "password", "tileKey"]);
   });
 });

@@ -6,7 +6,7 @@ const script = (id, func, ...targets) => ({ id, type: "function", func, outputs:
 const everySecond = (id, target) => ({ id, type: "inject", repeat: "1", props: [], wires: [[target]] });
 
 /** Every node type, on the devices and servers of `world`. Most wired nodes have their type as their id. */
-function soakFlow({ receiver, openLog, board, broker, chronyd, sharePort, tracks }) {
+function soakFlow({ receiver, openLog, board, broker, chronyd, sharePort, serverPort, tracks }) {
   const onReceiver = { receiver: "rover-port" };
   const onBoard = { board: "board" };
   const displays = ["track-log", "gnss-dashboard"];
@@ -23,6 +23,7 @@ function soakFlow({ receiver, openLog, board, broker, chronyd, sharePort, tracks
       "cloudlocate",
       "snapshot-solve",
       "line",
+      "some",
     ),
     script("line", "return { payload: `${msg.tow}\\n` };", "openlog"),
     // A Switch node falls behind an accelerated stream, and its queue would look like a leak.
@@ -30,6 +31,20 @@ function soakFlow({ receiver, openLog, board, broker, chronyd, sharePort, tracks
     ours("cloudlocate", { service: "service", timeout: 2 }, displays),
     { id: "orbits", type: "gnss-ephemerides", ...onReceiver },
     ours("snapshot-solve", { wait: 1, ephemerides: "orbits" }, displays, []),
+    ours(
+      "cloudlocate-server",
+      { port: serverPort, allowAnonymous: true, ephemerides: "orbits", wait: 1 },
+      [],
+      [],
+    ),
+    serviceNode(serverPort, { id: "own-service" }),
+    // A device that fell behind the accelerated stream would look like a leak too.
+    script(
+      "some",
+      'if (Date.now() < context.get("next")) return null; context.set("next", Date.now() + 200); return msg;',
+      "own-device",
+    ),
+    ours("cloudlocate", { id: "own-device", service: "own-service", timeout: 2 }, []),
     ours("track-log", { directory: tracks, fileName: "{origin}_{date}_{time}", reportInterval: 60 }, []),
     ours("gnss-dashboard", {}),
     ours("openlog", { path: openLog.pty.path, baud: 115200, file: "SOAK.TXT" }, [], []),

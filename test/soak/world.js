@@ -71,6 +71,7 @@ async function startWorld(test, respond) {
       `refclock SOCK ${own.refclockSocket} refid GPS poll 0 filter 1`,
     ]),
     sharePort: await freePort(),
+    serverPort: await freePort(),
     tracks: scratchDirectory(),
   };
   world.ptys = [world.receiver.pty, world.openLog.pty, world.board.data, world.board.console];

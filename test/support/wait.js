@@ -1,6 +1,7 @@
 const { once } = require("node:events");
 const { createServer } = require("node:net");
 const { setTimeout: pause } = require("node:timers/promises");
+const { freePort } = require("../../dist/scripts/choose-port");
 const { afterTest } = require("./clean-up");
 
 /** Resolves with the first truthy result of `probe`. */
@@ -12,14 +13,6 @@ async function until(probe, ms = 10_000) {
     if (Date.now() > deadline) throw new Error(`Timed out waiting for ${probe}`);
     await pause(10);
   }
-}
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
 }
 
 /** A TCP server on loopback that keeps its sockets, and what they have received. */

@@ -44,7 +44,12 @@ function loginsInText(text: string): [place: string, login: unknown][] {
     return fields.length > 0 ? [{ place, fields }] : [];
   });
   const columns = rows[0]?.fields.length;
-  if (/^password$/i.test(rows[0]?.fields.at(-1) ?? "")) rows.shift();
+  const passwordColumn = rows[0]?.fields.findIndex((field) => /^passwords?$/i.test(field)) ?? -1;
+  const header = passwordColumn < 0 ? undefined : rows.shift();
+  if (header && (passwordColumn !== columns - 1 || (columns === 3 && /user/i.test(header.fields[0]))))
+    throw badLogin(
+      `${header.place} has another order of columns. Put the client id first and the password last.`,
+    );
   return rows.map(({ place, fields }) => {
     if (fields.length < 2 || fields.length > 3 || fields.length !== columns) {
       throw badLogin(

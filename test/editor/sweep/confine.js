@@ -27,6 +27,7 @@ async function startSurroundings(test) {
     "gnss-dashboard": () => ({ tileUrl: "" }),
     "cloudlocate-service": () => ({ host, port: broker.port, tls: false, clientId: "device:1" }),
     "gnss-ephemerides": () => ({ download: false }),
+    "cloudlocate-server": async () => ({ host, port: await freePort() }),
     "mqtt-broker": () => ({ broker: host, port: broker.port }),
     chronyc: () => ({ host, port: chronyd.port }),
     "clock-discipline": () => ({ shmUnit: "" }),
