@@ -11,8 +11,8 @@ import { responseTopic, type Intake, type IntakeEvents, type IntakeState } from 
 import { Journal, type SavedRequest } from "./journal";
 import { CONNECT_DEADLINE_MS, Listener, type ListenerOptions } from "./listener";
 
-/** As long as a `cloudlocate` node waits by default. */
-const LONGEST_HOLD_MS = 30_000;
+/** Long enough for a slow computer to work through a full queue. */
+const LONGEST_HOLD_MS = 300_000;
 const MAX_HELD = 20_000;
 /** A device that reads nothing for this long is disconnected, so that its answers do not pile up. */
 const DRAIN_DEADLINE_MS = 10_000;
