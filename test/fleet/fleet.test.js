@@ -9,6 +9,13 @@ describe("a fleet on Mosquitto", function () {
 
   it("gives every queued measurement its position when a worker is killed and the broker restarts", async function () {
     const faults = ["worker kill", "broker restart"];
-    await faultTrial(this, { deviceCount: 3, faults, longestPauseMs: 500, seed: 1, device: { timeout: 5 } });
+    await faultTrial(this, {
+      deviceCount: 3,
+      faults,
+      longestPauseMs: 500,
+      measureEveryMs: 50,
+      seed: 1,
+      device: { timeout: 5 },
+    });
   });
 });

@@ -18,6 +18,15 @@ describe("a fleet on Mosquitto, at full size", function () {
     const random = seeded(seed);
     const faults = Array.from({ length: 50 }, () => KINDS[Math.floor(random() * KINDS.length)]);
     for (const kind of new Set(KINDS)) console.log(`${kind}: ${faults.filter((one) => one === kind).length}`);
-    console.log(await faultTrial(this, { deviceCount: 10, faults, longestPauseMs: 3000, seed }));
+    console.log(
+      await faultTrial(this, {
+        deviceCount: 10,
+        faults,
+        longestPauseMs: 3000,
+        measureEveryMs: 100,
+        seed,
+        onFault: console.log,
+      }),
+    );
   });
 });

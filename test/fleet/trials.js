@@ -10,8 +10,26 @@ const { startNodeRed } = require("../support/node-red");
 const { seeded } = require("../support/seeded");
 const { pause, until } = require("../support/wait");
 
+/** Workers start often, and these core nodes are the slow ones to load. */
+const settings = {
+  disableEditor: true,
+  nodesExcludes: [
+    "20-inject",
+    "10-mqtt",
+    "21-httpin",
+    "21-httprequest",
+    "22-websocket",
+    "70-HTML",
+    "70-JSON",
+    "70-XML",
+    "70-YAML",
+    "80-template",
+    "10-file",
+  ].map((name) => `${name}.js`),
+};
+
 async function startWorker(options) {
-  const worker = await startNodeRed(options);
+  const worker = await startNodeRed({ ...options, settings });
   await until(() => worker.log.some((line) => READY.test(line)), 60_000);
   return worker;
 }
@@ -33,7 +51,10 @@ async function burstTrial(test, { deviceCount, bursts }) {
 }
 
 /** Our `cloudlocate` nodes measure all the time, while `faults` strike the broker and two workers. */
-async function faultTrial(test, { deviceCount, faults, longestPauseMs, seed, device }) {
+async function faultTrial(
+  test,
+  { deviceCount, faults, longestPauseMs, measureEveryMs, seed, device, onFault },
+) {
   const random = seeded(seed);
   const config = ["persistence true", `persistence_location ${scratchDirectory()}/`];
   const broker = await startMosquitto(test, { config });
@@ -51,7 +72,7 @@ async function faultTrial(test, { deviceCount, faults, longestPauseMs, seed, dev
     const time = firstTime + Math.floor(index / deviceCount) * 5000;
     const measurement = { time: new Date(time).toISOString() };
     fleet.send(names[index % deviceCount], { payload: measurementAt(index, time), measurement, index });
-  }, 20);
+  }, measureEveryMs);
   afterTest(() => clearInterval(measuring));
 
   async function restartBroker(signal) {
@@ -67,12 +88,13 @@ async function faultTrial(test, { deviceCount, faults, longestPauseMs, seed, dev
       const which = Math.floor(random() * 2);
       const worker = await workers[which];
       await worker.stop("SIGKILL");
-      workers[which] = startNodeRed({ userDir: worker.userDir });
+      workers[which] = startNodeRed({ userDir: worker.userDir, settings });
     },
   };
   for (const fault of faults) {
     await pause(random() * longestPauseMs);
     await strike[fault]();
+    onFault?.(`${fault}: ${fleet.got.out.length} of ${queued} located`);
   }
   clearInterval(measuring);
   await Promise.all(workers);
