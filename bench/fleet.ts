@@ -92,7 +92,7 @@ async function measureBroker(kind: BrokerKind, processes: Processes): Promise<vo
 
 /** The server, the devices and the broker are processes of their own, on this machine. */
 export async function run(): Promise<void> {
-  for (const kind of ["external", "embedded"] as const) {
+  for (const kind of ["embedded", "external"] as const) {
     console.log(`  ${kind} broker`);
     const processes = new Processes();
     await measureBroker(kind, processes).finally(() => processes.close());

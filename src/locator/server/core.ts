@@ -28,7 +28,6 @@ export class ServerCore implements RequestHandler {
     return this.finish(request, await this.solve(request).catch((cause: unknown) => asGnssError(cause)));
   }
 
-  /** As `handle`, for a request that is not to be solved. */
   refuse(request: IncomingRequest, error: GnssError): Promise<void> {
     return this.finish(request, error);
   }
@@ -49,8 +48,7 @@ export class ServerCore implements RequestHandler {
   }
 
   private async solve(request: IncomingRequest): Promise<Position> {
-    const { device: name, payload, receivedAt, timeUncertainty, fault } = request;
-    if (fault) throw fault;
+    const { device: name, payload, receivedAt, timeUncertainty } = request;
     const { body, time } = readDeviceRequest(payload);
     if (time !== undefined) return this.solver.solve({ body, time, name });
     return this.solver.solve({ body, time: receivedAt, name, ...(timeUncertainty && { timeUncertainty }) });

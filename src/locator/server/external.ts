@@ -136,8 +136,7 @@ class ExternalIntake implements Intake {
   }
 
   private refuse(request: IncomingRequest, fault: GnssError): void {
-    this.events.warn(fault.code, fault.message);
-    this.handler.handle({ ...request, fault }).catch(leaveToBroker);
+    this.handler.refuse(request, fault).catch(leaveToBroker);
   }
 
   private handOver(): void {

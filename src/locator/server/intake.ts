@@ -7,8 +7,6 @@ export interface IncomingRequest {
   receivedAt: number;
   /** In seconds, if the request may have waited in a broker and `receivedAt` is only a guess. */
   timeUncertainty?: number;
-  /** Why it must be refused, if the intake knows that already. */
-  fault?: GnssError;
   /** Publishes JSON text to the device. */
   answer(text: string): void | Promise<void>;
 }
@@ -21,6 +19,8 @@ export interface RequestHandler {
    * `answer` fails or the node stops first (`CLOSED`); the request must then come again.
    */
   handle(request: IncomingRequest): Promise<void>;
+  /** As `handle`, for a request that is not to be solved. */
+  refuse(request: IncomingRequest, error: GnssError): Promise<void>;
 }
 
 export type IntakeState =
