@@ -1,4 +1,4 @@
-import type { AedesOptions, AuthenticateError, Client } from "aedes" with { "resolution-mode": "import" };
+import type { AedesOptions, Client } from "aedes" with { "resolution-mode": "import" };
 import { GnssError, quote } from "../../common/errors";
 import { FIXED_REQUEST_TOPIC, requestTopic, responseTopic, type IntakeEvents } from "./intake";
 import { CLIENT_ID_RULE, isClientId } from "./login-list";
@@ -50,7 +50,7 @@ export function accessRules(
         if (reason === undefined) return done(null, true);
         events.warn("login", `${quote(client.id)} was refused: ${reason}`);
         const returnCode = isClientId(client.id) ? BAD_LOGIN : BAD_CLIENT_ID;
-        done(Object.assign(new Error(reason), { returnCode }) as AuthenticateError, false);
+        done(Object.assign(new Error(reason), { returnCode }), false);
       };
       objection(client, username, password).then(decide, () => client.close());
     },

@@ -16,7 +16,7 @@ export class DeviceStream extends Duplex {
 
   constructor(private readonly socket: Socket) {
     super();
-    socket.on("data", (bytes: Buffer) => this.take(bytes));
+    socket.on("data", (bytes: Buffer) => this.receive(bytes));
     socket.on("end", () => this.push(null));
     socket.on("error", () => this.destroy());
     socket.on("close", () => this.destroy());
@@ -46,7 +46,7 @@ export class DeviceStream extends Duplex {
     done(error);
   }
 
-  private take(bytes: Buffer): void {
+  private receive(bytes: Buffer): void {
     if (!this.packetsFit(bytes)) {
       const message = `it sent a packet of over ${MAX_PACKET_BYTES} bytes. Send fewer epochs.`;
       return void this.destroy(new GnssError("TOO_LARGE", message));
