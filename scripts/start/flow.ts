@@ -78,7 +78,7 @@ Not every receiver has raw measurements. A NEO-6M has none, for example.`;
   return tab("device-tab", "Measurements", info, [
     ["device-frames", "gnss-in", 80, 120, [["subframes", "filter"]], onReceiver],
     ["subframes", "switch", 260, 120, [["solver"]], ONLY_SUBFRAMES],
-    ["filter", "measx-filter", 220, 240, filterWires, { interval: 5, minSatellites: 6 }],
+    ["filter", "measx-filter", 220, 240, filterWires, { interval: 5 }],
     ["dated", "function", 410, 200, [["solver", "client"]], code("has a time", ONLY_DATED, 1)],
     ["filter-results", "link out", 410, 260, [], toResults],
     ["switch-measx", "ubx-config", 410, 320, [[]], onReceiver],
