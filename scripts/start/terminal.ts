@@ -1,6 +1,6 @@
 import { RecentMap } from "../../src/common/recent-map";
 import { parseJson } from "../../src/common/settings";
-import { isRecord } from "../../src/common/values";
+import { isRecord, roundTo } from "../../src/common/values";
 import type { Position } from "../../src/fix/position";
 import { PRINT_MARK } from "./flow";
 
@@ -70,7 +70,8 @@ export class Terminal {
     if (typeof lat !== "number" || typeof lon !== "number")
       return this.sayOnce("The receiver has no fix yet.");
     this.hasPositions = true;
-    const details = (accuracy === undefined ? "" : ` ±${accuracy} m`) + (time ? ` at ${time}` : "");
+    const details =
+      (accuracy === undefined ? "" : ` ±${roundTo(accuracy, 2)} m`) + (time ? ` at ${time}` : "");
     const line = `Position ${lat.toFixed(6)}, ${lon.toFixed(6)}${details}, ${ORIGINS[origin] ?? origin}`;
     const isDue = now - (this.printedAt.get(origin) ?? -Infinity) >= POSITION_INTERVAL_MS * 0.9;
     if (origin === "receiver") this.skipped = isDue ? undefined : line;

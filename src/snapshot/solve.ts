@@ -1,5 +1,6 @@
 import { GnssError, quote } from "../common/errors";
 import { number, flag, readSettings } from "../common/settings";
+import { runToEnd } from "../common/steps";
 import type { EphemerisSource } from "../orbits/ephemeris";
 import { parseUtc, utcToGps } from "../protocol/gps-time";
 import { combine } from "./combine";
@@ -38,11 +39,7 @@ export function solveSnapshot(
   store: EphemerisSource,
   options?: SnapshotOptions,
 ): SnapshotResult {
-  const steps = solveInSteps(frames, store, options);
-  for (;;) {
-    const { done, value } = steps.next();
-    if (done) return value;
-  }
+  return runToEnd(solveInSteps(frames, store, options));
 }
 
 /** The same, for a caller that must not block. It yields after each piece of work. */

@@ -4,6 +4,7 @@ const { EphemerisStore, encode } = require("../../dist/src");
 const { bytesOf } = require("../../dist/src/common/values");
 const { MeasurementTime } = require("../../dist/src/measx/measurement-time");
 const { parseCard } = require("../../dist/src/openlog/replies");
+const { runToEnd } = require("../../dist/src/common/steps");
 const { locate } = require("../../dist/src/locator/locate");
 const { positionsIn } = require("../support/fixes");
 const { nmea, splitFrames } = require("../support/frames");
@@ -11,7 +12,7 @@ const { nmea, splitFrames } = require("../support/frames");
 const DATE = { year: 2024, month: 2, day: 29, hour: 12, valid: { validDate: true, validTime: true } };
 const pvt = (fields) =>
   encode("NAV-PVT", { ...DATE, fixType: 3, flags: { gnssFixOK: true }, lat: 47, lon: 8, ...fields });
-const located = (body) => locate({ body, name: "device" }, new EphemerisStore()).position;
+const located = (body) => runToEnd(locate({ body, name: "device" }, new EphemerisStore())).position;
 
 describe("a sound frame with impossible content", () => {
   it("gives no position at 0° 0°, off the globe or deep in the Earth", () => {

@@ -3,6 +3,7 @@ const { positionOf, readAnswer } = require("../../../dist/src/cloudlocate/answer
 const { readDeviceRequest } = require("../../../dist/src/cloudlocate/device-request");
 const { buildRequest, requestBody } = require("../../../dist/src/cloudlocate/request");
 const { groundDistance } = require("../../../dist/src/fix/geodesy");
+const { runToEnd } = require("../../../dist/src/common/steps");
 const { locate } = require("../../../dist/src/locator/locate");
 const { splitFrames } = require("../../support/frames");
 const { capture } = require("../../support/needs");
@@ -33,8 +34,7 @@ function request(test) {
       const result = unlessRefused(() => {
         const { body, time } = readDeviceRequest(input);
         buildRequest(requestBody(body, false), time, "auto", NOW);
-        const steps = locate({ body, time, name: "device" }, store);
-        for (let step = steps.next(); ; step = steps.next()) if (step.done) return { body, ...step.value };
+        return { body, ...runToEnd(locate({ body, time, name: "device" }, store)) };
       });
       if (!result?.ok) return result !== undefined;
       expectSoundPosition(result.position);
