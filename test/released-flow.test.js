@@ -43,7 +43,7 @@ async function withOwnAddresses(flow, recording) {
     const own = (name) => join(directory, `${index}-${name}`);
     if (node.type !== "gnss-dashboard") for (const name of PATHS) node[name] &&= own(name);
     if (node.source === "file") node.path = recording;
-    if (node.type === "snapshot-solve" && node.path) mkdirSync(node.path);
+    if (["snapshot-solve", "gnss-ephemerides"].includes(node.type) && node.path) mkdirSync(node.path);
     if (node.type === "chronyc") Object.assign(node, { host: "127.0.0.1", port: await freeUdpPort() });
     else if (node.broker === "embedded") Object.assign(node, { host: "127.0.0.1", port: await freePort() });
     else if (node.host) Object.assign(node, { host: "127.0.0.1", port: server.port });
