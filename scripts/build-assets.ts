@@ -1,8 +1,9 @@
 // The part of the build that the TypeScript compiler does not do.
-import { copyFileSync, readFileSync } from "node:fs";
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { buildPalette } from "./build-palette";
+import { licenceOf, noticesFor } from "./licence-notices";
 import { ROOT } from "./project";
 
 buildSync({
@@ -20,9 +21,7 @@ buildSync({
   target: "es2020",
 });
 
-const leafletLicence = readFileSync(join(ROOT, "node_modules/leaflet/LICENSE"), "utf8").replaceAll("\r", "");
-const leafletNotice = `/*! Includes Leaflet, https://leafletjs.com\n\n${leafletLicence}*/`;
-buildSync({
+const page = buildSync({
   absWorkingDir: ROOT,
   entryPoints: [
     { in: "nodes/gnss-dashboard/page/main.ts", out: "app" },
@@ -32,10 +31,18 @@ buildSync({
   bundle: true,
   minify: true,
   target: "es2020",
-  banner: { js: leafletNotice, css: leafletNotice },
+  metafile: true,
   // Leaflet's style sheet names images for controls that the page does not use.
   loader: { ".png": "empty" },
 });
+for (const [file, { inputs }] of Object.entries(page.metafile.outputs))
+  writeFileSync(join(ROOT, file), noticesFor(Object.keys(inputs)) + readFileSync(join(ROOT, file), "utf8"));
+
+const world = JSON.parse(
+  readFileSync(join(ROOT, "node_modules/world-atlas/countries-50m.json"), "utf8"),
+) as object;
+const notice = `Made with Natural Earth (public domain), from world-atlas.\n\n${licenceOf("world-atlas")}`;
+writeFileSync(join(ROOT, "resources/world.json"), JSON.stringify({ notice, ...world }));
 copyFileSync(join(ROOT, "nodes/gnss-dashboard/page/index.html"), join(ROOT, "dist/dashboard/index.html"));
 
 buildPalette();

@@ -7,7 +7,14 @@ import { gzip } from "node:zlib";
 import { GnssError } from "../common/errors";
 
 const DIRECTORY = join(__dirname, "..", "..", "dashboard");
-const TYPES = { "index.html": "text/html", "app.js": "text/javascript", "app.css": "text/css" };
+const TYPES = {
+  "index.html": "text/html",
+  "app.js": "text/javascript",
+  "app.css": "text/css",
+  "world.json": "application/json",
+};
+/** Dialogs draw the outline too, so it lies among the editor's resources. */
+const OUTLINE = join(DIRECTORY, "..", "..", "resources", "world.json");
 
 export type PageFile = keyof typeof TYPES;
 
@@ -24,13 +31,15 @@ export function isPageFile(name: string): name is PageFile {
 }
 
 async function load(name: PageFile): Promise<Loaded> {
-  const plain = await readFile(join(DIRECTORY, name)).catch((cause: unknown) => {
-    throw new GnssError(
-      "PAGE_MISSING",
-      `The dashboard's ${name} cannot be read. Install the package again.`,
-      { cause },
-    );
-  });
+  const plain = await readFile(name === "world.json" ? OUTLINE : join(DIRECTORY, name)).catch(
+    (cause: unknown) => {
+      throw new GnssError(
+        "PAGE_MISSING",
+        `The dashboard's ${name} cannot be read. Install the package again.`,
+        { cause },
+      );
+    },
+  );
   const tag = `W/"${createHash("sha256").update(plain).digest("base64url").slice(0, 20)}"`;
   const file = { plain, packed: await promisify(gzip)(plain), tag };
   loaded.set(name, file);

@@ -64,7 +64,7 @@ export interface PageSettings {
   title: string;
   units: Units;
   /** Absent when tiles are off. `url` is a Leaflet template; `attribution` is plain text. */
-  tiles?: { url: string; attribution: string };
+  tiles?: { url: string; attribution: string; link?: string };
   /** False if the server refuses commands. */
   canReset: boolean;
 }

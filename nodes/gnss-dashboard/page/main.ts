@@ -11,7 +11,8 @@ import { showReceiverCards } from "./receiver-cards";
 import { showSignals } from "./signal-bars";
 import { showSky } from "./sky-plot";
 import { startThemeSwitch } from "./theme";
-import { isUnitsName, UNITS } from "./units";
+import { isUnitsName, UNITS, type Units } from "./units";
+import { registerView, showView } from "./views";
 
 const PROBLEM_SHOWN_MS = 8000;
 
@@ -37,12 +38,17 @@ function render(): void {
   ageTimer = window.setTimeout(requestRender, 1000);
 
   const receiver = chosenReceiver();
-  const lead = receiver && leadOf(receiver);
   const unitsName = isUnitsName(chosenUnits) ? chosenUnits : (model.settings?.units ?? "kmh");
   const units = UNITS[unitsName];
   for (const input of unitInputs) input.checked = input.value === unitsName;
   showLink(link, problem);
   showHeader(model, receiver, choose);
+  showView(model, units);
+}
+
+function showLive(model: Model, units: Units): void {
+  const receiver = chosenReceiver();
+  const lead = receiver && leadOf(receiver);
   // Charts measure their cards, so they come after the cards that share their rows.
   showSky(lead?.value.satellites ?? []);
   showSignals(lead?.value.satellites ?? []);
@@ -81,7 +87,10 @@ for (const input of unitInputs) {
 byId("reset-top-speed").addEventListener("click", () => command("reset-top-speed"));
 byId("reset-trip").addEventListener("click", () => (byId("confirm") as HTMLDialogElement).showModal());
 byId("confirm-reset").addEventListener("click", () => command("reset-trip"));
+registerView("live", "Live", () => ({ show: showLive }));
+addEventListener("hashchange", requestRender);
 addEventListener("resize", requestRender);
+byId("theme").addEventListener("click", requestRender);
 startThemeSwitch(byId("theme"));
 connect(
   (event) => model.apply(event),

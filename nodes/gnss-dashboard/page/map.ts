@@ -1,12 +1,12 @@
-import { latLngBounds, map as createMap, tileLayer } from "leaflet";
-import type { LatLngTuple, Marker, TileLayer } from "leaflet";
-import type { PageSettings, ReceiverState } from "../../../src/dashboard/page-protocol";
-import { byId, html, redraw, setText } from "./dom";
-import { drawGrid, drawScale } from "./map-grid";
+import { latLngBounds } from "leaflet";
+import type { LatLngTuple, Marker } from "leaflet";
+import type { ReceiverState } from "../../../src/dashboard/page-protocol";
+import { BaseMap } from "./base-map";
+import { byId, html, redraw } from "./dom";
 import { OriginLayer, originIcon, otherMarker } from "./map-layers";
 import { leadOf, type Model, ORIGIN_NAMES, ORIGINS } from "./model";
 import { nearestTurn } from "./segments";
-import { UNITS, type Units } from "./units";
+import type { Units } from "./units";
 
 type View = "follow" | "whole" | "free";
 
@@ -17,47 +17,28 @@ const EDGE = 0.3;
 const AT_ONCE = { animate: false };
 
 export class TrackMap {
-  private readonly map = createMap(byId("map"), {
-    center: [20, 0],
-    zoom: 2,
-    minZoom: 1,
-    maxZoom: 22,
-    zoomSnap: 0.25,
-    zoomControl: false,
-    attributionControl: false,
-    // The grid is redrawn, not scaled, so it could not keep up with an animation.
-    zoomAnimation: false,
-  });
+  private readonly base = new BaseMap(byId("map-frame"));
+  readonly map = this.base.map;
   private readonly layers = new Map(
     ORIGIN_NAMES.map((origin) => [origin, new OriginLayer(this.map, origin)]),
   );
   private readonly others = new Map<string, Marker>();
-  private tiles?: { url: string; layer: TileLayer };
   private view: View = "follow";
-  private units: Units = UNITS.kmh;
   private here?: LatLngTuple;
   private shownName?: string;
   private isSteering = false;
 
   constructor(private readonly onChoose: (name: string) => void) {
     const free = () => this.setView("free");
-    this.map.on("move zoom resize", () => this.drawBackdrop());
+    this.map.on("resize", () => this.steer());
     this.map.on("dragstart", free);
     this.map.on("keydown", ({ originalEvent }) => originalEvent.key.startsWith("Arrow") && free());
     this.map.on("zoomstart", () => this.view === "whole" && !this.isSteering && free());
-    byId("zoom-in").addEventListener("click", () => this.map.zoomIn());
-    byId("zoom-out").addEventListener("click", () => this.map.zoomOut());
     byId("follow").addEventListener("click", () => this.setView(this.view === "follow" ? "free" : "follow"));
     byId("whole").addEventListener("click", () => this.setView(this.view === "whole" ? "free" : "whole"));
-    new ResizeObserver(() => {
-      this.map.invalidateSize(AT_ONCE);
-      this.steer();
-    }).observe(byId("map"));
   }
 
   show(model: Model, receiver: ReceiverState, units: Units): void {
-    this.units = units;
-    this.showTiles(model.settings?.tiles);
     const nearLon = this.here?.[1] ?? leadOf(receiver)?.value.lon ?? 0;
     for (const [origin, layer] of this.layers) {
       const reading = receiver[origin];
@@ -86,16 +67,7 @@ export class TrackMap {
       if (this.view === "free") this.setView("follow");
     }
     this.steer();
-    this.drawBackdrop();
-  }
-
-  private showTiles(tiles: PageSettings["tiles"]): void {
-    setText(byId("attribution"), tiles?.attribution ?? "");
-    if (tiles?.url === this.tiles?.url) return;
-    this.tiles?.layer.remove();
-    // Public tile servers ask for a referrer. This one names the site but not the page.
-    const options = { maxZoom: 22, maxNativeZoom: 19, referrerPolicy: "origin" } as const;
-    this.tiles = tiles && { url: tiles.url, layer: tileLayer(tiles.url, options).addTo(this.map) };
+    this.base.show(model.settings?.tiles, units);
   }
 
   private showOthers(receivers: ReceiverState[], nearLon: number): void {
@@ -144,10 +116,5 @@ export class TrackMap {
       });
     }
     this.isSteering = false;
-  }
-
-  private drawBackdrop(): void {
-    drawGrid(byId("map-grid"), this.map);
-    drawScale(byId("map-scale"), this.map, this.units);
   }
 }
