@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import { Duplex } from "node:stream";
 import { GnssError } from "../../common/errors";
+import type { ReadBudget } from "./read-budget";
 
 /** Twice the largest request, so that one which is a little too large still gets its refusal. */
 export const MAX_PACKET_BYTES = 16_384;
@@ -14,12 +15,22 @@ export class DeviceStream extends Duplex {
   private length = 0;
   private bodyLeft = 0;
 
-  constructor(private readonly socket: Socket) {
+  constructor(
+    private readonly socket: Socket,
+    budget: ReadBudget,
+  ) {
     super();
-    socket.on("data", (bytes: Buffer) => this.receive(bytes));
-    socket.on("end", () => this.push(null));
-    socket.on("error", () => this.destroy());
-    socket.on("close", () => this.destroy());
+    socket.on("data", (bytes: Buffer) => {
+      const release = this.hold();
+      budget.spend(bytes.length, () => {
+        if (!this.destroyed) this.receive(bytes);
+        release();
+      });
+    });
+    // These wait behind the last bytes, which may be a request.
+    socket.on("end", () => budget.spend(0, () => this.push(null)));
+    socket.on("close", () => budget.spend(0, () => setImmediate(() => this.destroy())));
+    socket.on("error", () => undefined);
   }
 
   /** Reads no more from the device until the returned function is called. */

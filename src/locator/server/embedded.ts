@@ -10,6 +10,7 @@ import { DeviceStream } from "./device-stream";
 import { responseTopic, type Intake, type IntakeEvents, type IntakeState } from "./intake";
 import { Journal, type SavedRequest } from "./journal";
 import { CONNECT_DEADLINE_MS, Listener, type ListenerOptions } from "./listener";
+import { ReadBudget } from "./read-budget";
 
 /** Long enough for a slow computer to work through a full queue. */
 const LONGEST_HOLD_MS = 300_000;
@@ -40,7 +41,12 @@ export class EmbeddedIntake implements Intake {
     private readonly events: IntakeEvents,
   ) {
     const { directory, rateLimit, logins } = options;
-    this.listener = new Listener(options, (socket) => this.broker?.handle(new DeviceStream(socket)), events);
+    const budget = new ReadBudget();
+    this.listener = new Listener(
+      options,
+      (socket) => this.broker?.handle(new DeviceStream(socket, budget)),
+      events,
+    );
     this.admission = new Admission(
       { capacity: core.capacity, rate: rateLimit, longestWaitMs: LONGEST_HOLD_MS, maxWaiting: MAX_HELD },
       () => events.changed(),
