@@ -1,6 +1,6 @@
 // A map as every view has it: tiles or the bundled outline, a grid, zoom buttons, a scale and the credit.
 import { map as createMap, type Map as LeafletMap } from "leaflet";
-import { Backdrop, type Tiles } from "./backdrop";
+import { Backdrop, type Tiles } from "../../shared/page/backdrop";
 import { html, redraw, svg } from "./dom";
 import { drawGrid, drawScale } from "./map-grid";
 import { UNITS, type Units } from "./units";

@@ -2,7 +2,7 @@
 import type { MultiPolygon, Position } from "geojson";
 import { feature, mesh } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
-import { nearestTurn } from "./segments";
+import { wrapped } from "../../../src/common/values";
 
 type World = Topology<{ land: GeometryCollection; countries: GeometryCollection }>;
 
@@ -38,7 +38,7 @@ export function mercator(lat: number, lon: number): [x: number, y: number] {
 function toLine(positions: Position[], isRing: boolean): Line {
   const [start] = positions[0];
   let last = start;
-  const points = positions.map(([lon, lat]) => mercator(lat, (last = nearestTurn(lon, last))));
+  const points = positions.map(([lon, lat]) => mercator(lat, (last += wrapped(lon - last, 360))));
   // Antarctica's coast goes round the pole, so it is closed along the map's edge.
   if (isRing && Math.abs(last - start) > 180) points.push(mercator(-90, last), mercator(-90, start));
   const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => y)];
