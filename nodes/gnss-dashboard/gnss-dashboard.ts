@@ -1,6 +1,9 @@
+import { join } from "node:path";
 import { GnssError, quote } from "../../src/common/errors";
 import { oneOf, plural } from "../../src/common/values";
-import { DashboardModel, MAX_RECEIVERS } from "../../src/dashboard/dashboard-model";
+import { DashboardModel } from "../../src/dashboard/dashboard-model";
+import { Fleet, MAX_DEVICES } from "../../src/dashboard/fleet/fleet";
+import { SavedFleet } from "../../src/dashboard/fleet/saved-fleet";
 import { InputRouter, receiverName } from "../../src/dashboard/input-router";
 import { DASHBOARD_SETTINGS } from "../../src/dashboard/settings";
 import { COMMANDS, PageServer } from "../../src/dashboard/page-server";
@@ -30,8 +33,36 @@ function obey(model: DashboardModel, command: Command, name: unknown): void {
   if (receiver) return receiver.obey(command);
   throw new GnssError(
     "BAD_INPUT",
-    `msg.source is ${quote(name)}. Give a name that the dashboard shows, or leave it out to reset all.`,
+    `msg.source is ${quote(name)}. Give a name that the Live view shows, or leave it out to reset all.`,
   );
+}
+
+function forget(model: DashboardModel, given: unknown): void {
+  const all = [...model.fleet.devices, ...model.receivers].map(({ name }) => name);
+  const names = given === undefined ? all : all.filter((name) => name === receiverName(given));
+  if (given !== undefined && names.length === 0)
+    throw new GnssError(
+      "BAD_INPUT",
+      `msg.source is ${quote(given)}. Give a name that the dashboard shows, or leave it out to forget all.`,
+    );
+  for (const name of names) model.forget(name);
+}
+
+/** With the last positions from before a restart. */
+function openModel(context: NodeContext): DashboardModel {
+  const fleet = new Fleet((name) =>
+    context.warnSparingly(
+      "forgotten",
+      `${quote(name)} was forgotten: a dashboard keeps the ${MAX_DEVICES} devices that were heard last.`,
+    ),
+  );
+  const model = new DashboardModel(fleet);
+  const directory = context.storageDirectory;
+  if (directory) {
+    const saved = new SavedFleet(fleet, join(directory, "fleet.json.gz"), (text) => context.node.warn(text));
+    context.onClose(() => saved.close());
+  }
+  return model;
 }
 
 /** Where even a user who has logged in may be unable to change things, a stranger must not. */
@@ -48,12 +79,7 @@ export = defineNode("gnss-dashboard", {
   settings: DASHBOARD_SETTINGS,
   credentials: { tileKey: { type: "password" } },
   create(context, settings) {
-    const model = new DashboardModel((name) =>
-      context.warnSparingly(
-        "forgotten",
-        `${quote(name)} was forgotten: a dashboard shows the ${MAX_RECEIVERS} receivers that were heard last.`,
-      ),
-    );
+    const model = openModel(context);
     const allowReset = mayViewersReset(context, settings.allowReset);
     const pageServer: PageServer = new PageServer(
       model,
@@ -91,6 +117,7 @@ export = defineNode("gnss-dashboard", {
     return (msg) => {
       const command = oneOf(msg.action, COMMANDS);
       if (command) return obey(model, command, msg.source);
+      if (msg.action === "forget") return forget(model, msg.source);
       if (router.takeMessage(msg)) return context.wiring.accept(msg);
       // The wire from chronyc is right, although only some of its reports have a panel.
       if (kindOf(msg) === "clock" || !input.rejects(msg, WIRES)) return input.take(msg);

@@ -38,7 +38,8 @@ export function errorStatus({ code }: GnssError): Status {
   return bad(SHORT_TEXTS[code] ?? code.toLowerCase().replaceAll("_", " "));
 }
 
-export function linkStatus(state: LinkState): Status {
+/** `label` stands in place of "connected" and the baud rate. */
+export function linkStatus(state: LinkState, label?: string): Status {
   switch (state.phase) {
     case "idle":
       return idle("not connected");
@@ -47,9 +48,10 @@ export function linkStatus(state: LinkState): Status {
     case "listening":
       return waiting(state.findingBaud ? "finding baud rate" : "waiting for data");
     case "connected": {
-      const text = state.baud ? `${state.baud} baud` : "connected";
+      const text = label ?? (state.baud ? `${state.baud} baud` : "connected");
       const faults = `${state.corruptFrames} bad`;
-      return good(state.corruptFrames > 0 ? fitting(`${text}, ${faults}`, `${faults} frames`, faults) : text);
+      const shorter = label ? [label] : [`${faults} frames`, faults];
+      return good(state.corruptFrames > 0 ? fitting(`${text}, ${faults}`, ...shorter) : text);
     }
     case "ended":
       return { fill: "grey", shape: "dot", text: "end of file" };

@@ -1,7 +1,8 @@
 // The page's path and the tiles' address. The dialog checks them with the same code.
 
 /** What the node serves below its path. */
-const RESOURCES = "index\\.html|app\\.js|app\\.css|world\\.json|events|state|commands/[^/]+|tracks/.+";
+const RESOURCES =
+  "index\\.html|app\\.js|app\\.css|world\\.json|events|state|fleet/(?:devices|trail)|commands/[^/]+|tracks/.+";
 
 export const PATH_RULE = "a path of letters, digits, dots, dashes and underscores, such as /gnss";
 export const TILE_RULE =

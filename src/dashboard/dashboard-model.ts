@@ -1,5 +1,6 @@
 import { RecentMap } from "../common/recent-map";
 import { known } from "../common/values";
+import { Fleet } from "./fleet/fleet";
 import { History } from "./history";
 import { ReceiverModel } from "./receiver-model";
 import { currentRevision, Gauge, Revised } from "./revisions";
@@ -12,7 +13,10 @@ import type {
   TrackEntry,
 } from "./page-protocol";
 
-export const MAX_RECEIVERS = 32;
+const MAX_RECEIVERS = 32;
+/** In a larger fleet, the receivers that were heard last would change faster than anyone can read. */
+const LARGEST_SMALL_FLEET = 100;
+const KEEPS_PLACE_MS = 600_000;
 const CLOCK_FRESH_MS = 5000;
 const CHRONY_FRESH_MS = 60_000;
 
@@ -36,10 +40,11 @@ export class DashboardModel {
   readonly tracks = new Revised<TrackEntry[]>();
   private readonly clock = new Gauge<ClockPanel>(CLOCK_FRESH_MS);
   private readonly clockOffsets = new History();
-  private readonly byName: RecentMap<string, ReceiverModel>;
+  private readonly byName = new RecentMap<string, ReceiverModel>(MAX_RECEIVERS);
+  private readonly fleetSize = new Revised<number>();
 
-  constructor(onForget?: (name: string) => void) {
-    this.byName = new RecentMap(MAX_RECEIVERS, (_, name) => onForget?.(name));
+  constructor(readonly fleet = new Fleet()) {
+    fleet.changed.add(() => fleet.size !== this.fleetSize.current && this.fleetSize.set(fleet.size));
   }
 
   /** In the order of their first appearance. */
@@ -59,6 +64,26 @@ export class DashboardModel {
     return this.byName.use(name, () => new ReceiverModel(name));
   }
 
+  /** The receiver that a position belongs to, unless a large fleet leaves no room for it. */
+  receiverIfRoom(name: string, isWired: boolean, now: number): ReceiverModel | undefined {
+    const { byName } = this;
+    if (!byName.get(name) && byName.size === MAX_RECEIVERS && this.fleet.size > LARGEST_SMALL_FLEET) {
+      const leaving = byName
+        .values()
+        .find(({ heard }) => !heard || now - heard.at > KEEPS_PLACE_MS || (isWired && !heard.isWired));
+      if (!leaving) return undefined;
+      byName.delete(leaving.name);
+    }
+    const receiver = this.receiver(name);
+    receiver.heard = { at: now, isWired };
+    return receiver;
+  }
+
+  forget(name: string): void {
+    this.byName.delete(name);
+    this.fleet.forget(name);
+  }
+
   /** `utc` is the host's time. */
   takeClock(report: ClockPanel, now: number, utc: number): void {
     this.clock.take(report, now);
@@ -74,6 +99,7 @@ export class DashboardModel {
     return known({
       receivers: receivers.length > 0 ? receivers : undefined,
       removed: removed.length > 0 ? removed : undefined,
+      fleetSize: this.fleetSize.since(revision),
       clock: this.clock.since(revision),
       clockOffsets: this.clockOffsets.since(revision),
       chronySources: this.chronySources.since(revision),

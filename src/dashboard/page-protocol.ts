@@ -19,8 +19,8 @@ export interface Urls {
   command: `commands/${Command}?receiver=${string}`;
 }
 
-/** Resetting the trip also clears the top speed, the trails and the charts. */
-export type Command = "reset-top-speed" | "reset-trip";
+/** Resetting the trip also clears the top speed, the trails, the charts and the scatter plot. */
+export type Command = "reset-top-speed" | "reset-trip" | "reset-scatter";
 
 export interface CommandHeaders {
   /** `Snapshot.token`, which another site's page cannot read. */
@@ -94,8 +94,13 @@ export type Sample = [time: number, low: number, high: number, starts: 0 | 1];
 
 export type Origin = Position["origin"];
 
+/** Data that does not come from a real receiver now. */
+export type Playback = "simulated" | "replayed";
+
 export interface ReceiverState {
   name: string;
+  /** Absent for a receiver that has always been live. */
+  playback?: Playback | "live";
 
   /** The latest position of each origin, valid or not, with its sky view. */
   receiver?: Reading<Position>;
@@ -107,10 +112,12 @@ export interface ReceiverState {
   cloudlocateTrail?: Splice<TrailPoint>;
   snapshotTrail?: Splice<TrailPoint>;
 
-  /** These three follow one origin: the receiver if it gives positions, else the first that did. */
+  /** These five follow one origin: the receiver if it gives positions, else the first that did. */
   trip?: TripView;
   speeds?: Splice<Sample>;
   altitudes?: Splice<Sample>;
+  scatter?: ScatterPanel;
+  scatterPoints?: Splice<ScatterPoint>;
 
   filter?: Reading<FilterPanel>;
   survey?: Reading<SurveyPanel>;
@@ -125,6 +132,27 @@ export interface TripView {
   meanSpeed?: number;
   /** All the metres gained. */
   climb?: number;
+}
+
+/** Metres from the first position. */
+export type ScatterPoint = [east: number, north: number];
+
+/** The positions since the antenna last moved. */
+export interface ScatterPanel {
+  count: number;
+  /** Absent while `count` is 0. */
+  mean?: {
+    lat: number;
+    lon: number;
+    altEllipsoid?: number;
+    /** The mean as a `ScatterPoint`. */
+    east: number;
+    north: number;
+    /** Half of the positions, and 95% of them, are this near to the mean. */
+    radius50: number;
+    radius95: number;
+    duration: number;
+  };
 }
 
 export interface FilterPanel {
@@ -178,6 +206,8 @@ export interface RfBand {
 
 /** What belongs to the computer rather than to one receiver. */
 export interface Panels {
+  /** How many devices the Fleet view has. */
+  fleetSize?: number;
   clock?: Reading<ClockPanel>;
   clockOffsets?: Splice<Sample>;
   chronySources?: Reading<ChronySource[]>;

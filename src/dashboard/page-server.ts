@@ -7,10 +7,11 @@ import { tileSource } from "./address";
 import { Viewers, UPDATE_MS } from "./viewers";
 import type { DashboardModel } from "./dashboard-model";
 import { Downloads } from "./downloads";
+import { sendFleet } from "./fleet/routes";
 import { isPageFile, sendPageFile } from "./page-files";
 import { pageSettings, type DashboardSettings } from "./settings";
 
-export const COMMANDS = ["reset-top-speed", "reset-trip"] as const;
+export const COMMANDS = ["reset-top-speed", "reset-trip", "reset-scatter"] as const;
 
 const LISTING_DEADLINE_MS = 500;
 const HTTP_STATUS: Record<string, number | undefined> = {
@@ -137,6 +138,7 @@ export class PageServer {
     const file = resource || "index.html";
     if (isPageFile(file)) return sendPageFile(file, request, response);
     if (resource === "events" || resource === "state") return this.sendState(resource, request, response);
+    if (resource === "fleet") return sendFleet(this.model.fleet, detail, searchParams, request, response);
     if (resource === "tracks" && this.downloads) return this.downloads.send(detail, response);
     if (resource !== "commands") throw new GnssError("NOT_FOUND", "The dashboard does not offer this.");
     this.obey(detail, searchParams.get("receiver") ?? "", request);
@@ -174,7 +176,7 @@ export class PageServer {
     )
       throw new GnssError("FORBIDDEN", "Only the dashboard's own page may reset. Reload it, and try again.");
     const [command, receiver] = [oneOf(word, COMMANDS), this.model.find(name)];
-    if (!command) throw new GnssError("NOT_FOUND", `The commands are ${COMMANDS.join(" and ")}.`);
+    if (!command) throw new GnssError("NOT_FOUND", `The commands are ${COMMANDS.join(", ")}.`);
     if (!receiver) throw new GnssError("NOT_FOUND", `No receiver is called ${quote(name)}.`);
     receiver.obey(command);
   }

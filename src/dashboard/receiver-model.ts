@@ -8,12 +8,14 @@ import { History } from "./history";
 import { JammingWatch } from "./jamming";
 import { ReportInterval } from "./report-interval";
 import { Gauge, nextRevision, Revised } from "./revisions";
+import { Scatter } from "./scatter";
 import { Trail } from "./trail";
 import type {
   Command,
   FilterPanel,
   JammingPanel,
   Origin,
+  Playback,
   ReceiverState,
   SurveyPanel,
   TripView,
@@ -34,6 +36,8 @@ function lane(freshMs: number): { latest: Gauge<Position>; trail: Trail; clock: 
 /** What the page shows of one receiver. `now` is a steady clock's, in ms. */
 export class ReceiverModel {
   readonly createdAt = nextRevision();
+  /** When its last position came, and whether that named a receiver of this flow as its source. */
+  heard?: { at: number; isWired: boolean };
   readonly survey = new Gauge<SurveyPanel>(PANEL_FRESH_MS);
   private readonly jamming = new Gauge<JammingPanel>(PANEL_FRESH_MS);
   private readonly filter = new Gauge<FilterPanel>(MEASUREMENT_FRESH_MS);
@@ -51,6 +55,8 @@ export class ReceiverModel {
   private readonly figures = new Revised<TripView>();
   private readonly speeds = new History();
   private readonly altitudes = new History();
+  private readonly scatter = new Scatter();
+  private readonly playback = new Revised<Playback | "live">();
   private followed?: Origin;
   /** UTC minus `now` at the last position that had a time. */
   private utcLead?: number;
@@ -77,8 +83,15 @@ export class ReceiverModel {
     // Snapshots are occasional by nature, so silence between them is no gap.
     if (origin === "receiver" && this.epochs.note(time)) trail.break();
     trail.add(lat, lon, position.accuracy);
+    if (origin === "receiver" && this.followed !== origin) this.scatter.clear();
     if (origin === "receiver" || this.followed === undefined) this.followed = origin;
     if (origin === this.followed) this.travel(position, time);
+  }
+
+  takePlayback(playback: Playback | "live" = "live"): void {
+    if (playback === (this.playback.current ?? "live")) return;
+    this.playback.set(playback);
+    this.scatter.clear();
   }
 
   takeVerdict(verdict: Omit<Verdict, "at">, now: number): void {
@@ -97,6 +110,8 @@ export class ReceiverModel {
   }
 
   obey(command: Command): void {
+    if (command !== "reset-top-speed") this.scatter.clear();
+    if (command === "reset-scatter") return;
     this.sprint.reset();
     if (command === "reset-trip") {
       this.trip.reset();
@@ -111,6 +126,7 @@ export class ReceiverModel {
     const { receiver, cloudlocate, snapshot } = this.lanes;
     const state = known({
       name: this.name,
+      playback: this.playback.since(seen),
       receiver: receiver.latest.since(seen),
       cloudlocate: cloudlocate.latest.since(seen),
       snapshot: snapshot.latest.since(seen),
@@ -120,6 +136,8 @@ export class ReceiverModel {
       trip: this.figures.since(seen),
       speeds: this.speeds.since(seen),
       altitudes: this.altitudes.since(seen),
+      scatter: this.scatter.since(seen),
+      scatterPoints: this.scatter.points.since(seen),
       filter: this.filter.since(seen),
       survey: this.survey.since(seen),
       jamming: this.jamming.since(seen),
@@ -131,6 +149,7 @@ export class ReceiverModel {
     const { speed, alt = position.altEllipsoid, mode } = position;
     this.trip.add(position, time);
     this.sprint.add(position, time);
+    this.scatter.add(position, time);
     this.showFigures();
     if (speed !== undefined) this.speeds.add(time, roundTo(speed, 2));
     // A 2D fix only assumes its height.
