@@ -6,7 +6,8 @@ const { afterTest, scratchDirectory } = require("./clean-up");
 const { until } = require("./wait");
 
 const NODES = Object.values(PACKAGE["node-red"].nodes).map((file) => require(`../../${file}`));
-const isConfig = ({ type }) => /-(receiver|service|device|ephemerides)$|^(tls-config|http proxy)$/.test(type);
+const isConfig = ({ type }) =>
+  /-(receiver|service|device|ephemerides)$|^(tls-config|http proxy|mqtt-broker)$/.test(type);
 
 /** The filter says in full which limit failed and by how much, and the decoder gives three counts. */
 const LONG_STATUSES = {
