@@ -11,6 +11,7 @@ const SUBJECTS = {
   common: [],
   protocol: ["common"],
   link: ["common"],
+  metrics: [],
   fix: BASE,
   measx: BASE,
   orbits: [...BASE, "fix"],
@@ -26,8 +27,8 @@ const SUBJECTS = {
   sentiboard: [...BASE, "link", "simulator", "clock"],
   cloudlocate: [...BASE, "link", "fix", "measx"],
   snapshot: [...BASE, "fix", "measx", "orbits"],
-  locator: [...BASE, "fix", "measx", "orbits", "snapshot", "cloudlocate"],
-  dashboard: [...BASE, "fix", "track", "chronyc"],
+  locator: [...BASE, "fix", "measx", "orbits", "snapshot", "cloudlocate", "metrics"],
+  dashboard: [...BASE, "fix", "track", "chronyc", "metrics"],
 };
 
 const pathOf = (file) => relative(ROOT, file).replaceAll(sep, "/");

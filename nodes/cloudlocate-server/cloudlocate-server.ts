@@ -6,7 +6,9 @@ import { EmbeddedIntake } from "../../src/locator/server/embedded";
 import { externalIntake } from "../../src/locator/server/external";
 import type { Intake, IntakeEvents } from "../../src/locator/server/intake";
 import { Logins } from "../../src/locator/server/logins";
+import { ServerMetrics } from "../../src/locator/server/metrics";
 import { SnapshotService } from "../../src/locator/service";
+import { registerCollector } from "../../src/metrics/registry";
 import { EPHEMERIDES } from "../shared/config-nodes";
 import { defineNode } from "../shared/define-node";
 import { tlsOptions } from "../shared/tls-settings";
@@ -70,13 +72,16 @@ export = defineNode("cloudlocate-server", {
       return service.close();
     });
 
+    const metrics = new ServerMetrics();
     const core = new ServerCore(service, queueLimit, {
       position(source, payload) {
+        metrics.countPosition();
         [lastRefusal, lastSolvedTime] = [undefined, Date.parse(payload.time ?? "")];
         changed();
         context.send([{ topic: source, source, payload }, null]);
       },
       refusal(source, error) {
+        metrics.countRefusal(error.code);
         lastRefusal = error;
         changed();
         context.warnSparingly(error.code, `A request of ${quote(source)} was refused: ${error.message}`);
@@ -102,6 +107,16 @@ export = defineNode("cloudlocate-server", {
         );
     if (logins) loginsOf.set(context.node, logins);
     context.onClose(() => Promise.all([intake.close(context.isRemoved), logins?.close()]));
+    const labels = { server: context.node.name ?? "", node_id: context.node.id };
+    context.onClose(
+      registerCollector(() =>
+        metrics.samples(labels, {
+          intake: intake.state,
+          usable: service.usableAt(Date.now()),
+          waiting: service.waiting,
+        }),
+      ),
+    );
     context.onStart(() => {
       intake.start();
       showState();

@@ -2,7 +2,7 @@
 
 /** What the node serves below its path. */
 const RESOURCES =
-  "index\\.html|app\\.js|app\\.css|world\\.json|events|state|fleet/(?:devices|trail)|commands/[^/]+|tracks/.+";
+  "index\\.html|app\\.js|app\\.css|world\\.json|events|state|metrics|fleet/(?:devices|trail)|commands/[^/]+|tracks/.+";
 
 export const PATH_RULE = "a path of letters, digits, dots, dashes and underscores, such as /gnss";
 export const TILE_RULE =

@@ -2,6 +2,7 @@ import { RecentMap } from "../common/recent-map";
 import { known } from "../common/values";
 import { Fleet } from "./fleet/fleet";
 import { History } from "./history";
+import { ReceiverMetrics } from "./receiver-metrics";
 import { ReceiverModel } from "./receiver-model";
 import { currentRevision, Gauge, Revised } from "./revisions";
 import type {
@@ -38,7 +39,8 @@ export class DashboardModel {
   readonly chronySources = new Gauge<ChronySource[]>(CHRONY_FRESH_MS);
   readonly chronyTracking = new Gauge<ChronyTracking>(CHRONY_FRESH_MS);
   readonly tracks = new Revised<TrackEntry[]>();
-  private readonly clock = new Gauge<ClockPanel>(CLOCK_FRESH_MS);
+  readonly metrics = new ReceiverMetrics();
+  readonly clock = new Gauge<ClockPanel>(CLOCK_FRESH_MS);
   private readonly clockOffsets = new History();
   private readonly byName = new RecentMap<string, ReceiverModel>(MAX_RECEIVERS);
   private readonly fleetSize = new Revised<number>();

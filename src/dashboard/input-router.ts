@@ -102,6 +102,7 @@ export class InputRouter {
   }
 
   private takePosition(position: Position, feed: Feed, gnss: unknown): void {
+    this.model.metrics.take(position, this.now());
     const [now, playback] = [this.now(), playbackOf(gnss)];
     const isNewest = this.model.fleet.takePosition(position, playback, Date.now());
     // Solved positions can come from a backlog. A receiver's own time only goes back if its clock was reset.

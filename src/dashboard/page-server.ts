@@ -8,6 +8,7 @@ import { Viewers, UPDATE_MS } from "./viewers";
 import type { DashboardModel } from "./dashboard-model";
 import { Downloads } from "./downloads";
 import { sendFleet } from "./fleet/routes";
+import { sendMetrics } from "./metrics";
 import { isPageFile, sendPageFile } from "./page-files";
 import { pageSettings, type DashboardSettings } from "./settings";
 
@@ -136,6 +137,7 @@ export class PageServer {
     if (resource === "" && lastPart)
       return void response.writeHead(302, { Location: `./${lastPart}/${search}` }).end();
     const file = resource || "index.html";
+    if (resource === "metrics") return sendMetrics(this.model, response);
     if (isPageFile(file)) return sendPageFile(file, request, response);
     if (resource === "events" || resource === "state") return this.sendState(resource, request, response);
     if (resource === "fleet") return sendFleet(this.model.fleet, detail, searchParams, request, response);

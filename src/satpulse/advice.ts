@@ -20,10 +20,6 @@ export const NO_COUNTERPART: Record<string, string> = {
   "log.verbose": "Wire a Debug node to clock-discipline, which reports once a second.",
   "log.track": "Wire gnss-in to gnss-fix and that to a track-log node.",
   "log.packet": "Wire gnss-in to a track-log node, which records raw frames.",
-  http: "Add a gnss-dashboard node. Its page is served on Node-RED's own port.",
-  "http.metrics":
-    "There is no Prometheus endpoint. Send the messages of clock-discipline to your database, or serve them with an HTTP In node.",
-  "http.position": "Add a gnss-dashboard node, or serve the messages of gnss-fix with an HTTP In node.",
   ntrip: CASTER,
   user: "Users belong to the Ntrip caster, and there is none here. Give them to the caster that you run instead.",
   "stream.pull.ntrip":
@@ -40,6 +36,7 @@ export const OTHER_NODES: Record<string, string> = {
   "serial.speed": orConvert("Set the baud rate of the gnss-receiver"),
   gps: orConvert("Set the receiver up with a ubx-config node"),
   log: orConvert("Wire clock-discipline to a Write File node"),
+  http: orConvert("Add a gnss-dashboard node, which also serves Prometheus metrics"),
   proxy: orConvert("Add a gnss-share node"),
   "stream.pull": orConvert("Wire a TCP In node to gnss-out"),
   "stream.push": orConvert("Wire gnss-in to a UDP Out node"),

@@ -11,6 +11,12 @@ export type Properties = { type: string } & Record<string, unknown>;
 
 const newId = (): string => randomBytes(8).toString("hex");
 
+const COLUMN = 220;
+
+function wire(from: FlowNode, to: FlowNode): void {
+  from.wires = [[...(from.wires?.[0] ?? []), to.id]];
+}
+
 /** A tab that is filled row by row. */
 export class FlowTab {
   readonly nodes: FlowNode[];
@@ -33,12 +39,18 @@ export class FlowTab {
     this.y += 60;
     let previous = source;
     return chain.map((properties) => {
-      const x = previous ? Number(previous.x) + 220 : 180;
+      const x = previous ? Number(previous.x) + COLUMN : 180;
       const node: FlowNode = { id: newId(), z: this.tab, name: "", ...properties, x, y: this.y, wires: [] };
-      if (previous) previous.wires = [[...(previous.wires?.[0] ?? []), node.id]];
+      if (previous) wire(previous, node);
       this.nodes.push(node);
       return (previous = node);
     });
+  }
+
+  /** Wires a further source to the last node of a row, and moves that node to the source's right. */
+  alsoFeed(node: FlowNode, source: FlowNode): void {
+    node.x = Math.max(Number(node.x), Number(source.x) + COLUMN);
+    wire(source, node);
   }
 }
 

@@ -1,6 +1,7 @@
 import { NO_COUNTERPART } from "./advice";
 import { takeClock } from "./clock";
 import { Document, type Note } from "./document";
+import { addDashboard } from "./http";
 import { addLogs } from "./logs";
 import { takeSerial, takeSetUp, type ReceiverSetUp } from "./receiver";
 import { debug, FlowTab } from "./flow-tab";
@@ -21,6 +22,7 @@ export function flowFrom(text: string): { flow: object[]; notes: Note[] } {
     { ...debug("clock", "payload"), active: false },
   ]);
   addLogs(file, flowTab, clock);
+  addDashboard(file, flowTab, receiver, clock);
   addPushes(file, flowTab, frames);
   const setUp = takeSetUp(file);
   if (setUp) addSetUp(setUp, flowTab, receiver);

@@ -263,7 +263,16 @@ describe("gnss-dashboard", () => {
       req.pipe(request(nodeRed.url + req.url.replace("/prefix", ""), { method, headers }, forward));
     });
     const url = `${proxy}/prefix/red/gnss`;
-    for (const part of ["", "/", "/app.js", "/events", "/state", "/tracks/x", "/commands/reset-trip"])
+    for (const part of [
+      "",
+      "/",
+      "/app.js",
+      "/events",
+      "/state",
+      "/metrics",
+      "/tracks/x",
+      "/commands/reset-trip",
+    ])
       assert.equal((await fetch(url + part)).status, 401, part);
     const headers = { Authorization: `Basic ${btoa("me:password")}` };
     const page = await fetch(`${url}?x=1`, { headers });
