@@ -102,8 +102,8 @@ export class InputRouter {
   }
 
   private takePosition(position: Position, feed: Feed, gnss: unknown): void {
-    this.model.metrics.take(position, this.now());
     const [now, playback] = [this.now(), playbackOf(gnss)];
+    this.model.metrics.take(position, playback === undefined, now);
     const isNewest = this.model.fleet.takePosition(position, playback, Date.now());
     // Solved positions can come from a backlog. A receiver's own time only goes back if its clock was reset.
     if (!isNewest && position.origin !== "receiver") return;

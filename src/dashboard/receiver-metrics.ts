@@ -9,6 +9,7 @@ const MODES: Position["mode"][] = ["none", "2d", "3d", "dead-reckoning", "time-o
 
 interface Latest {
   position: Position;
+  isLive: boolean;
   at: number;
   pace: ReportInterval;
 }
@@ -58,22 +59,27 @@ export class ReceiverMetrics {
   private readonly byName = new Map<string, Latest>();
   private unlabelled = 0;
 
-  take(position: Position, now: number): void {
+  take(position: Position, isLive: boolean, now: number): void {
     const latest = this.byName.get(position.name);
     if (position.origin !== "receiver" || (!latest && this.byName.size >= MAX_LABELLED))
       return void this.unlabelled++;
     const pace = latest?.pace ?? new ReportInterval(FRESH_MS);
     pace.note(now);
-    this.byName.set(position.name, { position, at: now, pace });
+    this.byName.set(position.name, { position, isLive, at: now, pace });
   }
 
   samples(now: number): Sample[] {
     for (const [name, { at }] of this.byName) if (now - at > FORGET_MS) this.byName.delete(name);
-    const labelled = [...this.byName].flatMap(([receiver, { position, at, pace }]) => {
+    const labelled = [...this.byName].flatMap(([receiver, { position, isLive, at, pace }]) => {
       const sample = sampler("gnss", { receiver });
       const isFresh = now - at <= pace.limit;
       return [
         sample("receiver_up", "1 while the receiver reports, with or without a fix.", isFresh),
+        sample(
+          "receiver_simulated",
+          "1 if the data is simulated or replayed.",
+          isFresh ? !isLive : undefined,
+        ),
         ...(isFresh
           ? [...fixSamples(sample, position), ...skySamples(sample, position.satellites ?? [])]
           : []),

@@ -89,6 +89,7 @@ describe("the dashboard's metrics", function () {
   it("drop the position when the fix is lost", () => {
     const rig = dashboard();
     rig.send({ name: "a", lat: 1, lon: 2 });
+    assert.equal(rig.values()['gnss_receiver_simulated{receiver="a"}'], 0);
     assert.equal(rig.values()['gnss_longitude_degrees{receiver="a"}'], 2);
     rig.send({ name: "a", origin: "receiver", valid: false, mode: "none" });
     assert.equal(rig.values()['gnss_fix_valid{receiver="a"}'], 0);
@@ -171,6 +172,7 @@ describe("the dashboard's metrics", function () {
       return /^gnss_fix_valid.* 1$/m.test(text) && /^gnss_clock_up 1$/m.test(text) && text;
     });
     checked(this, text);
+    assert.match(text, /^gnss_receiver_simulated.* 1$/m);
     const off = flowFrom("[[http]]\ngui = false\nmetrics = false\nposition = false");
     assert.ok(!off.flow.some(({ type }) => type === "gnss-dashboard"));
   });
