@@ -275,6 +275,11 @@ describe("gnss-dashboard", () => {
     ])
       assert.equal((await fetch(url + part)).status, 401, part);
     const headers = { Authorization: `Basic ${btoa("me:password")}` };
+    for (const [part, status] of Object.entries({ "/fleet/devices": 200, "/fleet/trail?name=x": 404 })) {
+      assert.equal((await fetch(url + part)).status, 401, part);
+      const answer = await fetch(url + part, { headers });
+      assert.deepEqual([answer.status, answer.headers.get("access-control-allow-origin")], [status, null]);
+    }
     const page = await fetch(`${url}?x=1`, { headers });
     assert.equal(page.url, `${url}/?x=1`);
     assert.equal(await page.text(), readFileSync(require.resolve("../../dist/dashboard/index.html"), "utf8"));

@@ -39,6 +39,16 @@ describe("gnss-in", () => {
     assert.equal(pty.received.length, 0);
   });
 
+  it("says when its data is simulated or replayed", async () => {
+    const flow = await reading(
+      { source: "simulator" },
+      { id: "file", type: "gnss-receiver", source: "file", path: fileWith(second(1) + second(9)) },
+      { id: "replay", type: "gnss-in", receiver: "file", wires: [] },
+    );
+    await flow.untilStatus("in", /^simulated$/);
+    await flow.untilStatus("replay", /^replaying$/);
+  });
+
   it("says when a fixed baud rate is wrong", async function () {
     const { pty } = ptyReceiver(this, "F9", { baud: 38400 });
     const flow = await reading({ path: pty.path, baud: "9600" });

@@ -2,12 +2,15 @@ import type { Command } from "../../../src/dashboard/page-protocol";
 import { showComputerCards } from "./computer-cards";
 import { connect, type LinkState, sendCommand } from "./connection";
 import { byId } from "./dom";
+import { FleetView } from "./fleet/fleet-view";
 import { showHeader, showLink } from "./header";
 import { TrackMap } from "./map";
 import { leadOf, Model } from "./model";
 import { showMotion } from "./motion-cards";
+import { showBanners } from "./playback";
 import { recall, remember } from "./preferences";
 import { showReceiverCards } from "./receiver-cards";
+import { showScatter, startScatterCopy } from "./scatter-card";
 import { showSignals } from "./signal-bars";
 import { showSky } from "./sky-plot";
 import { startThemeSwitch } from "./theme";
@@ -49,6 +52,8 @@ function render(): void {
 function showLive(model: Model, units: Units): void {
   const receiver = chosenReceiver();
   const lead = receiver && leadOf(receiver);
+  showBanners(model, receiver);
+  showScatter(receiver, units);
   // Charts measure their cards, so they come after the cards that share their rows.
   showSky(lead?.value.satellites ?? []);
   showSignals(lead?.value.satellites ?? []);
@@ -57,7 +62,8 @@ function showLive(model: Model, units: Units): void {
   showComputerCards(model);
   if (lead) map.show(model, receiver, units);
   const { clock, chronySources, chronyTracking } = model.panels;
-  byId("empty").hidden = !model.settings || !!(receiver ?? clock ?? chronySources ?? chronyTracking);
+  byId("empty").hidden =
+    !model.settings || !!model.panels.fleetSize || !!(receiver ?? clock ?? chronySources ?? chronyTracking);
 }
 
 function requestRender(): void {
@@ -86,8 +92,11 @@ for (const input of unitInputs) {
 }
 byId("reset-top-speed").addEventListener("click", () => command("reset-top-speed"));
 byId("reset-trip").addEventListener("click", () => (byId("confirm") as HTMLDialogElement).showModal());
+byId("reset-scatter").addEventListener("click", () => command("reset-scatter"));
+startScatterCopy();
 byId("confirm-reset").addEventListener("click", () => command("reset-trip"));
 registerView("live", "Live", () => ({ show: showLive }));
+registerView("fleet", "Fleet", (element) => new FleetView(element, requestRender));
 addEventListener("hashchange", requestRender);
 addEventListener("resize", requestRender);
 byId("theme").addEventListener("click", requestRender);

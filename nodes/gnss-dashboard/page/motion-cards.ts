@@ -84,7 +84,8 @@ export function showMotion(model: Model, receiver: ReceiverState | undefined, un
   });
   for (const id of ["place", "sky", "signals"])
     byId(id).classList.toggle("stale", !!lead && model.isStale(lead));
-  for (const id of ["reset-top-speed", "reset-trip"]) byId(id).hidden = !model.settings?.canReset;
+  for (const id of ["reset-top-speed", "reset-trip", "reset-scatter"])
+    byId(id).hidden = !model.settings?.canReset;
   showPosition(lead?.value, units);
   showTrip(receiver?.trip, units);
   showCharts(receiver ?? {}, units);

@@ -12,6 +12,8 @@ export const MAX_DEVICES = 10_000;
 const REMEMBERED_REMOVALS = 1000;
 /** A time further ahead of our clock is wrong, and must not make all true positions late. */
 const LONGEST_LEAD_MS = 600_000;
+/** A recording that goes back further has started again. */
+const LONGEST_LAG_MS = 5000;
 
 interface Entry {
   device: Device;
@@ -58,10 +60,11 @@ export class Fleet {
     const time = position.time === undefined ? undefined : Date.parse(position.time);
     const isEarlier = time !== undefined && device.time !== undefined && time < device.time;
     const isSameOrigin = position.origin === (entry.origin ?? position.origin);
-    // A recording may start again. Real data always replaces what was simulated or replayed.
-    const startsAfresh =
-      playback !== device.playback ||
-      (isEarlier && (playback ? isSameOrigin : (device.time ?? 0) > utc + LONGEST_LEAD_MS));
+    const { time: held = 0 } = device;
+    const isRewound =
+      isEarlier && (playback ? isSameOrigin && held - time > LONGEST_LAG_MS : held > utc + LONGEST_LEAD_MS);
+    // The times of real data and of a recording cannot be compared.
+    const startsAfresh = isRewound || playback !== device.playback;
     if (startsAfresh) trail.clear();
     trail.add([lat, lon, time ?? utc]);
     if (isEarlier && !startsAfresh) return !isSameOrigin;
