@@ -40,13 +40,11 @@ describe("gnss-in", () => {
   });
 
   it("says when its data is simulated or replayed", async () => {
-    const flow = await reading(
-      { source: "simulator" },
-      { id: "file", type: "gnss-receiver", source: "file", path: fileWith(second(1) + second(9)) },
-      { id: "replay", type: "gnss-in", receiver: "file", wires: [] },
-    );
-    await flow.untilStatus("in", /^simulated$/);
-    await flow.untilStatus("replay", /^replaying$/);
+    const simulated = await reading({ source: "simulator" });
+    await simulated.untilStatus("in", /^simulated$/);
+    await simulated.stop();
+    const replayed = await reading({ source: "file", path: fileWith(Buffer.concat([1, 2, 3].map(second))) });
+    await replayed.untilStatus("in", /^replaying$/);
   });
 
   it("says when a fixed baud rate is wrong", async function () {

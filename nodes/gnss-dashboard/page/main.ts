@@ -100,6 +100,7 @@ registerView("fleet", "Fleet", (element) => new FleetView(element, requestRender
 addEventListener("hashchange", requestRender);
 addEventListener("resize", requestRender);
 byId("theme").addEventListener("click", requestRender);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", requestRender);
 startThemeSwitch(byId("theme"));
 connect(
   (event) => model.apply(event),

@@ -1,7 +1,7 @@
 // The spread of a fixed antenna's positions, and their mean as a setting for ubx-config.
 import type { ReceiverState, ScatterPanel, ScatterPoint } from "../../../src/dashboard/page-protocol";
 import { byId, redraw, setText, showFacts, svg } from "./dom";
-import { coordinate, decimalsOf, duration, measure, roundStep } from "./format";
+import { coordinate, duration, measure } from "./format";
 import type { Units } from "./units";
 
 type Mean = NonNullable<ScatterPanel["mean"]>;
@@ -13,7 +13,7 @@ const SMALLEST_METRES = 0.001;
 const COPIED_SHOWN_MS = 2000;
 
 function drawPlot(points: ScatterPoint[], mean: Mean, { near }: Units): SVGElement[] {
-  const reach = roundStep(Math.max(SMALLEST_METRES, 1.2 * mean.radius95) / near.size);
+  const reach = Number((Math.max(SMALLEST_METRES, 1.5 * mean.radius95) / near.size).toPrecision(2));
   const scale = RADIUS / (reach * near.size);
   const dots = points
     .map(([east, north]) => [(east - mean.east) * scale, (mean.north - north) * scale])
@@ -26,11 +26,7 @@ function drawPlot(points: ScatterPoint[], mean: Mean, { near }: Units): SVGEleme
     svg("circle", { class: "radius", r: mean.radius50 * scale }),
     svg("circle", { class: "radius wide", r: mean.radius95 * scale }),
     svg("text", { class: "compass", y: -RADIUS - 8 }, "N"),
-    svg(
-      "text",
-      { class: "tick", y: RADIUS + 9 },
-      `${reach.toFixed(decimalsOf(reach))} ${near.label} to the edge`,
-    ),
+    svg("text", { class: "tick", y: RADIUS + 9 }, `${reach} ${near.label} to the edge`),
   ];
 }
 

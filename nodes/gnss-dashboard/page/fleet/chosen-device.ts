@@ -23,6 +23,7 @@ export class ChosenDevice {
     onClose: () => void,
   ) {
     this.layer = new OriginLayer(map, "receiver");
+    map.on("resize", () => this.fit());
     const close = html("button", { type: "button", class: "quiet" }, "Close");
     close.addEventListener("click", onClose);
     this.element = html(
@@ -67,7 +68,15 @@ export class ChosenDevice {
     this.layer.show(trail, position, false, this.map.getCenter().lng);
     if (this.fitted === device.name || !this.layer.end) return;
     this.fitted = device.name;
+    this.map.invalidateSize();
+    this.fit();
+    // On a phone, the list is below the map.
+    this.map.getContainer().scrollIntoView({ block: "nearest" });
+  }
+
+  private fit(): void {
+    if (!this.layer.end) return;
     const bounds = latLngBounds(this.layer.points.map(([lat, lon]) => [lat, lon]));
-    this.map.invalidateSize().fitBounds(bounds, { padding: [56, 56], maxZoom: CLOSEST_FIT, animate: false });
+    this.map.fitBounds(bounds, { padding: [56, 56], maxZoom: CLOSEST_FIT, animate: false });
   }
 }
