@@ -18,6 +18,7 @@ export { clientId, responseTopic } from "./cloudlocate-service/editor/checks";
 export { serviceLoginTest } from "./shared/editor/login-test";
 export { dashboardForm, pagePath, tileUrl } from "./gnss-dashboard/editor/dashboard-form";
 export { downloadAddresses, ephemeridesForm } from "./gnss-ephemerides/editor/ephemerides-form";
+export { geofenceForm, zones } from "./gnss-geofence/editor/geofence-form";
 export { baud, i2cAddress, receiverForm } from "./gnss-receiver/editor/receiver-form";
 export { listenAddress, shareForm, socketMode } from "./gnss-share/editor/share-form";
 export { cardFile, escapeByte, openlogForm } from "./openlog/editor/openlog-form";

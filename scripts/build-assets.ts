@@ -35,7 +35,19 @@ const page = buildSync({
   // Leaflet's style sheet names images for controls that the page does not use.
   loader: { ".png": "empty" },
 });
-for (const [file, { inputs }] of Object.entries(page.metafile.outputs))
+// The geofence's dialog loads this when it opens.
+const zoneEditor = buildSync({
+  absWorkingDir: ROOT,
+  entryPoints: ["nodes/gnss-geofence/editor/zone-editor.ts", "nodes/gnss-geofence/editor/zone-editor.css"],
+  outdir: "resources",
+  bundle: true,
+  globalName: "gnssZoneEditor",
+  minify: true,
+  target: "es2020",
+  metafile: true,
+  loader: { ".png": "empty" },
+});
+for (const [file, { inputs }] of Object.entries({ ...page.metafile.outputs, ...zoneEditor.metafile.outputs }))
   writeFileSync(join(ROOT, file), noticesFor(Object.keys(inputs)) + readFileSync(join(ROOT, file), "utf8"));
 
 const world = JSON.parse(

@@ -16,6 +16,7 @@ const SUBJECTS = {
   measx: BASE,
   orbits: [...BASE, "fix"],
   track: [...BASE, "fix"],
+  geofence: [...BASE, "fix"],
   clock: BASE,
   chronyc: [...BASE, "clock"],
   openlog: [...BASE, "link"],
@@ -28,7 +29,7 @@ const SUBJECTS = {
   cloudlocate: [...BASE, "link", "fix", "measx"],
   snapshot: [...BASE, "fix", "measx", "orbits"],
   locator: [...BASE, "fix", "measx", "orbits", "snapshot", "cloudlocate", "metrics"],
-  dashboard: [...BASE, "fix", "track", "chronyc", "metrics"],
+  dashboard: [...BASE, "fix", "track", "chronyc", "metrics", "geofence"],
 };
 
 const pathOf = (file) => relative(ROOT, file).replaceAll(sep, "/");

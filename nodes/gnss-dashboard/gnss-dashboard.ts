@@ -8,6 +8,7 @@ import { InputRouter, receiverName } from "../../src/dashboard/input-router";
 import { DASHBOARD_SETTINGS } from "../../src/dashboard/settings";
 import { COMMANDS, PageServer } from "../../src/dashboard/page-server";
 import type { Command } from "../../src/dashboard/page-protocol";
+import { watchZones } from "../../src/geofence/registry";
 import type { NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
@@ -80,6 +81,7 @@ export = defineNode("gnss-dashboard", {
   credentials: { tileKey: { type: "password" } },
   create(context, settings) {
     const model = openModel(context);
+    if (settings.showZones) context.onClose(watchZones((zones) => model.zones.set(zones)));
     const allowReset = mayViewersReset(context, settings.allowReset);
     const pageServer: PageServer = new PageServer(
       model,

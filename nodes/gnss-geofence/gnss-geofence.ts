@@ -7,7 +7,7 @@ import { positionIn, readPosition } from "../../src/fix/position-input";
 import { ACTIONS, deviceName, perform } from "../../src/geofence/actions";
 import { Geofence } from "../../src/geofence/geofence";
 import { LONGEST_DWELL, readZones } from "../../src/geofence/read-zones";
-import { zoneRegistry } from "../../src/geofence/registry";
+import { publishZones, zonesChanged } from "../../src/geofence/registry";
 import type { IgnoredBecause, Outcome } from "../../src/geofence/tracker";
 import { collectionOf } from "../../src/geofence/zone";
 import type { Message, Output } from "../shared/context";
@@ -83,7 +83,7 @@ export = defineNode("gnss-geofence", {
     });
     context.stopping.add(() => (isStopping = true));
     context.onClose(() => geofence.close());
-    context.onClose(zoneRegistry.add(geofence.zones));
+    context.onClose(publishZones(geofence.zones));
     show(statusOf(geofence, undefined));
 
     function takePosition(given: Record<string, unknown>, msg: Message, send: (output: Output) => void): void {
@@ -119,10 +119,13 @@ export = defineNode("gnss-geofence", {
         );
       }
       perform(geofence, action, msg.payload);
-      if (action !== "list") zoneRegistry.noteChange();
+      if (action !== "list") zonesChanged.emit();
       show(statusOf(geofence, undefined));
-      const payload = structuredClone(collectionOf(geofence.zones.zones));
-      send([null, null, Object.assign(msg, { topic: "zones", payload })]);
+      // Copying every zone is costly when a flow adds thousands, one by one.
+      if ((context.node as { wires?: string[][] }).wires?.[2]?.length) {
+        const payload = structuredClone(collectionOf(geofence.zones.zones));
+        send([null, null, Object.assign(msg, { topic: "zones", payload })]);
+      }
       return geofence.sync();
     };
   },

@@ -16,6 +16,7 @@ const DESCRIPTIONS = {
   switch: "the third output of measx-filter, which is meant for ubx-config",
   result: "the results of ubx-config",
   track: "the output of track-log, which only reports on trips and files",
+  geofence: "the events or zones of gnss-geofence, whose positions come from its second output",
   clock: "the reports of clock-discipline or chronyc",
   sensor: "sensor data from sentiboard-in",
   statistics: "the statistics from the second output of sentiboard-in",
@@ -30,7 +31,7 @@ const DESCRIPTIONS = {
 export type MessageKind = keyof typeof DESCRIPTIONS;
 
 /** What our nodes send for people to read, or for one particular node. */
-export const REPORTS = ["shortfall", "result", "track", "clock", "statistics"] as const;
+export const REPORTS = ["shortfall", "result", "track", "geofence", "clock", "statistics"] as const;
 export const NOT_DATA = [...REPORTS, "switch", "ephemerides", "timestamp"] as const;
 
 export function kindOf(msg: Message): MessageKind {
@@ -67,6 +68,7 @@ function reportKind({ action, topic, payload }: Message): MessageKind | undefine
   if (topic === "clock" && "state" in payload) return "clock";
   if (topic === "statistics" && "board" in payload) return "statistics";
   if ((topic === "trip" && "distance" in payload) || (topic === "file" && "path" in payload)) return "track";
+  if (("zone" in payload && "event" in payload) || (topic === "zones" && "features" in payload)) return "geofence";
   if ("sharedEphemerides" in payload) return "ephemerides";
   if (action === "apply" && "ok" in payload) return "result";
   if (action === "identify" && "model" in payload) return "result";

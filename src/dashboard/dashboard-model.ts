@@ -1,6 +1,7 @@
 import { RecentMap } from "../common/recent-map";
 import { known } from "../common/values";
 import { Fleet } from "./fleet/fleet";
+import type { Zone } from "../geofence/zone";
 import { History } from "./history";
 import { ReceiverMetrics } from "./receiver-metrics";
 import { ReceiverModel } from "./receiver-model";
@@ -41,6 +42,7 @@ export class DashboardModel {
   readonly tracks = new Revised<TrackEntry[]>();
   readonly metrics = new ReceiverMetrics();
   readonly clock = new Gauge<ClockPanel>(CLOCK_FRESH_MS);
+  readonly zones = new Revised<Zone[]>();
   private readonly clockOffsets = new History();
   private readonly byName = new RecentMap<string, ReceiverModel>(MAX_RECEIVERS);
   private readonly fleetSize = new Revised<number>();
@@ -107,6 +109,7 @@ export class DashboardModel {
       chronySources: this.chronySources.since(revision),
       chronyTracking: this.chronyTracking.since(revision),
       tracks: this.tracks.since(revision),
+      zones: this.zones.since(revision),
     });
   }
 }

@@ -1,6 +1,7 @@
 // What the dashboard's server and its page say to each other. Types only, so that both can import it.
 // Units are SI, and what is not known is absent. Any text may come from a user or a device.
 import type { Position } from "../fix/position";
+import type { Zone } from "../geofence/zone";
 
 /**
  * Relative to the page, whose address always ends in a slash, so they work behind any prefix.
@@ -214,6 +215,8 @@ export interface Panels {
   chronyTracking?: Reading<ChronyTracking>;
   /** Newest first. Absent until a track-log node has written one, and if downloads are off. */
   tracks?: TrackEntry[];
+  /** Of all gnss-geofence nodes. Absent until one has run, and if zones are not shown. */
+  zones?: Zone[];
 }
 
 export interface ClockPanel {

@@ -17,6 +17,7 @@ export const DASHBOARD_SETTINGS = {
   tileAttribution: text(),
   allowReset: flag(true),
   allowDownloads: flag(true),
+  showZones: flag(true),
   maxClients: integer(20, 1, 1000),
 };
 

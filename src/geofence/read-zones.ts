@@ -29,14 +29,14 @@ export function readZones(given: unknown): Zone[] {
   });
 }
 
-/** For a file from another program: makes up missing names, and lists what is no zone instead of failing. */
-export function importZones(given: unknown): { zones: Zone[]; problems: string[] } {
+/** For a file from another program: makes up names that are not `taken`, and lists what is no zone. */
+export function importZones(given: unknown, taken: ReadonlySet<string> = new Set()): { zones: Zone[]; problems: string[] } {
   const names = new Set<string>();
   const zones: Zone[] = [];
   const problems: string[] = [];
   for (const [index, feature] of featuresIn(given).entries()) {
     try {
-      const zone = readZone(feature, freeName(nameOf(feature) ?? `Zone ${index + 1}`, names));
+      const zone = readZone(feature, freeName(nameOf(feature) ?? freeName(`Zone ${index + 1}`, taken), names));
       names.add(zone.properties.name);
       zones.push(zone);
     } catch (error) {

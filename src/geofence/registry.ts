@@ -1,29 +1,31 @@
 // The zones of all running geofence nodes, for the dashboard.
-import { randomUUID } from "node:crypto";
+import { Listeners } from "../common/listeners";
+import { known } from "../common/values";
 import type { Zone } from "./zone";
 
-class ZoneRegistry {
-  /** Changes whenever the zones do. Absent while no node runs. */
-  revision?: string;
-  private readonly sources = new Set<{ zones: Zone[] }>();
+const sources = new Set<{ zones: Zone[] }>();
 
-  get zones(): Zone[] {
-    return [...this.sources].flatMap(({ zones }) => zones);
-  }
+export const zonesChanged = new Listeners<[]>();
 
-  /** Returns the function that takes the source out again. */
-  add(source: { zones: Zone[] }): () => void {
-    this.sources.add(source);
-    this.noteChange();
-    return () => {
-      this.sources.delete(source);
-      this.noteChange();
-    };
-  }
-
-  noteChange(): void {
-    this.revision = this.sources.size > 0 ? randomUUID() : undefined;
-  }
+/** Returns the function that takes the source out again. */
+export function publishZones(source: { zones: Zone[] }): () => void {
+  sources.add(source);
+  zonesChanged.emit();
+  return () => {
+    sources.delete(source);
+    zonesChanged.emit();
+  };
 }
 
-export const zoneRegistry = new ZoneRegistry();
+/** Without the users' own properties, which viewers need not see. */
+function publishedZones(): Zone[] {
+  return [...sources]
+    .flatMap(({ zones }) => zones)
+    .map(({ type, geometry, properties: { name, radius } }) => ({ type, geometry, properties: known({ name, radius }) }));
+}
+
+/** Tells `show` of the zones now, if there are any, and after each change. Returns the function that ends this. */
+export function watchZones(show: (zones: Zone[]) => void): () => void {
+  if (sources.size > 0) show(publishedZones());
+  return zonesChanged.add(() => show(publishedZones()));
+}

@@ -12,6 +12,7 @@ const { runFlow } = require("../support/flow");
 const { measx, nmea } = require("../support/frames");
 const { serviceNode, startService } = require("../support/mqtt");
 const { freePort } = require("../support/wait");
+const { circle } = require("../support/zones");
 
 const GGA = nmea("GPGGA,092725.00,4717.11399,N,00833.91590,E,1,08,1.01,499.6,M,48.0,M,,");
 const PLACE = { lat: 47, lon: 8, valid: true, mode: "3d", time: "2026-01-01T00:00:00Z", origin: "receiver" };
@@ -112,6 +113,19 @@ const NODES = {
       ...spoilt({ payload: PLACE }, ...POSITION),
       ...forActions("report rotate", {}, "source"),
       { action: "flush" },
+    ],
+  },
+  "gnss-geofence": {
+    settings: { zones: circle("Home", 47, 8, 100) },
+    sound: { payload: PLACE },
+    more: () => [
+      ...spoilt({ payload: PLACE }, ...POSITION),
+      ...forActions("add remove replace forget", {}, "payload"),
+      ...forActions(
+        "add",
+        { payload: circle("Yard", 48, 8, 100) },
+        ...within("payload", "properties properties.name properties.radius properties.own geometry geometry.type geometry.coordinates"),
+      ),
     ],
   },
   "snapshot-solve": {

@@ -12,6 +12,7 @@ const WANTED = [
   /^docs\/.+\.(md|png|svg)$/,
   /^examples\/[^/]+\.json$/,
   /^resources\/editor\.(js|css)$/,
+  /^resources\/zone-editor\.(js|css)$/,
   /^dist\/dashboard\/(index\.html|app\.js|app\.css)$/,
   /^dist\/palette\/([^/]+\.(js|html)|icons\/[^/]+\.svg)$/,
   /^dist\/nodes\/.+\.js$/,

@@ -1,5 +1,6 @@
 const { serviceNode } = require("../support/mqtt");
 const { onTab } = require("../support/node-red");
+const { box } = require("../support/zones");
 
 const ours = (type, settings, ...wires) => ({ id: type, type, ...settings, wires });
 const script = (id, func, ...targets) => ({ id, type: "function", func, outputs: 1, wires: [targets] });
@@ -9,7 +10,7 @@ const everySecond = (id, target) => ({ id, type: "inject", repeat: "1", props: [
 function soakFlow({ receiver, openLog, board, broker, chronyd, sharePort, serverPort, tracks }) {
   const onReceiver = { receiver: "rover-port" };
   const onBoard = { board: "board" };
-  const displays = ["track-log", "gnss-dashboard"];
+  const displays = ["track-log", "gnss-dashboard", "gnss-geofence"];
   const positions = [
     { id: "rover-port", type: "gnss-receiver", name: "rover", path: receiver.pty.path, baud: 115200 },
     serviceNode(broker.port),
@@ -47,6 +48,7 @@ function soakFlow({ receiver, openLog, board, broker, chronyd, sharePort, server
     ours("cloudlocate", { id: "own-device", service: "own-service", timeout: 2 }, []),
     ours("track-log", { directory: tracks, fileName: "{origin}_{date}_{time}", reportInterval: 60 }, []),
     ours("gnss-dashboard", {}),
+    ours("gnss-geofence", { zones: box("World", -180, -90, 180, 90) }, [], ["end"]),
     ours("openlog", { path: openLog.pty.path, baud: 115200, file: "SOAK.TXT" }, [], []),
     ours("clock-discipline", { id: "fast-clock", chronySocket: chronyd.refclockSocket }, []),
     ours("gnss-share", { ...onReceiver, listen: sharePort }, []),

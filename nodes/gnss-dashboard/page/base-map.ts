@@ -4,6 +4,7 @@ import { Backdrop, type Tiles } from "../../shared/page/backdrop";
 import { html, redraw, svg } from "./dom";
 import { drawGrid, drawScale } from "./map-grid";
 import { UNITS, type Units } from "./units";
+import { addZoneLayer } from "./zones";
 
 function zoomButton(id: string, label: string, shape: string, zoom: () => void): HTMLElement {
   const icon = svg("svg", { class: "icon", viewBox: "-10 -10 20 20", "aria-hidden": "true" });
@@ -52,6 +53,7 @@ export class BaseMap {
       zoomAnimation: false,
     });
     this.backdrop = new Backdrop(this.map, "world.json");
+    addZoneLayer(this.map);
     this.map.on("move zoom resize", () => this.drawMarks());
     new ResizeObserver(() => element.clientWidth > 0 && this.map.invalidateSize({ animate: false })).observe(
       element,

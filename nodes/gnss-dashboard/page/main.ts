@@ -16,6 +16,7 @@ import { showSky } from "./sky-plot";
 import { startThemeSwitch } from "./theme";
 import { isUnitsName, UNITS, type Units } from "./units";
 import { registerView, showView } from "./views";
+import { showZones } from "./zones";
 
 const PROBLEM_SHOWN_MS = 8000;
 
@@ -45,6 +46,7 @@ function render(): void {
   const units = UNITS[unitsName];
   for (const input of unitInputs) input.checked = input.value === unitsName;
   showLink(link, problem);
+  showZones(model.panels.zones);
   showHeader(model, receiver, choose);
   showView(model, units);
 }

@@ -1,3 +1,4 @@
 // Linked from here, once: a link in each node's HTML would restyle the whole editor twenty times.
 const { src } = document.currentScript as HTMLScriptElement;
-$("<link rel='stylesheet'>").attr("href", new URL("editor.css", src).href).appendTo(document.body);
+export const resourceUrl = (name: string): string => new URL(name, src).href;
+$("<link rel='stylesheet'>").attr("href", resourceUrl("editor.css")).appendTo(document.body);

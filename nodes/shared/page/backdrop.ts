@@ -31,6 +31,7 @@ export class Backdrop {
     this.canvas.hidden = true;
     map.getContainer().parentElement?.prepend(this.canvas);
     map.on("move zoom resize", () => this.requestDraw());
+    map.on("unload", () => this.canvas.remove());
   }
 
   /** Cheap when nothing has changed. It also follows a change of theme. */
@@ -61,7 +62,7 @@ export class Backdrop {
     this.isDrawDue = false;
     const { canvas, map, outline } = this;
     canvas.hidden = !outline || this.tiles !== undefined;
-    if (!outline || canvas.hidden) return;
+    if (!outline || canvas.hidden || !canvas.isConnected) return;
     const isOverview = map.getZoom() > CLOSEST_OUTLINE_ZOOM;
     const size = isOverview ? { x: OVERVIEW_PIXELS, y: OVERVIEW_PIXELS } : map.getSize();
     const [width, height] = [size.x, size.y].map((pixels) => Math.round(pixels * devicePixelRatio));
