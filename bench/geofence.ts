@@ -16,11 +16,12 @@ const LIMIT = 5;
 
 function zoneAt(index: number, corners: number): object {
   const [lon, lat] = [8 + (index % COLUMNS) * SPACING, Math.floor(index / COLUMNS) * SPACING];
-  const ring = Array.from({ length: corners }, (_, corner) => (2 * Math.PI * corner) / corners).map((angle) => [
-    lon + 0.002 * Math.cos(angle),
-    lat + 0.002 * Math.sin(angle),
-  ]);
-  const geometry = corners ? { type: "Polygon", coordinates: [ring] } : { type: "Point", coordinates: [lon, lat] };
+  const ring = Array.from({ length: corners }, (_, corner) => (2 * Math.PI * corner) / corners).map(
+    (angle) => [lon + 0.002 * Math.cos(angle), lat + 0.002 * Math.sin(angle)],
+  );
+  const geometry = corners
+    ? { type: "Polygon", coordinates: [ring] }
+    : { type: "Point", coordinates: [lon, lat] };
   return { properties: { name: `zone ${index}`, radius: 220 }, geometry };
 }
 
@@ -37,10 +38,15 @@ function positionsOf(devices: number): Position[] {
 export async function run(): Promise<void> {
   const directory = mkdtempSync(join(tmpdir(), "gnss-bench-"));
   const fences: Geofence[] = [];
-  const many = readZones(Array.from({ length: COLUMNS * ROWS }, (_, index) => zoneAt(index, index % 2 ? 20 : 0)));
+  const many = readZones(
+    Array.from({ length: COLUMNS * ROWS }, (_, index) => zoneAt(index, index % 2 ? 20 : 0)),
+  );
   const contender = (zones: Zone[], positions: Position[]) => {
     const path = join(directory, `${fences.length}.jsonl`);
-    const fence = new Geofence(zones, { margin: 10, dwell: 300 }, path, { warn: console.log, saved: (error) => error && console.log(error) });
+    const fence = new Geofence(zones, { margin: 10, dwell: 300 }, path, {
+      warn: console.log,
+      saved: (error) => error && console.log(error),
+    });
     fences.push(fence);
     let now = Date.now();
     return () => {
@@ -52,7 +58,10 @@ export async function run(): Promise<void> {
   };
   for (const devices of [1, 10_000]) {
     const positions = positionsOf(devices);
-    const seconds = race({ one: contender(many.slice(0, 1), positions), many: contender(many, positions) }, 5);
+    const seconds = race(
+      { one: contender(many.slice(0, 1), positions), many: contender(many, positions) },
+      5,
+    );
     const micro = (total: number): string => `${((total / POSITIONS) * 1e6).toFixed(1)} µs`;
     const ratio = seconds.many / seconds.one;
     console.log(

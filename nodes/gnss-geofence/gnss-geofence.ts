@@ -47,7 +47,10 @@ const readAction = choice(undefined, ACTIONS);
 function positionOf(given: Record<string, unknown>, { gnss }: Message): Position {
   const name = deviceName(given.name) ?? deviceName(isRecord(gnss) ? gnss.source : undefined) ?? "gnss";
   if (name.length > LONGEST_DEVICE_NAME)
-    throw new GnssError("BAD_INPUT", `The name ${quote(name)} is too long. Use up to ${LONGEST_DEVICE_NAME} characters.`);
+    throw new GnssError(
+      "BAD_INPUT",
+      `The name ${quote(name)} is too long. Use up to ${LONGEST_DEVICE_NAME} characters.`,
+    );
   // Many trackers send zeros while they have no fix.
   const isUnfilled = given.valid !== true && given.lat === 0 && given.lon === 0;
   return readPosition(isUnfilled ? { valid: false } : given, name);
@@ -86,7 +89,11 @@ export = defineNode("gnss-geofence", {
     context.onClose(publishZones(geofence.zones));
     show(statusOf(geofence, undefined));
 
-    function takePosition(given: Record<string, unknown>, msg: Message, send: (output: Output) => void): void {
+    function takePosition(
+      given: Record<string, unknown>,
+      msg: Message,
+      send: (output: Output) => void,
+    ): void {
       const position = positionOf(given, msg);
       const { name } = position;
       const now = Date.now();
@@ -94,7 +101,7 @@ export = defineNode("gnss-geofence", {
       const { events, ignored }: Outcome = isStopping ? { events: [] } : geofence.take(position, now);
       const { status: fault, advice } = ignored ? IGNORED[ignored] : { status: undefined, advice: undefined };
       context.wiring.accept(msg);
-      if (ignored && advice) context.wiring.log(ignored, `A position ${advice}`);
+      if (ignored && advice) context.wiring.log(ignored, `A position of ${quote(name)} ${advice}`);
       show(fault ?? statusOf(geofence, name));
 
       const located = { ...given, zones: geofence.tracker.zonesOf(name) };

@@ -68,7 +68,8 @@ function reportKind({ action, topic, payload }: Message): MessageKind | undefine
   if (topic === "clock" && "state" in payload) return "clock";
   if (topic === "statistics" && "board" in payload) return "statistics";
   if ((topic === "trip" && "distance" in payload) || (topic === "file" && "path" in payload)) return "track";
-  if (("zone" in payload && "event" in payload) || (topic === "zones" && "features" in payload)) return "geofence";
+  if (("zone" in payload && "event" in payload) || (topic === "zones" && "features" in payload))
+    return "geofence";
   if ("sharedEphemerides" in payload) return "ephemerides";
   if (action === "apply" && "ok" in payload) return "result";
   if (action === "identify" && "model" in payload) return "result";

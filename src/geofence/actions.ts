@@ -21,7 +21,10 @@ export function perform(geofence: Geofence, action: (typeof ACTIONS)[number], pa
       const names = namesIn(payload, "device", deviceName);
       const unknown = names.find((name) => !tracker.device(name));
       if (unknown === undefined) return geofence.forget(names);
-      throw new GnssError("UNKNOWN_DEVICE", `No device is called ${quote(unknown)}. Give the name of its positions.`);
+      throw new GnssError(
+        "UNKNOWN_DEVICE",
+        `No device is called ${quote(unknown)}. Give the name of its positions.`,
+      );
     }
     case "forget-all":
       return geofence.forget(tracker.devices.map(({ name }) => name));
@@ -37,6 +40,9 @@ function namesIn(payload: unknown, what: string, read: (given: unknown) => strin
   return Array.from(isList(payload) ? payload : [payload], (given) => {
     const name = read(given);
     if (name !== undefined) return name;
-    throw new GnssError("BAD_INPUT", `msg.payload holds ${quote(given)}. Give a ${what}'s name, or a list of names.`);
+    throw new GnssError(
+      "BAD_INPUT",
+      `msg.payload holds ${quote(given)}. Give a ${what}'s name, or a list of names.`,
+    );
   });
 }

@@ -30,13 +30,19 @@ export function readZones(given: unknown): Zone[] {
 }
 
 /** For a file from another program: makes up names that are not `taken`, and lists what is no zone. */
-export function importZones(given: unknown, taken: ReadonlySet<string> = new Set()): { zones: Zone[]; problems: string[] } {
+export function importZones(
+  given: unknown,
+  taken: ReadonlySet<string> = new Set(),
+): { zones: Zone[]; problems: string[] } {
   const names = new Set<string>();
   const zones: Zone[] = [];
   const problems: string[] = [];
   for (const [index, feature] of featuresIn(given).entries()) {
     try {
-      const zone = readZone(feature, freeName(nameOf(feature) ?? freeName(`Zone ${index + 1}`, taken), names));
+      const zone = readZone(
+        feature,
+        freeName(nameOf(feature) ?? freeName(`Zone ${index + 1}`, taken), names),
+      );
       names.add(zone.properties.name);
       zones.push(zone);
     } catch (error) {
@@ -52,14 +58,20 @@ export function freeName(wanted: string, taken: ReadonlySet<string>): string {
   return name;
 }
 
-/** Text or a number as a zone's name. Accents are composed, so that names that look the same are the same. */
+/** Text or a number as a zone's name. Names that look the same are made the same. */
 export function zoneName(given: unknown): string | undefined {
   if (typeof given !== "string" && typeof given !== "number") return undefined;
-  return String(given).trim().normalize() || undefined;
+  return (
+    String(given)
+      .replace(/\p{Cc}+/gu, " ")
+      .trim()
+      .normalize() || undefined
+  );
 }
 
 function parse(given: string | Uint8Array): unknown {
   const text = (typeof given === "string" ? given : decodeText(given)).trim();
+  if (text === "") throw bad("The text or file is empty. Give a GeoJSON FeatureCollection.");
   if (text.startsWith("<") || text.startsWith("PK"))
     throw bad("This is not GeoJSON. If it is KML, GPX or a shapefile, convert it to GeoJSON first.");
   if (typeof given !== "string" && text.includes("\ufffd"))
@@ -96,7 +108,9 @@ function propertyOf({ properties }: Members, wanted: string): unknown {
 }
 
 function nameOf(feature: Members): string | undefined {
-  return zoneName(propertyOf(feature, "name")) ?? zoneName(propertyOf(feature, "title")) ?? zoneName(feature.id);
+  return (
+    zoneName(propertyOf(feature, "name")) ?? zoneName(propertyOf(feature, "title")) ?? zoneName(feature.id)
+  );
 }
 
 function readZone(feature: Members, name: string): Zone {
@@ -148,7 +162,9 @@ function readGeometry(given: unknown): Geometry {
     case "multipolygon":
       return { type: "MultiPolygon", coordinates: listOf(coordinates).map(readPolygon) };
     default:
-      throw bad(`its geometry is ${quote(type ?? given)}. Use a Polygon, a MultiPolygon, or a Point with a radius.`);
+      throw bad(
+        `its geometry is ${quote(type ?? given)}. Use a Polygon, a MultiPolygon, or a Point with a radius.`,
+      );
   }
 }
 

@@ -21,7 +21,11 @@ export function publishZones(source: { zones: Zone[] }): () => void {
 function publishedZones(): Zone[] {
   return [...sources]
     .flatMap(({ zones }) => zones)
-    .map(({ type, geometry, properties: { name, radius } }) => ({ type, geometry, properties: known({ name, radius }) }));
+    .map(({ type, geometry, properties: { name, radius } }) => ({
+      type,
+      geometry,
+      properties: known({ name, radius }),
+    }));
 }
 
 /** Tells `show` of the zones now, if there are any, and after each change. Returns the function that ends this. */

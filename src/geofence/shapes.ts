@@ -82,7 +82,8 @@ class Area implements Shape {
   constructor(polygons: Ring[][]) {
     this.polygons = polygons.map((rings) => new Polygon(rings));
     this.boxes = this.polygons.map(({ box }) => box);
-    for (const { edges, box } of this.polygons) for (const edge of edges) edge.isSeam = this.isSeam(edge, box);
+    for (const { edges, box } of this.polygons)
+      for (const edge of edges) edge.isSeam = this.isSeam(edge, box);
   }
 
   contains(place: Place): boolean {
@@ -137,7 +138,8 @@ class Polygon {
     let isInside = false;
     for (const { from, to } of this.bands[this.bandOf(lat)]) {
       if (from.lat > lat === to.lat > lat) continue;
-      if (lon < from.lon + ((lat - from.lat) / (to.lat - from.lat)) * (to.lon - from.lon)) isInside = !isInside;
+      if (lon < from.lon + ((lat - from.lat) / (to.lat - from.lat)) * (to.lon - from.lon))
+        isInside = !isInside;
     }
     return isInside;
   }

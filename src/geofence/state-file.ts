@@ -1,4 +1,12 @@
-import { appendFileSync, copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, truncateSync } from "node:fs";
+import {
+  appendFileSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  truncateSync,
+} from "node:fs";
 import { open, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { PARTIAL_SUFFIX, syncDirectory } from "../common/durable-file";
@@ -45,7 +53,9 @@ export class StateFile {
     if (state.isDamaged) {
       const kept = `${this.path}.${Date.now()}.unreadable`;
       copyFileSync(this.path, kept);
-      warn(`The saved state is damaged, so an event may repeat or a zone may be missing. A copy is in ${kept}.`);
+      warn(
+        `The saved state is damaged, so an event may repeat or a zone may be missing. A copy is in ${kept}.`,
+      );
       this.isStale = true;
     }
     if (this.size < bytes.length) this.dropUnfinishedLine();

@@ -50,7 +50,12 @@ function take(state: SavedState, { device, forget, changes }: Record<string, unk
 const isTime = (value: unknown): boolean => value === undefined || typeof value === "number";
 
 function isVisit(value: unknown): value is Visit {
-  return isRecord(value) && typeof value.zone === "string" && isTime(value.time) && typeof value.hostTime === "number";
+  return (
+    isRecord(value) &&
+    typeof value.zone === "string" &&
+    isTime(value.time) &&
+    typeof value.hostTime === "number"
+  );
 }
 
 function isDevice(value: unknown): value is Device {

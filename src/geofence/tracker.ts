@@ -79,7 +79,9 @@ export class Tracker {
   }
 
   zonesOf(name: string): string[] {
-    return (this.known.get(name)?.visits ?? []).map(({ zone }) => zone).filter((zone) => this.zones.get(zone));
+    return (this.known.get(name)?.visits ?? [])
+      .map(({ zone }) => zone)
+      .filter((zone) => this.zones.get(zone));
   }
 
   take(position: Position, now: number): Outcome {
@@ -103,6 +105,8 @@ export class Tracker {
         device.visits.push({ zone: zoneName, time, hostTime: now });
         events.push({ event: "enter", zone: zoneName });
       } else if (dwell > 0 && !visit.hasDwelt && lengthOf(visit, time, now) >= dwell * 1000) {
+        // A device that is parked on the edge is not known to be staying inside.
+        if (shape.isNearEdge(place, accuracy + this.options.margin)) continue;
         visit.hasDwelt = true;
         events.push({ event: "dwell", zone: zoneName });
       }

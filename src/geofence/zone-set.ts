@@ -62,7 +62,10 @@ export class ZoneSet {
   toAdd(zones: Zone[]): ZoneChange[] {
     const added = zones.filter(({ properties }) => !this.changed.has(properties.name)).length;
     if (this.changed.size + added > MAX_CHANGED_ZONES)
-      throw new GnssError("TOO_LARGE", `Messages can add up to ${MAX_CHANGED_ZONES} zones. Remove some first.`);
+      throw new GnssError(
+        "TOO_LARGE",
+        `Messages can add up to ${MAX_CHANGED_ZONES} zones. Remove some first.`,
+      );
     return zones.map((zone) => this.change(zone.properties.name, zone));
   }
 

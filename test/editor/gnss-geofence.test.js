@@ -16,7 +16,17 @@ describe("editor: gnss-geofence", function () {
 
   it("draws, changes and imports zones, which the dashboard then shows", async function () {
     const flow = readExample("Geofence");
-    flow.push({ id: "private", type: "gnss-dashboard", z: flow[0].id, x: 0, y: 0, path: "/private", showZones: false, wires: [] });
+    flow.push({
+      id: "private",
+      type: "gnss-dashboard",
+      z: flow[0].id,
+      x: 0,
+      y: 0,
+      path: "/private",
+      showZones: false,
+      wires: [],
+    });
+    flow.find(({ type }) => type === "gnss-receiver").motion = "parked";
     const nodeRed = await startNodeRed({ flow });
     const editor = await openEditor(this, nodeRed, { viewport: { width: 1280, height: 1000 } });
     const { page } = editor;
@@ -37,11 +47,16 @@ describe("editor: gnss-geofence", function () {
     };
 
     // The test's copy of the map asks this Node-RED for its tiles.
-    const script = await (await fetch(`${nodeRed.url}/resources/@gnss-nodes/node-red-gnss/zone-editor.js`)).text();
+    const script = await (
+      await fetch(`${nodeRed.url}/resources/@gnss-nodes/node-red-gnss/zone-editor.js`)
+    ).text();
     assert.ok(script.includes(TILE_HOST));
     const tiles = [];
     await page.route("**/zone-editor.js", (route) =>
-      route.fulfill({ contentType: "text/javascript", body: script.replaceAll(TILE_HOST, `${nodeRed.url}/tiles`) }),
+      route.fulfill({
+        contentType: "text/javascript",
+        body: script.replaceAll(TILE_HOST, `${nodeRed.url}/tiles`),
+      }),
     );
     await page.route("**/tiles/**", (route) => route.fulfill({ status: 204 }).then(() => tiles.push(route)));
 
@@ -84,9 +99,12 @@ describe("editor: gnss-geofence", function () {
     await editor.save();
 
     const { features } = await saved();
-    const [, round, square] = features;
-    assert.deepEqual(features.map(({ properties }) => properties.name), ["Home", MARKUP, "Zone 4", "Reef"]);
-    assert.deepEqual([round.properties.radius, features[3]], [75, reef]);
+    const [, , round, square] = features;
+    assert.deepEqual(
+      features.map(({ properties }) => properties.name),
+      ["Home", "London", MARKUP, "Zone 5", "Reef"],
+    );
+    assert.deepEqual([round.properties.radius, features[4]], [75, reef]);
     const [lon, lat] = round.geometry.coordinates;
     assert.ok(lon < 0.0005 && lon > -0.005 && lat < 51.4769 && lat > 51.475, `${lat}, ${lon}`);
     const [outline, hole] = square.geometry.coordinates;
@@ -102,12 +120,15 @@ describe("editor: gnss-geofence", function () {
     await editor.save();
     assert.deepEqual(await editor.invalidTypes(), ["gnss-geofence"]);
     await open();
-    await type("text", "${ZONES}");
-    await editor.save();
+    await part("text").fill("${ZONES}");
+    await page.keyboard.press("Control+Enter");
+    await editor.tray.waitFor({ state: "detached" });
     assert.deepEqual([await saved(), await editor.invalidTypes()], ["${ZONES}", []]);
     assert.equal(await page.evaluate(() => typeof window.L), "undefined");
 
-    page.on("dialog", (dialog) => (dialog.type() === "beforeunload" ? dialog.accept() : page.problems.push(dialog.message())));
+    page.on("dialog", (dialog) =>
+      dialog.type() === "beforeunload" ? dialog.accept() : page.problems.push(dialog.message()),
+    );
     await page.goto(`${nodeRed.url}/geofence/`);
     await page.locator("#map .zone-label", { hasText: MARKUP }).waitFor({ state: "attached" });
     for (const [size, viewport] of Object.entries(SIZES)) {
@@ -118,7 +139,14 @@ describe("editor: gnss-geofence", function () {
         assert.ok(await page.locator("#map path.zone").first().isVisible());
       }
     }
-    assert.equal((await fetch(`${nodeRed.url}/inject/${flow.find(({ name }) => name === "add a zone").id}`, { method: "POST" })).status, 200);
+    assert.equal(
+      (
+        await fetch(`${nodeRed.url}/inject/${flow.find(({ name }) => name === "add a zone").id}`, {
+          method: "POST",
+        })
+      ).status,
+      200,
+    );
     await page.locator("#map .zone-label", { hasText: "Shop" }).waitFor({ state: "attached" });
     assert.equal((await (await fetch(`${nodeRed.url}/private/state`)).json()).zones, undefined);
     assert.deepEqual(page.problems, []);

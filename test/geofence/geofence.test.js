@@ -1,5 +1,14 @@
 const assert = require("node:assert/strict");
-const { appendFileSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } = require("node:fs");
+const {
+  appendFileSync,
+  copyFileSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} = require("node:fs");
 const { dirname, join } = require("node:path");
 const { perform } = require("../../dist/src/geofence/actions");
 const { Geofence } = require("../../dist/src/geofence/geofence");
@@ -24,8 +33,14 @@ function open(path, zones = [HOME]) {
       .take({ name, valid: true, lat, lon: 8, time: new Date(seconds * 1000).toISOString() }, 1e9)
       .events.map(({ event }) => event)
       .join();
-  const radii = () => Object.fromEntries(fence.zones.zones.map(({ properties }) => [properties.name, properties.radius]));
-  return Object.assign(fence, { said, move, radii, act: (action, payload) => perform(fence, action, payload) });
+  const radii = () =>
+    Object.fromEntries(fence.zones.zones.map(({ properties }) => [properties.name, properties.radius]));
+  return Object.assign(fence, {
+    said,
+    move,
+    radii,
+    act: (action, payload) => perform(fence, action, payload),
+  });
 }
 
 describe("a geofence's saved state", () => {
@@ -33,8 +48,19 @@ describe("a geofence's saved state", () => {
   beforeEach(() => (path = join(scratchDirectory(), "node", "state.jsonl")));
 
   it("repeats no event, even if the node never closed", () => {
-    const steps = [[0, 47], [1, 47], [60, 47], [61, 47], [62, 40], [5, 47], [63, 40]];
-    assert.deepEqual(steps.map((step) => open(path).move(...step)), ["enter", "", "dwell", "", "exit", "", ""]);
+    const steps = [
+      [0, 47],
+      [1, 47],
+      [60, 47],
+      [61, 47],
+      [62, 40],
+      [5, 47],
+      [63, 40],
+    ];
+    assert.deepEqual(
+      steps.map((step) => open(path).move(...step)),
+      ["enter", "", "dwell", "", "exit", "", ""],
+    );
   });
 
   it("knows after a restart which positions are late", async () => {
@@ -80,7 +106,10 @@ describe("a geofence's saved state", () => {
     await rewritten;
     assert.ok(statSync(path).size < before / 2);
     const next = open(path);
-    assert.deepEqual([next.tracker.size, next.move(2, 47, names[0]), next.move(2, 47, names[1])], [10_000, "", "enter"]);
+    assert.deepEqual(
+      [next.tracker.size, next.move(2, 47, names[0]), next.move(2, 47, names[1])],
+      [10_000, "", "enter"],
+    );
   });
 
   it("passes over a line that a power cut left unfinished, and keeps a copy of a damaged file", async () => {
@@ -112,7 +141,10 @@ describe("a geofence's saved state", () => {
     copyFileSync(join(__dirname, "../fixtures/0.2.0/geofence-state.jsonl"), path);
     const fence = open(path, [HOME, WORK]);
     assert.deepEqual(fence.radii(), { home: 100, shop: 100 });
-    assert.deepEqual([fence.tracker.devices.map(({ name }) => name), fence.move(2e9, 47), fence.said], [["bike"], "", []]);
+    assert.deepEqual(
+      [fence.tracker.devices.map(({ name }) => name), fence.move(2e9, 47), fence.said],
+      [["bike"], "", []],
+    );
     const later = readFileSync(path, "utf8").replace('"version":1', '"version":2');
     writeFileSync(path, later);
     assert.throws(() => open(path), { code: "NEWER_RECORD" });

@@ -15,7 +15,17 @@ describe("reading zones", () => {
       text.normalize("NFD"),
       text.replaceAll('"name"', '"NAME"').replace('"radius": 50', '"Radius": "50"'),
       zones.map((zone) => `\x1e${JSON.stringify(zone)}\n`).join(""),
-      [zones[0], feature({ name: " Yard " }, "Polygon", [[[8, 47, 400], [9, 47, 400], [9, 48, 400], [8, 48, 400]]])],
+      [
+        zones[0],
+        feature({ name: " Yard\0" }, "Polygon", [
+          [
+            [8, 47, 400],
+            [9, 47, 400],
+            [9, 48, 400],
+            [8, 48, 400],
+          ],
+        ]),
+      ],
     ];
     for (const form of forms) assert.deepEqual(readZones(form), zones);
   });
@@ -33,16 +43,41 @@ describe("reading zones", () => {
       [circle("A", 151, -33, 5), /longitude and then the latitude/],
       [box("A", 2_600_000, 1_200_000, 2_600_100, 1_200_100), /WGS 84/],
       [feature({ name: "A" }, "LineString", []), /"LineString". Use a Polygon/],
-      [feature({ name: "A" }, "Polygon", [[8, 47], [9, 47], [9, 48]]), /wrongly nested/],
-      [feature({ name: "A" }, "Polygon", [[[8, 47], [9, 47], [8, 47]]]), /too few corners/],
+      [
+        feature({ name: "A" }, "Polygon", [
+          [8, 47],
+          [9, 47],
+          [9, 48],
+        ]),
+        /wrongly nested/,
+      ],
+      [
+        feature({ name: "A" }, "Polygon", [
+          [
+            [8, 47],
+            [9, 47],
+            [8, 47],
+          ],
+        ]),
+        /too few corners/,
+      ],
     ];
-    for (const [given, message] of faults) assert.throws(() => readZones(given), { code: "BAD_ZONE", message });
+    for (const [given, message] of faults)
+      assert.throws(() => readZones(given), { code: "BAD_ZONE", message });
   });
 
   it("imports what it can of a file, under names that are free", () => {
-    const file = [box(undefined, 1, 1, 2, 2), zones[1], zones[1], feature({ name: "Road" }, "LineString", [])];
+    const file = [
+      box(undefined, 1, 1, 2, 2),
+      zones[1],
+      zones[1],
+      feature({ name: "Road" }, "LineString", []),
+    ];
     const { zones: found, problems } = importZones(file, new Set(["Zone 1"]));
-    assert.deepEqual(found.map(({ properties }) => properties.name), ["Zone 1 (2)", "Yard", "Yard (2)"]);
+    assert.deepEqual(
+      found.map(({ properties }) => properties.name),
+      ["Zone 1 (2)", "Yard", "Yard (2)"],
+    );
     assert.match(problems.join(), /^Zone "Road"/);
   });
 });

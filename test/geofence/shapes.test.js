@@ -11,13 +11,18 @@ const area = (type, coordinates) => feature({ name: "area" }, type, coordinates)
 /** Through the index, as the node finds them. Places are [lat, lon]. */
 function holds(zone, ...places) {
   const set = new ZoneSet(readZones(zone));
-  return places.map(([lat, lon]) => [...set.candidates({ lat, lon })].some(({ shape }) => shape.contains({ lat, lon })));
+  return places.map(([lat, lon]) =>
+    [...set.candidates({ lat, lon })].some(({ shape }) => shape.contains({ lat, lon })),
+  );
 }
 
 describe("a zone's shape", () => {
   it("measures on the ellipsoid", () => {
     // On WGS 84, a degree at the equator is 110,574 m to the north and 111,319 m to the east.
-    const places = [[0.01, 0], [0, 0.01]];
+    const places = [
+      [0.01, 0],
+      [0, 0.01],
+    ];
     assert.deepEqual(holds(circle("c", 0, 0, 1105.6), ...places), [false, false]);
     assert.deepEqual(holds(circle("c", 0, 0, 1105.9), ...places), [true, false]);
     assert.deepEqual(holds(circle("c", 0, 0, 1113.3), ...places), [true, true]);
@@ -36,7 +41,18 @@ describe("a zone's shape", () => {
     "with a jump": area("Polygon", [ring(179, -1, -179, 1)]),
     "counted on": area("Polygon", [ring(179, -1, 181, 1)]),
     "counted back": area("Polygon", [ring(-181, -1, -179, 1)]),
-    "with corners at both 180° and -180°": area("Polygon", [[[179, -1], [180, -1], [-180, -1], [-179, -1], [-179, 1], [-180, 1], [180, 1], [179, 1]]]),
+    "with corners at both 180° and -180°": area("Polygon", [
+      [
+        [179, -1],
+        [180, -1],
+        [-180, -1],
+        [-179, -1],
+        [-179, 1],
+        [-180, 1],
+        [180, 1],
+        [179, 1],
+      ],
+    ]),
     "cut in two": area("MultiPolygon", [[ring(179, -1, 180, 1)], [ring(-180, -1, -179, 1)]]),
     "as a circle": circle("c", 0, -179.99, 100_000),
   };
@@ -57,8 +73,23 @@ describe("a zone's shape", () => {
     const caps = [
       circle("c", 89, 10, 1_000_000),
       box("b", -180, 80, 180, 90),
-      area("Polygon", [[[0, 80], [120, 80], [-120, 80]]]),
-      area("Polygon", [[[-180, 80], [-60, 80], [60, 80], [180, 80], [180, 90], [-180, 90]]]),
+      area("Polygon", [
+        [
+          [0, 80],
+          [120, 80],
+          [-120, 80],
+        ],
+      ]),
+      area("Polygon", [
+        [
+          [-180, 80],
+          [-60, 80],
+          [60, 80],
+          [180, 80],
+          [180, 90],
+          [-180, 90],
+        ],
+      ]),
     ];
     for (const cap of caps) {
       assert.deepEqual(holds(cap, [90, 0], [85, -170], [85, 60], [70, 0]), [true, true, true, false]);
@@ -72,7 +103,11 @@ describe("a zone's shape", () => {
       (1000 * Math.cos(angle)) / 111_319.5,
       (1000 * Math.sin(angle)) / 110_574.3,
     ]);
-    const [many, round, random] = [shape(area("Polygon", [corners])), shape(circle("c", 0, 0, 1000)), seeded(1)];
+    const [many, round, random] = [
+      shape(area("Polygon", [corners])),
+      shape(circle("c", 0, 0, 1000)),
+      seeded(1),
+    ];
     for (let count = 0; count < 2000; count++) {
       const place = { lat: (random() - 0.5) / 40, lon: (random() - 0.5) / 40 };
       const answers = (each) => [each.contains(place), each.isNearEdge(place, 100)];
@@ -85,14 +120,20 @@ describe("a zone's shape", () => {
     const anywhere = () => ({ lat: 170 * random() - 85, lon: 360 * random() - 180 });
     const zones = readZones(
       Array.from({ length: 300 }, anywhere).map(({ lat, lon }, index) =>
-        index % 2 ? circle(index, lat, lon, 3e6 * random()) : box(index, lon, lat - 4, lon + 40 * random(), lat + 4),
+        index % 2
+          ? circle(index, lat, lon, 3e6 * random())
+          : box(index, lon, lat - 4, lon + 40 * random(), lat + 4),
       ),
     );
     const set = new ZoneSet(zones);
     const all = zones.map(({ properties }) => set.get(properties.name));
     let hits = 0;
     for (const place of Array.from({ length: 500 }, anywhere)) {
-      const names = (list) => list.filter(({ shape }) => shape.contains(place)).map(({ zone }) => zone.properties.name).sort();
+      const names = (list) =>
+        list
+          .filter(({ shape }) => shape.contains(place))
+          .map(({ zone }) => zone.properties.name)
+          .sort();
       assert.deepEqual(names([...set.candidates(place)]), names(all));
       hits += names(all).length;
     }

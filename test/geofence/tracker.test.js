@@ -9,9 +9,12 @@ const { box, circle } = require("../support/zones");
 
 const START = Date.UTC(2026, 0, 1);
 const METRE = 1 / 110_574.3;
-const trackerOf = (zones, options) => new Tracker(new ZoneSet(readZones(zones)), { margin: 10, dwell: 0, ...options });
+const trackerOf = (zones, options) =>
+  new Tracker(new ZoneSet(readZones(zones)), { margin: 10, dwell: 0, ...options });
 const eventsOf = (tracker, positions, now = START + 1e7) =>
-  positions.flatMap((position) => tracker.take(position, now).events.map(({ event, zone }) => ({ event, zone, time: position.time })));
+  positions.flatMap((position) =>
+    tracker.take(position, now).events.map(({ event, zone }) => ({ event, zone, time: position.time })),
+  );
 const words = (...given) => eventsOf(...given).map(({ event, zone }) => `${event} ${zone}`);
 /** A position so many metres north of the centre of HOME. */
 const at = (seconds, metres, more) => ({
@@ -28,7 +31,9 @@ const HOME = circle("home", 0, 8, 100);
 describe("the geofence's tracker", () => {
   it("enters by the accuracy, and leaves by three times that plus the margin", () => {
     const tracker = trackerOf(HOME);
-    const steps = [200, 96, 94, 124, 126, 96].map((metres, index) => words(tracker, [at(index, metres)]).join());
+    const steps = [200, 96, 94, 124, 126, 96].map((metres, index) =>
+      words(tracker, [at(index, metres)]).join(),
+    );
     assert.deepEqual(steps, ["", "", "enter home", "", "exit home", ""]);
   });
 
@@ -41,22 +46,49 @@ describe("the geofence's tracker", () => {
     const tracker = trackerOf([circle("work", 1000 * METRE, 8, 100), HOME, circle("town", 0, 8, 5000)]);
     eventsOf(tracker, [at(5, 0), at(0, 0, { name: "car" })]);
     assert.deepEqual(words(tracker, [at(6, 1000)]), ["exit home", "enter work"]);
-    assert.deepEqual([tracker.zonesOf("bike"), tracker.zonesOf("car")], [["town", "work"], ["home", "town"]]);
+    assert.deepEqual(
+      [tracker.zonesOf("bike"), tracker.zonesOf("car")],
+      [
+        ["town", "work"],
+        ["home", "town"],
+      ],
+    );
   });
 
   it("sends dwell once in each visit, by the positions' time or else the computer's", () => {
     const tracker = trackerOf([HOME, circle("quick", 0, 8, 100, { dwell: 0 })], { dwell: 60 });
-    const visits = [at(0, 0), at(59, 0), at(60, 0), at(200, 0), at(201, 500), at(202, 0), at(261, 0), at(262, 0)];
+    const visits = [
+      at(0, 0),
+      at(59, 0),
+      at(60, 86),
+      at(61, 84),
+      at(200, 0),
+      at(201, 500),
+      at(202, 0),
+      at(261, 0),
+      at(262, 0),
+    ];
     const dwells = eventsOf(tracker, visits).filter(({ event }) => event === "dwell");
-    assert.deepEqual(dwells, [60, 262].map((seconds) => ({ event: "dwell", zone: "home", time: at(seconds, 0).time })));
+    assert.deepEqual(
+      dwells,
+      [61, 262].map((seconds) => ({ event: "dwell", zone: "home", time: at(seconds, 0).time })),
+    );
     const [other, untimed] = [trackerOf(HOME, { dwell: 60 }), at(0, 0, { time: undefined })];
-    assert.deepEqual([0, 59_000, 60_000].map((now) => words(other, [untimed], now).join()), ["enter home", "", "dwell home"]);
+    assert.deepEqual(
+      [0, 59_000, 60_000].map((now) => words(other, [untimed], now).join()),
+      ["enter home", "", "dwell home"],
+    );
   });
 
   it("is not moved by a lost fix, an unchecked, a vague or a late position", () => {
     const tracker = trackerOf(HOME, { dwell: 1 });
     eventsOf(tracker, [at(10, 0)]);
-    const doubtful = [{ name: "bike", valid: false }, at(99, 900, { checked: false }), at(9, 900), at(11, 900, { accuracy: 400 })];
+    const doubtful = [
+      { name: "bike", valid: false },
+      at(99, 900, { checked: false }),
+      at(9, 900),
+      at(11, 900, { accuracy: 400 }),
+    ];
     assert.deepEqual(
       doubtful.map((position) => tracker.take(position, START + 1e7)),
       [...["no-fix", "unchecked", "late"].map((ignored) => ({ events: [], ignored })), { events: [] }],
@@ -74,19 +106,30 @@ describe("the geofence's tracker", () => {
     const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
     for (const accuracy of [2, 30]) {
       // A circle of 1.51 standard deviations holds 68% of the errors.
-      const day = Array.from({ length: 8640 }, (_, index) => at(index * 10, 1000 + (normal() * accuracy) / 1.51, { accuracy }));
+      const day = Array.from({ length: 8640 }, (_, index) =>
+        at(index * 10, 1000 + (normal() * accuracy) / 1.51, { accuracy }),
+      );
       assert.deepEqual(words(trackerOf(circle("big", 0, 8, 1000)), day), ["enter big"]);
     }
   });
 
   it("gives exactly the car trip's crossings, each within a second", function () {
     const trip = positionsIn(capture(this, "tracks/car-trip.ubx")).filter(({ valid }) => valid);
-    for (const [west, south, east, north] of [[-2.36, 53.3, -2.34, 53.4], [-2.5, 53.34, -2.2, 53.35], [-2.385, 53.363, -2.37, 53.38]]) {
+    for (const [west, south, east, north] of [
+      [-2.36, 53.3, -2.34, 53.4],
+      [-2.5, 53.34, -2.2, 53.35],
+      [-2.385, 53.363, -2.37, 53.38],
+    ]) {
       const isIn = ({ lat, lon }) => lon > west && lon < east && lat > south && lat < north;
-      const crossings = trip.filter((position, index) => index > 0 && isIn(position) !== isIn(trip[index - 1]));
+      const crossings = trip.filter(
+        (position, index) => index > 0 && isIn(position) !== isIn(trip[index - 1]),
+      );
       const events = eventsOf(trackerOf(box("strip", west, south, east, north)), trip);
       assert.equal(crossings.length, 4);
-      assert.deepEqual(events.map(({ event }) => event), ["enter", "exit", "enter", "exit"]);
+      assert.deepEqual(
+        events.map(({ event }) => event),
+        ["enter", "exit", "enter", "exit"],
+      );
       for (const [index, { time }] of events.entries()) {
         const delay = Date.parse(time) - Date.parse(crossings[index].time);
         assert.ok(delay >= 0 && delay <= 1001, `${delay} ms`);
@@ -105,9 +148,11 @@ describe("the geofence's tracker", () => {
         box("east", lon, lat - 1, lon + 1, lat + 1),
         box("west", lon - 1, lat - 1, lon, lat + 1),
       ];
-      const zones = eventsOf(trackerOf(sides), all).map(({ zone }) => zone);
+      const zones = eventsOf(trackerOf(sides, { dwell: 300 }), all).map(({ zone }) => zone);
       assert.deepEqual(zones, [...new Set(zones)]);
-      const crossings = fixes.filter((fix, index) => index > 0 && fix.lat > lat !== fixes[index - 1].lat > lat);
+      const crossings = fixes.filter(
+        (fix, index) => index > 0 && fix.lat > lat !== fixes[index - 1].lat > lat,
+      );
       mostCrossings = Math.max(mostCrossings, crossings.length);
     }
     assert.ok(mostCrossings > 10, "a plain test of inside and outside would flap");

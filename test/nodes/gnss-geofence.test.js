@@ -4,8 +4,16 @@ const { capturePath } = require("../support/needs");
 const { box, circle, collection } = require("../support/zones");
 
 const HOME = circle("home", 47, 8, 100);
-const fence = (settings) => ({ id: "fence", type: "gnss-geofence", zones: collection(HOME), ...settings, wires: [["events"], ["positions"], ["zones"]] });
-const at = (second, lat, more) => ({ payload: { name: "bike", time: `2026-01-01T00:00:0${second}.000Z`, lat, lon: 8, ...more } });
+const fence = (settings) => ({
+  id: "fence",
+  type: "gnss-geofence",
+  zones: collection(HOME),
+  ...settings,
+  wires: [["events"], ["positions"], ["zones"]],
+});
+const at = (second, lat, more) => ({
+  payload: { name: "bike", time: `2026-01-01T00:00:0${second}.000Z`, lat, lon: 8, ...more },
+});
 const words = ({ got }) => got.events.map(({ payload }) => `${payload.event} ${payload.zone}`);
 
 describe("gnss-geofence", () => {
@@ -17,7 +25,10 @@ describe("gnss-geofence", () => {
     await flow.untilStatus("fence", /^in home$/);
     const [{ topic, payload, own }] = await flow.untilCount("events", 1);
     const position = { ...first.payload, zones: ["home"] };
-    assert.deepEqual([topic, own, payload], ["enter", "kept", { event: "enter", zone: "home", name: "bike", time: position.time, position }]);
+    assert.deepEqual(
+      [topic, own, payload],
+      ["enter", "kept", { event: "enter", zone: "home", name: "bike", time: position.time, position }],
+    );
     const unusable = [
       [at(2, 48, { valid: false }), /no fix/],
       [at(3, 48, { checked: false }), /unchecked/],
@@ -56,7 +67,13 @@ describe("gnss-geofence", () => {
 
   it("finds the crossings of a replayed car trip", async function () {
     const flow = await runFlow([
-      { id: "car", type: "gnss-receiver", source: "file", path: capturePath(this, "tracks/car-trip.ubx"), speed: 0 },
+      {
+        id: "car",
+        type: "gnss-receiver",
+        source: "file",
+        path: capturePath(this, "tracks/car-trip.ubx"),
+        speed: 0,
+      },
       { id: "in", type: "gnss-in", receiver: "car", wires: [["fix"]] },
       { id: "fix", type: "gnss-fix", wires: [["fence"]] },
       fence({ zones: box("strip", -2.36, 53.3, -2.34, 53.4) }),

@@ -124,7 +124,10 @@ const NODES = {
       ...forActions(
         "add",
         { payload: circle("Yard", 48, 8, 100) },
-        ...within("payload", "properties properties.name properties.radius properties.own geometry geometry.type geometry.coordinates"),
+        ...within(
+          "payload",
+          "properties properties.name properties.radius properties.own geometry geometry.type geometry.coordinates",
+        ),
       ),
     ],
   },

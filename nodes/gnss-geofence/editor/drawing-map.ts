@@ -40,7 +40,13 @@ export class DrawingMap {
     private readonly events: DrawingEvents,
   ) {
     // A double click ends a polygon, so it must not zoom.
-    const options = { minZoom: 1, maxZoom: 22, attributionControl: false, zoomAnimation: false, doubleClickZoom: false };
+    const options = {
+      minZoom: 1,
+      maxZoom: 22,
+      attributionControl: false,
+      zoomAnimation: false,
+      doubleClickZoom: false,
+    };
     const map = (this.map = createMap(element, { center: [20, 0], zoom: 1, ...options }));
     control.scale({ imperial: false }).addTo(map);
     map.zoomControl.setPosition("topright");
@@ -107,7 +113,8 @@ export class DrawingMap {
     sketch.clearLayers();
     if (clicks.length === 0) return;
     const options = { className: "gnss-sketch", interactive: false };
-    if (this.tool === "circle") circle(clicks[0], { ...options, radius: clicks[0].distanceTo(pointer) }).addTo(sketch);
+    if (this.tool === "circle")
+      circle(clicks[0], { ...options, radius: clicks[0].distanceTo(pointer) }).addTo(sketch);
     else polyline([...clicks, pointer], options).addTo(sketch);
     for (const click of clicks) handleAt(click, false).addTo(sketch);
   }

@@ -24,19 +24,32 @@ export function geofenceForm(node: EditedNode): void {
   saveWith(node, () => ({}));
   loading ??= Promise.all([
     load(Object.assign(document.createElement("script"), { src: resourceUrl("zone-editor.js") })),
-    load(Object.assign(document.createElement("link"), { rel: "stylesheet", href: resourceUrl("zone-editor.css") })),
+    load(
+      Object.assign(document.createElement("link"), {
+        rel: "stylesheet",
+        href: resourceUrl("zone-editor.css"),
+      }),
+    ),
   ]);
   loading.then(
     () => {
       if (!form[0].isConnected) return;
       const panel = new gnssZoneEditor.ZonePanel(form, node.zones, resourceUrl("world.json"));
-      saveWith(node, () => ({ zones: panel.value }));
+      saveWith(node, () => {
+        // Ctrl+Enter saves while a field still has the focus, and so before its change is taken.
+        form.find(":focus")[0]?.blur();
+        return { zones: panel.value };
+      });
       // jQuery UI sends this when Node-RED takes the dialog away.
       form.on("remove", () => panel.close());
     },
     () => {
       loading = undefined;
-      form.find(".gnss-zones").replaceWith(complaint("The map did not load. Check that Node-RED runs, and open this dialog again."));
+      form
+        .find(".gnss-zones")
+        .replaceWith(
+          complaint("The map did not load. Check that Node-RED runs, and open this dialog again."),
+        );
     },
   );
 }

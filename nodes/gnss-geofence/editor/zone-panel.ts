@@ -22,7 +22,9 @@ function readPlace(text: string): Corner {
   const parts = text.trim().split(/\s*[,;\s]\s*/);
   const [lat, lon] = [numberWithin(parts[0], -90, 90), numberWithin(parts[1], -180, 180)];
   if (parts.length === 2 && lat !== undefined && lon !== undefined) return [lon, lat];
-  throw new Error(`${quote(text)} is not a place. Type the latitude and the longitude, as in 51.4769, -0.0005.`);
+  throw new Error(
+    `${quote(text)} is not a place. Type the latitude and the longitude, as in 51.4769, -0.0005.`,
+  );
 }
 
 export class ZonePanel {
@@ -39,9 +41,12 @@ export class ZonePanel {
   ) {
     this.map = new DrawingMap(this.part("map")[0], outlineUrl, {
       chosen: (zone) => this.choose(zone),
-      circleDrawn: (coordinates, radius) => this.attempt(() => this.add({ type: "Point", coordinates }, radius)),
+      circleDrawn: (coordinates, radius) =>
+        this.attempt(() => this.add({ type: "Point", coordinates }, radius)),
       ringDrawn: (ring) =>
-        this.attempt(() => (this.tool === "hole" ? this.cutHole(ring) : this.add({ type: "Polygon", coordinates: [ring] }))),
+        this.attempt(() =>
+          this.tool === "hole" ? this.cutHole(ring) : this.add({ type: "Polygon", coordinates: [ring] }),
+        ),
       reshaped: () => this.attempt(() => this.commit(this.zones)),
     });
     this.listen();
@@ -80,7 +85,12 @@ export class ZonePanel {
       this.edit({}, { type: "Point", coordinates: readPlace(text) });
       this.map.fit(this.chosen);
     });
-    on("delete", "click", () => this.commit(this.zones.filter((zone) => zone !== this.chosen), -1));
+    on("delete", "click", () =>
+      this.commit(
+        this.zones.filter((zone) => zone !== this.chosen),
+        -1,
+      ),
+    );
     on("text", "change", (text) => this.takeValue(text, true));
     this.part("source").on("toggle", () => this.showText());
   }
@@ -136,10 +146,12 @@ export class ZonePanel {
     const { chosen } = this;
     if (!chosen || chosen.geometry.type === "Point") return;
     const geometry = structuredClone(chosen.geometry);
-    const around = (geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates).find((coordinates) => {
-      const shape = shapeOf({ ...chosen, geometry: { type: "Polygon", coordinates } });
-      return hole.every(([lon, lat]) => shape.contains({ lat, lon }));
-    });
+    const around = (geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates).find(
+      (coordinates) => {
+        const shape = shapeOf({ ...chosen, geometry: { type: "Polygon", coordinates } });
+        return hole.every(([lon, lat]) => shape.contains({ lat, lon }));
+      },
+    );
     this.use(undefined);
     if (!around) throw new Error("The hole must lie inside the zone. Draw it again.");
     around.push(hole);
@@ -161,8 +173,11 @@ export class ZonePanel {
     const replaced = this.zones.length - kept.length;
     this.commit([...kept, ...zones], -1);
     this.map.fit();
-    this.part("hint").text(`Imported ${plural(zones.length, "zone")}.${replaced > 0 ? ` That replaced ${replaced} with the same name.` : ""}`);
-    if (problems.length > 0) throw new Error(`Left out ${plural(problems.length, "feature")}. ${problems.slice(0, 3).join(" ")}`);
+    this.part("hint").text(
+      `Imported ${plural(zones.length, "zone")}.${replaced > 0 ? ` That replaced ${replaced} with the same name.` : ""}`,
+    );
+    if (problems.length > 0)
+      throw new Error(`Left out ${plural(problems.length, "feature")}. ${problems.slice(0, 3).join(" ")}`);
   }
 
   private use(tool: Tool | undefined): void {
@@ -170,14 +185,18 @@ export class ZonePanel {
     this.map.use(tool);
     this.part("hint").text(INSTRUCTIONS[tool ?? "none"]);
     for (const each of ["circle", "polygon", "hole"])
-      this.part(each).toggleClass("selected", each === tool).attr("aria-pressed", String(each === tool));
+      this.part(each)
+        .toggleClass("selected", each === tool)
+        .attr("aria-pressed", String(each === tool));
   }
 
   private choose(zone: Zone | undefined): void {
     this.chosen = zone;
     this.use(undefined);
     this.map.show(this.zones, zone);
-    const options = this.zones.map((each, index) => new Option(each.properties.name, String(index), false, each === zone));
+    const options = this.zones.map(
+      (each, index) => new Option(each.properties.name, String(index), false, each === zone),
+    );
     this.part("list")[0].replaceChildren(...options);
     this.part("count").text(`Zones (${this.zones.length})`);
     const centre = zone?.geometry.type === "Point" ? zone.geometry.coordinates : undefined;

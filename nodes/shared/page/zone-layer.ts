@@ -96,7 +96,10 @@ export class ZoneLayer {
     const shape =
       polygons.length === 0
         ? circle([lat, lng + shift], { ...options, radius: zone.properties.radius ?? 0 })
-        : polygon(polygons.map((rings) => rings.map(shifted)), options);
+        : polygon(
+            polygons.map((rings) => rings.map(shifted)),
+            options,
+          );
     return shape.on("click", () => this.onChoose?.(zone));
   }
 }
@@ -109,5 +112,11 @@ function labelOf({ zone, bounds, polygons }: Outline, shift: number): Layer {
   const text = document.createElement("span");
   text.textContent = zone.properties.name;
   const icon = divIcon({ html: text, className: "zone-label", iconSize: [0, 0] });
-  return marker([bounds.getNorth(), lon + shift], { icon, pane: PANE, interactive: false, keyboard: false, zIndexOffset: 10_000 });
+  return marker([bounds.getNorth(), lon + shift], {
+    icon,
+    pane: PANE,
+    interactive: false,
+    keyboard: false,
+    zIndexOffset: 10_000,
+  });
 }
