@@ -2,7 +2,12 @@
 
 /** What the node serves below its path. */
 const RESOURCES =
-  "index\\.html|app\\.js|app\\.css|world\\.json|events|state|metrics|fleet/(?:devices|trail)|commands/[^/]+|tracks/.+";
+  "index\\.html|app\\.js|app\\.css|world\\.json|events|state|metrics|fleet/(?:devices|trail)|commands/[^/]+|tracks/.+|history/list|history/track/[^/]+";
+
+export const OPEN_STREET_MAP = {
+  tileUrl: "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+  tileAttribution: "© OpenStreetMap contributors",
+};
 
 export const PATH_RULE = "a path of letters, digits, dots, dashes and underscores, such as /gnss";
 export const TILE_RULE =

@@ -7,6 +7,7 @@ import { tileSource } from "./address";
 import { Viewers, UPDATE_MS } from "./viewers";
 import type { DashboardModel } from "./dashboard-model";
 import { Downloads } from "./downloads";
+import { HistoryRoutes } from "./history-routes";
 import { sendFleet } from "./fleet/routes";
 import { sendMetrics } from "./metrics";
 import { isPageFile, sendPageFile } from "./page-files";
@@ -16,6 +17,7 @@ export const COMMANDS = ["reset-top-speed", "reset-trip", "reset-scatter"] as co
 
 const LISTING_DEADLINE_MS = 500;
 const HTTP_STATUS: Record<string, number | undefined> = {
+  BAD_REQUEST: 400,
   FORBIDDEN: 403,
   NOT_FOUND: 404,
   WRONG_METHOD: 405,
@@ -57,6 +59,7 @@ export class PageServer {
   readonly viewers: Viewers;
   private readonly token = randomUUID();
   private readonly downloads?: Downloads;
+  private readonly history = new HistoryRoutes();
   private readonly policy: string;
   private readonly timer: NodeJS.Timeout;
   private isClosed = false;
@@ -104,6 +107,7 @@ export class PageServer {
     clearInterval(this.timer);
     this.viewers.close();
     this.downloads?.close();
+    this.history.close();
   }
 
   private tick(): void {
@@ -141,6 +145,8 @@ export class PageServer {
     if (isPageFile(file)) return sendPageFile(file, request, response);
     if (resource === "events" || resource === "state") return this.sendState(resource, request, response);
     if (resource === "fleet") return sendFleet(this.model.fleet, detail, searchParams, request, response);
+    if (resource === "history" && this.downloads)
+      return this.history.serve(detail, searchParams, request, response);
     if (resource === "tracks" && this.downloads) return this.downloads.send(detail, response);
     if (resource !== "commands") throw new GnssError("NOT_FOUND", "The dashboard does not offer this.");
     this.obey(detail, searchParams.get("receiver") ?? "", request);

@@ -20,6 +20,11 @@ export interface IndexEntry {
   modified: number;
   /** How the file begins. It is kept until the file is finished, so it also marks one to mend. */
   header?: string;
+  /** The source's name, and the time of the first entry in ms. Release 0.1.0 noted neither. */
+  device?: string;
+  start?: number;
+  /** See stored-trip.ts. Raw logs and mended files have none. */
+  trip?: number[];
 }
 
 /** Where the disk of a log directory is mounted. */

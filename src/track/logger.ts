@@ -142,6 +142,8 @@ export class TrackLogger {
     return {
       label,
       list: (limit) => store.list(limit),
+      files: () => store.unsorted(),
+      has: (file) => store.isServable(file),
       open: async (isWanted) => {
         const path = await store.find(isWanted);
         if (path === undefined) return undefined;

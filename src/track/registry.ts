@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import type { Readable } from "node:stream";
+import type { IndexEntry } from "./file-index";
 
 const MAX_LISTED = 200;
 
@@ -21,30 +22,30 @@ export interface TrackListing {
 export interface OpenedTrack {
   name: string;
   mediaType: string;
+  file: ListedFile;
   /** Holds a file open until it is read to its end or destroyed. */
   stream: Readable;
 }
 
-export interface ListedFile {
-  path: string;
-  format: string;
-  size: number;
-  /** In ms. */
-  modified: number;
-}
+export type ListedFile = Omit<IndexEntry, "header">;
 
 /** What a running logger shows of its files. */
 export interface RegisteredLogger {
   label: string;
   /** The newest that are still on the disk. */
   list(limit: number): Promise<ListedFile[]>;
+  /** All that it remembers, in no order, and whether one is still on the disk. */
+  files(): Iterable<ListedFile>;
+  has(file: ListedFile): Promise<boolean>;
   /** Undefined unless the logger wrote a file whose path `isWanted`. */
   open(isWanted: (path: string) => boolean): Promise<OpenedTrack | undefined>;
 }
 
 const loggers = new Set<RegisteredLogger>();
 
-const idOf = (path: string): string => createHash("sha256").update(path).digest("hex").slice(0, 24);
+export const runningLoggers = (): RegisteredLogger[] => [...loggers];
+
+export const idOf = (path: string): string => createHash("sha256").update(path).digest("hex").slice(0, 24);
 
 /** Returns the function that leaves again. */
 export function registerLogger(logger: RegisteredLogger): () => void {

@@ -54,20 +54,27 @@ export class Store {
     );
   }
 
-  async mend({ path, format, header = "", modified }: IndexEntry): Promise<FileSummary | undefined> {
+  async mend({
+    path,
+    format,
+    header = "",
+    modified,
+    device,
+    start,
+  }: IndexEntry): Promise<FileSummary | undefined> {
     const stats = await look(path);
     const size = stats?.isFile() ? await repair(path, FORMATS[format], header) : undefined;
     if (size === 0) await rm(path, { force: true });
     if (!stats || !size) return void (await this.index.forget(path));
-    await this.index.set({ path, format, size, modified: Math.max(modified, stats.mtimeMs) });
+    await this.index.set({ path, format, size, modified: Math.max(modified, stats.mtimeMs), device, start });
     return { path, name: basename(path), format, size };
   }
 
   /** Takes the first free name of `stem`, `stem-2` and so on. */
-  async create(stem: string, title: string): Promise<TrackFile> {
+  async create(stem: string, device: string, start: number): Promise<TrackFile> {
     const { directory, format, drawsHeights = false } = this.options;
     const layout = FORMATS[format];
-    const header = isRaw(layout) ? "" : layout.header(title);
+    const header = isRaw(layout) ? "" : layout.header(device);
     const folder = this.folders.use(dirname(stem), () => new Folder(directory, dirname(stem)));
     await this.mountCheck.run();
     await folder.make.run();
@@ -79,7 +86,7 @@ export class Store {
       const isCreated = await withClaim(path, async () => {
         if (this.active.has(path) || (await look(path))) return false;
         // Noted first, so that the next start knows of every file.
-        await this.index.set({ path, format, size: 0, modified: Date.now(), header });
+        await this.index.set({ path, format, size: 0, modified: Date.now(), header, device, start });
         await withFile(path, CREATE, () => folder.sync.run()).catch(async (error) => {
           await this.index.forget(path);
           throw error;
@@ -103,10 +110,11 @@ export class Store {
   }
 
   async finish(file: TrackFile): Promise<void> {
-    const { path, format, size, modified } = file;
+    const { path, format, size, modified, trip } = file;
+    const { device, start } = this.index.entries.get(path) ?? {};
     if (file.isUnsettled) return void this.active.delete(path);
     if (size === 0) await rm(path, { force: true }).then(() => this.index.forget(path));
-    else await this.index.set({ path, format, size, modified });
+    else await this.index.set({ path, format, size, modified, device, start, trip });
     this.active.delete(path);
   }
 
@@ -121,6 +129,10 @@ export class Store {
       if (await this.isServable(file)) found.push(file);
     }
     return found;
+  }
+
+  *unsorted(): Generator<ListedFile> {
+    for (const entry of [...this.index.entries.values()]) yield this.current(entry);
   }
 
   async find(isWanted: (path: string) => boolean): Promise<string | undefined> {
@@ -147,12 +159,12 @@ export class Store {
     }
     const stream = Readable.from(copy(), { objectMode: false }).on("close", () => body.destroy());
     body.on("error", (error) => stream.destroy(error));
-    return { name: basename(file.path), mediaType: FORMATS[file.format].mediaType, stream };
+    return { name: basename(file.path), mediaType: FORMATS[file.format].mediaType, file, stream };
   }
 
   private current(entry: IndexEntry): IndexEntry {
     const file = entry.header === undefined ? undefined : this.active.get(entry.path);
-    return file ? { ...entry, size: file.size, modified: file.modified } : entry;
+    return file ? { ...entry, size: file.size, modified: file.modified, trip: file.trip } : entry;
   }
 
   /** Oldest first. They are sorted hour by hour, since one sort of them all would stall Node-RED. */
@@ -173,7 +185,7 @@ export class Store {
     return sorted;
   }
 
-  private async isServable({ path, size }: IndexEntry): Promise<boolean> {
+  async isServable({ path, size }: IndexEntry): Promise<boolean> {
     const stats = await look(path).catch(() => undefined);
     if (size === 0 || !stats?.isFile()) return false;
     return this.active.has(path) ? stats.size >= size : stats.size === this.index.entries.get(path)?.size;

@@ -4,6 +4,8 @@ import { CHANGE, withFile, writeAt } from "./disk";
 import { FORMATS, type FormatName } from "./formats";
 import { isRaw, type Place } from "./formats/format";
 import type { Point } from "./point";
+import { packTrip } from "./stored-trip";
+import { Trip } from "./trip";
 
 /** No more than this is ever written without a sync, so damage lies within this much of a file's end. */
 export const BATCH_BYTES = 256 * 1024;
@@ -40,6 +42,7 @@ export class TrackFile {
   modified = Date.now();
   /** An append has begun and not been undone, so the size on disk may be any. */
   isUnsettled = false;
+  private journey?: Trip;
 
   constructor(
     readonly path: string,
@@ -50,6 +53,11 @@ export class TrackFile {
 
   get size(): number {
     return this.progress.length + this.progress.footer.length;
+  }
+
+  /** The figures of the points in this file. */
+  get trip(): number[] | undefined {
+    return this.journey && packTrip(this.journey.figures);
   }
 
   get summary(): FileSummary {
@@ -77,6 +85,8 @@ export class TrackFile {
     if (taken === 0) return 0;
     await this.write(Buffer.concat([...chunks, after.footer]));
     this.progress = after;
+    for (const entry of entries.slice(0, taken))
+      if ("point" in entry) (this.journey ??= new Trip()).add(entry.point, entry.at);
     this.isUnsettled = false;
     // A computer without a clock of its own may be years behind the receiver.
     this.modified = Math.max(Date.now(), Math.min(entries[0].at, entries[taken - 1].at));

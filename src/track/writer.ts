@@ -210,7 +210,11 @@ export class Writer {
         await this.store.disown(run.file);
         run.file = undefined;
       }
-      run.file ??= await this.store.create(fileStem(template, source, entries[0].at, timeZone), source.name);
+      run.file ??= await this.store.create(
+        fileStem(template, source, entries[0].at, timeZone),
+        source.name,
+        entries[0].at,
+      );
       const { file } = run;
       const taken = await file.append(entries, maxFileBytes).catch((error) => {
         // The file system's own limit, such as FAT's 4 GiB, is met like ours.

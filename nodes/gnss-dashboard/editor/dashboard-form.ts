@@ -1,11 +1,6 @@
-import { PATH_RULE, tidyPath, TILE_RULE, tileSource } from "../../../src/dashboard/address";
+import { OPEN_STREET_MAP, PATH_RULE, tidyPath, TILE_RULE, tileSource } from "../../../src/dashboard/address";
 import { fieldOf } from "../../shared/editor/form";
 import { check } from "../../shared/editor/validators";
-
-const OPEN_STREET_MAP = {
-  tileUrl: "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
-  tileAttribution: "© OpenStreetMap contributors",
-};
 
 export const pagePath = check((text) => tidyPath(text) !== undefined, PATH_RULE);
 export const tileUrl = check((text) => tileSource(text) !== undefined, TILE_RULE);

@@ -64,7 +64,8 @@ export class Backdrop {
     canvas.hidden = !outline || this.tiles !== undefined;
     if (!outline || canvas.hidden || !canvas.isConnected) return;
     const isOverview = map.getZoom() > CLOSEST_OUTLINE_ZOOM;
-    const size = isOverview ? { x: OVERVIEW_PIXELS, y: OVERVIEW_PIXELS } : map.getSize();
+    const side = Math.min(OVERVIEW_PIXELS, Math.round(map.getSize().x / 5));
+    const size = isOverview ? { x: side, y: side } : map.getSize();
     const [width, height] = [size.x, size.y].map((pixels) => Math.round(pixels * devicePixelRatio));
     const scale = 256 * 2 ** (isOverview ? OVERVIEW_ZOOM : map.getZoom()) * devicePixelRatio;
     const { lat, lng } = map.getCenter();
