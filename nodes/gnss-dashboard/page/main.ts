@@ -100,16 +100,12 @@ startScatterCopy();
 byId("confirm-reset").addEventListener("click", () => command("reset-trip"));
 registerView("live", "Live", () => ({ show: showLive }));
 registerView("history", "History", createHistoryView);
+registerView("fleet", "Fleet", (element) => new FleetView(element, requestRender));
 addEventListener("hashchange", requestRender);
 addEventListener("resize", requestRender);
 // Maps and charts on a canvas must be drawn again in a new theme.
 new MutationObserver(requestRender).observe(document.documentElement, { attributeFilter: ["data-theme"] });
 acceptDroppedFiles();
-registerView("fleet", "Fleet", (element) => new FleetView(element, requestRender));
-addEventListener("hashchange", requestRender);
-addEventListener("resize", requestRender);
-byId("theme").addEventListener("click", requestRender);
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", requestRender);
 startThemeSwitch(byId("theme"));
 connect(
   (event) => model.apply(event),
