@@ -69,9 +69,13 @@ async function measureMemory(url: string): Promise<void> {
 /** In ms, with an empty cache, until the frame after the markers were drawn. */
 async function loadTime(browser: Browser, url: string, selector: string): Promise<number> {
   const page = await browser.newPage();
+  await page.addInitScript(`window.drawn = new Promise(function look(resolve) {
+    const isDrawn = document.querySelector(${JSON.stringify(selector)});
+    requestAnimationFrame(() => (isDrawn ? resolve(performance.now()) : look(resolve)));
+  });`);
   await page.goto(url, { waitUntil: "commit" });
-  await page.waitForFunction(`document.querySelector(${JSON.stringify(selector)}) !== null`);
-  const ms = await page.evaluate<number>("new Promise(requestAnimationFrame).then(() => performance.now())");
+  await page.locator(selector).first().waitFor({ state: "attached" });
+  const ms = await page.evaluate<number>("window.drawn");
   await page.close();
   return ms;
 }

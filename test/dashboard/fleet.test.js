@@ -1,7 +1,6 @@
 const assert = require("node:assert/strict");
 const { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
-const { mock } = require("node:test");
 const { gunzipSync, gzipSync } = require("node:zlib");
 const { DashboardModel, NOTHING_SEEN } = require("../../dist/src/dashboard/dashboard-model");
 const { Fleet } = require("../../dist/src/dashboard/fleet/fleet");
@@ -9,6 +8,7 @@ const { SavedFleet } = require("../../dist/src/dashboard/fleet/saved-fleet");
 const { InputRouter } = require("../../dist/src/dashboard/input-router");
 const { RELEASES } = require("../fixtures/releases");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
+const { useVirtualTime } = require("../support/virtual-time");
 
 const START = Date.UTC(2020, 5, 1);
 const plain = (value) => JSON.parse(JSON.stringify(value));
@@ -113,12 +113,11 @@ describe("dashboard: the saved fleet", () => {
   }
 
   it("is written after 30 s, then every ten minutes and on closing, and outranks a late position", async () => {
-    mock.timers.enable({ apis: ["setTimeout"] });
-    afterTest(() => mock.timers.reset());
+    const { pass } = useVirtualTime();
     const path = join(scratchDirectory(), "node", "fleet.json.gz");
     const { fleet, saved, report, send } = open(path);
     const savedAfter = async (ms) => {
-      mock.timers.tick(ms);
+      await pass(ms);
       await saved.saving;
       return existsSync(path) && JSON.parse(gunzipSync(readFileSync(path))).devices[0].lat;
     };
