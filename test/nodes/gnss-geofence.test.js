@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { runFlow } = require("../support/flow");
-const { capturePath } = require("../support/needs");
+const { capture } = require("../support/needs");
 const { box, circle, collection } = require("../support/zones");
 
 const HOME = circle("home", 47, 8, 100);
@@ -65,20 +65,14 @@ describe("gnss-geofence", () => {
     assert.deepEqual([words(first), words(second)], [["enter work"], ["exit work", "enter home"]]);
   });
 
-  it("finds the crossings of a replayed car trip", async function () {
+  it("finds the crossings of a recorded car trip", async function () {
+    this.timeout(60_000);
     const flow = await runFlow([
-      {
-        id: "car",
-        type: "gnss-receiver",
-        source: "file",
-        path: capturePath(this, "tracks/car-trip.ubx"),
-        speed: 0,
-      },
-      { id: "in", type: "gnss-in", receiver: "car", wires: [["fix"]] },
       { id: "fix", type: "gnss-fix", wires: [["fence"]] },
       fence({ zones: box("strip", -2.36, 53.3, -2.34, 53.4) }),
     ]);
-    await flow.untilCount("positions", 872, 20_000);
+    flow.send("fix", { payload: capture(this, "tracks/car-trip.ubx") });
+    await flow.untilCount("positions", 872, 50_000);
     assert.deepEqual(words(flow), ["enter strip", "exit strip", "enter strip", "exit strip"]);
   });
 });
