@@ -258,6 +258,11 @@ describe("cloudlocate-server with its embedded broker", function () {
       await until(() => filesIn(directory).some((file) => file.includes(name)), 20_000);
       await until(async () => (await (await fetch(`${url}${path}/state`)).text()).includes(`"${name}"`));
     }
+    await (await whenListening(port, "van")).ask("no measurement");
+    const fleet = async () => (await (await fetch(`${url}${path}/fleet/devices`)).json()).devices;
+    await until(async () =>
+      (await fleet()).some(({ name, lat, refusals }) => name === "van" && lat && refusals === 1),
+    );
   });
 
   it("asks for a certificate when its TLS settings have none", async () => {

@@ -6,7 +6,7 @@ import {
   type Map as LeafletMap,
   type Marker,
 } from "leaflet";
-import Supercluster from "supercluster";
+import Supercluster, { type ClusterProperties } from "supercluster";
 import type { Device } from "../../../../src/dashboard/fleet/protocol";
 import { html } from "../dom";
 import { nearestTurn } from "../segments";
@@ -104,7 +104,7 @@ export class Clusters {
     return marker([0, 0], { icon, title: name, keyboard: false }).on("click", () => this.onChoose(name));
   }
 
-  private groupMarker({ cluster_id: id, point_count: count }: Supercluster.ClusterProperties): Marker {
+  private groupMarker({ cluster_id: id, point_count: count }: ClusterProperties): Marker {
     const size = 22 + 6 * String(count).length;
     const icon = divIcon({
       html: html("b", {}, String(count)),
