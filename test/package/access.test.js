@@ -40,6 +40,7 @@ async function flowWithSecrets() {
   const page = { type: "gnss-dashboard", credentials: { tileKey: SECRETS.tileKey }, wires: [] };
   return onTab([
     { id: "rx", type: "gnss-receiver", name: "roof", source: "simulator" },
+    { id: "orbits", type: "gnss-ephemerides" },
     { id: "in", type: "gnss-in", receiver: "rx", wires: [["filter", "page"]] },
     { id: "filter", type: "measx-filter", wires: [accounts.map(([id]) => id), [], ["config"]] },
     { id: "config", type: "ubx-config", receiver: "rx", wires: [[]] },
@@ -65,7 +66,7 @@ async function checkRoutes(nodeRed) {
   );
   for (const { access, path, permission } of ROUTES) {
     const [method, otherMethod] = access === "read" ? ["GET", "POST"] : ["POST", "GET"];
-    const address = `node-red-gnss/${path.replace(/:\w+/g, "none")}`;
+    const address = `node-red-gnss/${path.replace("ephemerides/:id", "ephemerides/orbits").replace(/:\w+/g, "none")}`;
     for (const scope of [undefined, ...SCOPES]) {
       const { status } = await ask(nodeRed, method, address, scope);
       // A write that is let in finds its body empty.
