@@ -73,7 +73,8 @@ async function checkRoutes(nodeRed) {
       const expected = ["*", access, permission].includes(scope) ? { read: 200, write: 400 }[access] : 401;
       assert.equal(status, expected, `${method} ${path} with ${scope}`);
     }
-    assert.equal((await ask(nodeRed, otherMethod, address, "read")).status, 404);
+    const hasOtherMethod = ROUTES.some((route) => route.path === path && route.access !== access);
+    if (!hasOtherMethod) assert.equal((await ask(nodeRed, otherMethod, address, "read")).status, 404);
   }
 }
 
