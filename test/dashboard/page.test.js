@@ -169,7 +169,7 @@ async function keepsNamesAsText(ui, monitoring) {
   const { page, feed, shows, count } = ui;
   const requests = [];
   const tiles = createServer((request, response) => {
-    requests.push(request.url);
+    requests.push(request);
     response.writeHead(200, { "Content-Type": "image/svg+xml" });
     response.end(
       '<svg xmlns="http://www.w3.org/2000/svg"><rect width="100%" height="100%" fill="#e4ecdc"/></svg>',
@@ -216,7 +216,10 @@ async function keepsNamesAsText(ui, monitoring) {
     .evaluateAll((all) => all.map((path) => path.getAttribute("d")));
   assert.equal(new Set(shapes).size, 3);
   await page.locator(".leaflet-tile-loaded").first().waitFor();
-  assert.ok(requests.some((url) => url.startsWith("/16/")));
+  assert.ok(requests.some(({ url }) => url.startsWith("/16/")));
+  // OpenStreetMap's policy asks for a Referer, and forbids a request that bypasses caches.
+  for (const { headers } of requests)
+    assert.deepEqual([headers.referer, headers["cache-control"]], [`${ui.nodeRed.url}/`, undefined]);
   await inEveryLook(ui, "panels");
 
   await ui.press(FORMULA);

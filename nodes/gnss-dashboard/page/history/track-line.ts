@@ -82,9 +82,11 @@ export class TrackLine {
       polyline(lines, { className: `track-line ${name}`, interactive: false }).addTo(this.layers);
     for (const [name, point] of Object.entries({ end: points.at(-1), start: points.at(0) })) {
       if (!point) continue;
-      circleMarker([point.lat, point.lon], { radius: 5, className: `track-${name}` })
-        .bindTooltip(name === "start" ? "Start" : "End")
-        .addTo(this.layers);
+      circleMarker([point.lat, point.lon], {
+        radius: 5,
+        className: `track-${name}`,
+        interactive: false,
+      }).addTo(this.layers);
     }
     const limit = (index: number): string => (index * (step ?? 0)).toFixed(decimalsOf(step ?? 1));
     const label = (index: number): string =>
