@@ -62,7 +62,7 @@ async function runNodeRed({ source, keep }: Options, userDir: string): Promise<v
     port: await choosePort(),
     settings: { fileWorkingDirectory: userDir },
   });
-  const exited = once(nodeRed.child, "exit");
+  const closed = once(nodeRed.child, "close");
   let isStopped = false;
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const)
     process.on(signal, () => {
@@ -72,7 +72,7 @@ async function runNodeRed({ source, keep }: Options, userDir: string): Promise<v
   await nodeRed.started().catch((error: unknown) => {
     if (!isStopped) throw error;
   });
-  if (isStopped) return void (await exited);
+  if (isStopped) return void (await closed);
   console.log(`Dashboard: ${nodeRed.url}${DASHBOARD_PATH}`);
   console.log(`Editor: ${nodeRed.url}`);
   console.log(`Source: ${describeSource(flow)}`);
@@ -85,7 +85,9 @@ async function runNodeRed({ source, keep }: Options, userDir: string): Promise<v
   const take = (line: string): void => terminal.take(line, performance.now());
   nodeRed.log.forEach(take);
   nodeRed.lines.add(take);
-  await exited;
+  const [exitCode] = (await closed) as [number | null];
+  if (!isStopped && exitCode !== 0)
+    throw new Error(`Node-RED has stopped. Its log ends with:\n${nodeRed.log.slice(-20).join("\n")}`);
 }
 
 async function main(): Promise<void> {

@@ -34,6 +34,7 @@ export = defineNode("cloudlocate-server", {
     let lastRefusal: GnssError | undefined;
     let lastSolvedTime: number | undefined;
     let sourceFault: GnssError | undefined;
+    let isStarted = false;
 
     function showState(): void {
       if (intake.state.phase === "failed") context.reportSparingly(intake.state.error);
@@ -46,7 +47,7 @@ export = defineNode("cloudlocate-server", {
     }
     const statusUpdate = new Alarm(showState);
     const changed = (): void => {
-      if (!statusUpdate.isSet && context.takesInput) statusUpdate.set(STATUS_DELAY_MS);
+      if (isStarted && !statusUpdate.isSet && context.takesInput) statusUpdate.set(STATUS_DELAY_MS);
     };
 
     const service: SnapshotService = new SnapshotService(
@@ -118,6 +119,7 @@ export = defineNode("cloudlocate-server", {
       ),
     );
     context.onStart(() => {
+      isStarted = true;
       intake.start();
       showState();
       if (!ephemerides)
