@@ -8,7 +8,7 @@ import { readSettings, text } from "../../src/common/settings";
 import { isRecord } from "../../src/common/values";
 import type { AdminRoute } from "../shared/admin-routes";
 import { CLOUDLOCATE_SERVICE, findConfig } from "../shared/config-nodes";
-import { tlsOptions } from "./tls-options";
+import { tlsOptions } from "../shared/tls-settings";
 
 /** What Node-RED puts in the field of a password that it has saved. */
 const SAVED_PASSWORD = "__PWRD__";
@@ -32,7 +32,8 @@ function typedAccount(RED: NodeAPI, typed: Record<string, unknown>, saved?: Acco
   const settings = readSettings(ACCOUNT_SETTINGS, typed);
   const username = text()(typed.username, "username");
   const password = typeof typed.password === "string" ? typed.password : undefined;
-  const account = accountFrom(settings, { username, password }, tlsOptions(RED, settings));
+  const tls = settings.tls ? tlsOptions({ RED }, settings.tlsConfig) : {};
+  const account = accountFrom(settings, { username, password }, tls);
   if (password !== SAVED_PASSWORD) return account;
   if (
     saved?.host === account.host &&

@@ -8,7 +8,7 @@ interface TlsNode extends Node {
 }
 
 /** The options of one of Node-RED's TLS settings nodes; without an id, the usual authorities are trusted. */
-export function tlsOptions({ RED }: NodeContext, id: string): object {
+export function tlsOptions({ RED }: Pick<NodeContext, "RED">, id: string): object {
   if (!id) return { rejectUnauthorized: true };
   const node = RED.nodes.getNode(id) as TlsNode | null;
   if (node?.type === "tls-config" && node.valid !== false) return node.addTLSOptions({});

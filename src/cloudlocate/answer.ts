@@ -31,10 +31,11 @@ export function readAnswer(bytes: Buffer): Answer {
 class NoPositionError extends GnssError {
   constructor(readonly answer: unknown) {
     const shown = (typeof answer === "string" ? answer : JSON.stringify(answer)).slice(0, 300);
-    super(
-      "NO_POSITION",
-      `The service answered without a position: ${shown} Check the plan, and the limits in measx-filter.`,
-    );
+    // Our own server's refusals bring their remedy.
+    const isExplained =
+      isRecord(answer) && isRecord(answer.Error) && typeof answer.Error.Message === "string";
+    const advice = isExplained ? "" : " Check the plan, and the limits in measx-filter.";
+    super("NO_POSITION", `The service answered without a position: ${shown}${advice}`);
   }
 }
 

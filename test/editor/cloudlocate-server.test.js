@@ -47,7 +47,9 @@ describe("editor: cloudlocate-server", function () {
     await tray.getByRole("button", { name: "Revoke" }).click();
     await until(() => !device.client.connected);
 
+    await tray.getByLabel("New logins").fill(`late,${PASSWORD}`);
     await editor.save();
+    await until(() => connectDevice(port, "late").catch(() => undefined));
     assert.ok(!JSON.stringify(await editor.flow()).includes(password));
     assert.deepEqual([await editor.invalidTypes(), page.problems], [[], []]);
   });

@@ -56,7 +56,9 @@ describe("cloudlocate's retries", () => {
   it("counts the tries across a restart, and then keeps the measurement aside", async () => {
     const service = await startService(() => refusal("NO_EPHEMERIS"));
     const before = await locating(service, { tries: 3 });
-    assert.equal((await before.ask("locate", takenAt(10))).error.code, "NO_POSITION");
+    const { error } = await before.ask("locate", takenAt(10));
+    assert.equal(error.code, "NO_POSITION");
+    assert.doesNotMatch(error.message, /the plan/);
     await before.stop();
     assert.deepEqual(files(before), ["000000000001.tried-1.json"]);
     const after = await locating(service, { tries: 3, retryDelay: 0.05 }, { userDir: before.userDir });

@@ -4,6 +4,7 @@ const { once } = require("node:events");
 const { mkdirSync, readFileSync, rmdirSync, writeFileSync } = require("node:fs");
 const { connect, createServer } = require("node:net");
 const { join } = require("node:path");
+const { setTimeout: sleep } = require("node:timers/promises");
 const tlsNode = require("@node-red/nodes/core/network/05-tls");
 const { afterTest, scratchDirectory } = require("../support/clean-up");
 const { setDate, startSite } = require("../support/ephemeris-site");
@@ -263,6 +264,28 @@ describe("cloudlocate-server with its embedded broker", function () {
     await until(async () =>
       (await fleet()).some(({ name, lat, refusals }) => name === "van" && lat && refusals === 1),
     );
+  });
+
+  it("names each mistake of a device that cannot get in", async function () {
+    const flow = await runServer(this, { devices: ["bike"] });
+    await assert.rejects(connectDevice(flow.port, "bike", { password: "wrong" }));
+    await assert.rejects(connectDevice(flow.port, "random", { username: "bike" }));
+    for (const first of ["\x16\x03\x01", "GET / HTTP/1.1\r\n"])
+      connect(flow.port, "127.0.0.1")
+        .on("error", () => undefined)
+        .resume()
+        .end(first);
+    for (const pattern of [/password is wrong/, /Set the client id/, /tried TLS/, /WebSocket/])
+      await untilLogged(flow, pattern);
+  });
+
+  it("leaves Node-RED running and its error in view when it cannot be built", async function () {
+    const nodes = serverNodes(openSkyFile(this), { port: await freePort(), wires: [] });
+    const broken = { ...nodes[1], id: "broken", tls: true };
+    const flow = await runServer(this, { others: [broken], allowAnonymous: true });
+    await flow.untilStatus("server", /no ephemerides/);
+    await sleep(100);
+    await flow.untilStatus("broken", /bad setting/);
   });
 
   it("asks for a certificate when its TLS settings have none", async () => {

@@ -93,6 +93,15 @@ export function loginPanel(node: EditedNode, container: JQuery): void {
     problem,
     hint("Generate adds new logins and downloads them as logins.csv. Passwords cannot be shown again."),
   );
+  // Done must not drop a list that was pasted but not added.
+  container.on("gnss:save", () => {
+    const payload = String(text.val());
+    if (!payload.trim() || !container.is(":visible")) return;
+    ask(route, { action: "add", payload }).then(
+      () => RED.notify("The logins were added.", "success"),
+      ({ message }: Error) => RED.notify($("<p>").text(message)[0].outerHTML, "error"),
+    );
+  });
   container.append(summary);
   ask<string[] | null>(route).then(
     (found) => {

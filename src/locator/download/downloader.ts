@@ -53,7 +53,7 @@ export class Downloader {
     } else if (!this.fault) {
       this.fault = new GnssError(
         "DOWNLOAD_FAILED",
-        `Today's ephemerides cannot be downloaded. Check the network, the proxy and this computer's date; the node keeps trying. ${problems.join(". ")}.`,
+        `Today's ephemerides cannot be downloaded. Check the addresses, the network, the proxy and this computer's date; the node keeps trying. ${problems.join(". ")}.`,
       );
       this.events.failed(this.fault);
     }

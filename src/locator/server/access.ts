@@ -31,7 +31,10 @@ export function accessRules(
       return (await logins.verify(id, username, password))
         ? undefined
         : "its user name or password is wrong.";
-    return allowAnonymous ? undefined : "this client id has no login. Add one in the node's dialog.";
+    if (allowAnonymous) return undefined;
+    return username && logins.has(username)
+      ? "this client id has no login, but its user name has one. Set the client id to the user name."
+      : "this client id has no login. Add one in the node's dialog.";
   }
 
   return {
@@ -48,7 +51,7 @@ export function accessRules(
     authenticate(client, username, password, done) {
       const decide = (reason: string | undefined): void => {
         if (reason === undefined) return done(null, true);
-        events.warn("login", `${quote(client.id)} was refused: ${reason}`);
+        events.warn(`login ${reason}`, `${quote(client.id)} was refused: ${reason}`);
         const returnCode = isClientId(client.id) ? BAD_LOGIN : BAD_CLIENT_ID;
         done(Object.assign(new Error(reason), { returnCode }), false);
       };

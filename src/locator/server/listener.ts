@@ -7,6 +7,7 @@ import type { IntakeEvents, IntakeOptions } from "./intake";
 export const CONNECT_DEADLINE_MS = 30_000;
 /** A whole fleet connects at once after an outage. The system may allow fewer. */
 const BACKLOG = 4096;
+const TLS_HANDSHAKE = 0x16;
 /** The system's keep-alive finds the dead devices that have switched off MQTT's own. */
 const SOCKET_OPTIONS = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 3_600_000 };
 
@@ -25,7 +26,11 @@ export class Listener {
     events: IntakeEvents,
   ) {
     const { tls, maxConnections } = options;
-    this.server = tls ? tlsServer(tls, accept) : createServer(SOCKET_OPTIONS, accept);
+    const take = (socket: Socket): void => {
+      accept(socket);
+      socket.once("data", (bytes: Buffer) => warnOfOtherProtocol(bytes, events));
+    };
+    this.server = tls ? tlsServer(tls, take) : createServer(SOCKET_OPTIONS, take);
     this.server.maxConnections = maxConnections;
     this.server.on("connection", (socket) =>
       this.sockets.add(socket.on("close", () => this.sockets.delete(socket))),
@@ -61,6 +66,17 @@ export class Listener {
     for (const socket of this.sockets) socket.destroy();
     await closed;
   }
+}
+
+/** The broker hangs up on these without a word. */
+function warnOfOtherProtocol(first: Buffer, events: IntakeEvents): void {
+  if (first[0] === TLS_HANDSHAKE)
+    events.warn(
+      "tls",
+      "A device tried TLS, which is off here. Add TLS settings, or switch it off in the device.",
+    );
+  else if (/^(GET|POST) /.test(first.toString("latin1", 0, 5)))
+    events.warn("http", "A device tried HTTP or WebSocket. Set it to MQTT over TCP.");
 }
 
 function tlsServer(tls: TlsOptions, accept: (socket: Socket) => void): Server {

@@ -11,6 +11,11 @@ export interface Login {
 export const MAX_LOGINS = 100_000;
 const MIN_PASSWORD = 8;
 const MAX_FIELD = 256;
+/** A heading that is not recognised would become a login that anyone can guess. */
+const PASSWORD_HEADING =
+  /^((device|client|mqtt)[ _-]?)?(passwords?|passphrase|passwort|kennwort|mot de passe|contraseña|wachtwoord|lösenord|salasana|adgangskode)$/i;
+/** How a spreadsheet shows a long number, such as an IMEI. */
+const ROUNDED_NUMBER = /^\d[.,]\d+E\+\d+$/;
 export const CLIENT_ID_RULE = "1 to 128 characters, with no space, comma, semicolon, quote, /, + or #";
 
 /** It must be one level of a topic, and one field of a list. */
@@ -44,7 +49,7 @@ function loginsInText(text: string): [place: string, login: unknown][] {
     return fields.length > 0 ? [{ place, fields }] : [];
   });
   const columns = rows[0]?.fields.length;
-  const passwordColumn = rows[0]?.fields.findIndex((field) => /^passwords?$/i.test(field)) ?? -1;
+  const passwordColumn = rows[0]?.fields.findIndex((field) => PASSWORD_HEADING.test(field)) ?? -1;
   const header = passwordColumn < 0 ? undefined : rows.shift();
   if (header && (passwordColumn !== columns - 1 || (columns === 3 && /user/i.test(header.fields[0]))))
     throw badLogin(
@@ -57,6 +62,8 @@ function loginsInText(text: string): [place: string, login: unknown][] {
           `"client id,user name,password". Put a password that holds a comma in double quotes.`,
       );
     }
+    if (fields.some((field) => ROUNDED_NUMBER.test(field)))
+      throw badLogin(`${place} has a number that a spreadsheet has rounded. Format its column as text.`);
     return [place, { clientId: fields[0], username: fields.at(-2), password: fields.at(-1) }];
   });
 }

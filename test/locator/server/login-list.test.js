@@ -8,6 +8,8 @@ describe("a list of logins", () => {
     for (const list of [
       "device:1,s3cret-word",
       "\ufeffClient id;Password\r\n\r\ndevice:1; s3cret-word;\r\n;\r\n",
+      "IMEI\tPasswort\ndevice:1\ts3cret-word",
+      "Device name,Device password\ndevice:1,s3cret-word",
       "# bikes\n  device:1    s3cret-word",
       '"device:1"\t"s3cret-word"',
       Buffer.from("\ufeffdevice:1\ts3cret-word\r\n", "utf16le"),
@@ -24,6 +26,7 @@ describe("a list of logins", () => {
       ["b,s3cret,s3cret-word", /wrong number of fields/],
       ["b,s3cret", /password of 8/],
       ["s3cret/b,s3cret-word", /client id of/],
+      ["b,1.23457E+11", /rounded/],
       ["a,s3cret-word", /repeats/],
     ]) {
       const isClear = ({ message }) =>
