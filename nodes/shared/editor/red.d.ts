@@ -29,5 +29,6 @@ interface JQuery {
 
 declare const RED: {
   nodes: { node(id: string): { changed?: boolean } | undefined };
+  notify(html: string, type: "success" | "error"): unknown;
   view: { importNodes(nodes: object[], options: object): unknown };
 };
