@@ -16,7 +16,7 @@ describe("what all nodes share", () => {
     context.stopping.add(() => assert.fail("broken"));
     // Keeps the virtual time going between the steps.
     setInterval(() => undefined, 100);
-    await runUntil(new Promise((done) => node.emit("close", done)));
+    await runUntil(new Promise((done) => node.emit("close", false, done)));
     assert.ok(isFreed && performance.now() < 15_000);
     assert.match(warnings.join(), /broken.*over 12 s/);
   });
