@@ -16,7 +16,7 @@ export interface Case {
   name: string;
   recording: RecordingName;
   /** The signals that are kept. Undefined leaves the epoch out of the count. */
-  cut?(signals: Signal[], random: () => number): Signal[] | undefined;
+  cut?: (signals: Signal[], random: () => number) => Signal[] | undefined;
   pack?: PackFormat;
   options?: SolverOptions;
   givesHeight?: boolean;

@@ -3,7 +3,7 @@ import { DAY_MS } from "../protocol/gps-time";
 import { wallClock } from "./file-name";
 import { Gaps } from "./gaps";
 import type { Point } from "./point";
-import type { RecorderOptions, RecorderOutput } from "./recorder";
+import type { RecorderOptions, RecorderOutput } from "./recorder-options";
 
 /** A source whose latest time is further from the host's is a recording, or has a wrong clock. */
 const LIVE_BEHIND_MS = 7 * DAY_MS;

@@ -1,33 +1,13 @@
 import type { Position } from "../fix/position";
 import { PositionClock } from "../fix/position-clock";
 import { Thinning } from "../fix/thinning";
-import { wallClock, type Source, type TimeZone } from "./file-name";
+import { wallClock, type Source } from "./file-name";
 import { Gaps } from "./gaps";
 import { LatePoints } from "./late-points";
 import { isPoint, timeText, type Point } from "./point";
+import type { RecorderOptions, RecorderOutput } from "./recorder-options";
+import { Trip } from "./trip";
 import type { Entry } from "./track-file";
-import { Trip, type TripFigures } from "./trip";
-import type { Reason } from "./writer";
-
-export interface RecorderOptions {
-  /** False where frames are logged, and positions only give the time and the trip. */
-  logsPoints: boolean;
-  daily: boolean;
-  timeZone: TimeZone;
-  /** Infinity if trips never end by themselves. */
-  tripPauseMs: number;
-  gapMs?: number;
-  intervalMs: number;
-  distance: number;
-  reportMs: number;
-}
-
-export interface RecorderOutput {
-  add(entry: Entry, isLate?: boolean): void;
-  /** Finishes the file of late points, and the present one too unless `isLate`. */
-  finish(reason: Reason, isLate?: boolean): void;
-  report(figures: TripFigures, isFinal: boolean): void;
-}
 
 /** A point with two times in ms. They differ for a source that has no date. */
 interface Timed {
