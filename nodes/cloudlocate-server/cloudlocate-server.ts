@@ -85,7 +85,12 @@ export = defineNode("cloudlocate-server", {
         metrics.countRefusal(error.code);
         lastRefusal = error;
         changed();
-        context.warnSparingly(error.code, `A request of ${quote(source)} was refused: ${error.message}`);
+        const canDownload = error.code === "NO_EPHEMERIS" && !ephemerides?.downloader;
+        const advice = canDownload ? " You can also open the node's ephemerides and tick Download." : "";
+        context.warnSparingly(
+          error.code,
+          `A request of ${quote(source)} was refused: ${error.message}${advice}`,
+        );
         const payload = { name: source, code: error.code, message: error.message };
         context.send([null, { topic: source, source, payload }]);
       },

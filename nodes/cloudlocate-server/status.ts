@@ -20,6 +20,7 @@ export function serverStatus({ intake, usable, waiting: parked, lacksLogins, fau
   if (intake.isSlowed) return doubtful("busy, slowing down");
   if (parked > 0) return waiting(`${parked} waiting`);
   if (lacksLogins) return waiting("no logins");
+  if (intake.refusesAll) return doubtful("login refused");
   if (fault) return doubtful(errorStatus(fault).text);
   if (usable === 0) return waiting("no ephemerides");
   const satellites = plural(usable, "sat");

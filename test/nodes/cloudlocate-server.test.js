@@ -99,6 +99,16 @@ describe("cloudlocate-server with its embedded broker", function () {
     assert.deepEqual([b.client.connected, b.answers, flow.got.refused], [true, [], []]);
   });
 
+  it("is not green while it refuses every device, and points to Download for a day that it lacks", async function () {
+    const flow = await runServer(this, { devices: ["a"], wait: 0 });
+    await assert.rejects(connectDevice(flow.port, "stranger"), /Bad username/);
+    await flow.untilStatus("server", /^login refused$/);
+    const device = await connectDevice(flow.port, "a");
+    await until(() => flow.status("server") !== "login refused");
+    await device.ask(openSky(this).json.replace("2025-04", "2025-01"));
+    await untilLogged(flow, /No ephemeris .* tick Download/);
+  });
+
   it("lets anonymous devices in if asked, but not under a client id that has a login", async function () {
     const flow = await runServer(this, { devices: ["a"], allowAnonymous: true });
     const anonymous = { username: undefined, password: undefined };

@@ -19,7 +19,7 @@ const [BAD_CLIENT_ID, BAD_LOGIN] = [2, 4];
 export function accessRules(
   { logins, allowAnonymous }: Access,
   take: RequestTaker,
-  events: IntakeEvents,
+  events: IntakeEvents & { loginRefused(): void },
 ): AedesOptions {
   async function objection(
     { id }: Client,
@@ -52,6 +52,7 @@ export function accessRules(
       const decide = (reason: string | undefined): void => {
         if (reason === undefined) return done(null, true);
         events.warn(`login ${reason}`, `${quote(client.id)} was refused: ${reason}`);
+        events.loginRefused();
         const returnCode = isClientId(client.id) ? BAD_LOGIN : BAD_CLIENT_ID;
         done(Object.assign(new Error(reason), { returnCode }), false);
       };

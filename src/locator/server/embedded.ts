@@ -32,6 +32,7 @@ export class EmbeddedIntake implements Intake {
   private broker?: Aedes;
   private starting?: Promise<void>;
   private isListening = false;
+  private wasLoginRefused = false;
   private failure?: GnssError;
   private journalFailure?: GnssError;
 
@@ -53,6 +54,7 @@ export class EmbeddedIntake implements Intake {
     );
     if (directory) this.journal = new Journal(join(directory, "requests.jsonl"));
     logins.changed.add((clientIds) => {
+      this.wasLoginRefused = false;
       for (const clientId of clientIds) this.clients.get(clientId)?.close();
       events.changed();
     });
@@ -62,7 +64,9 @@ export class EmbeddedIntake implements Intake {
     const error = this.failure ?? this.journalFailure;
     if (error) return { phase: "failed", error };
     if (!this.isListening) return { phase: "starting" };
-    return { phase: "ready", devices: this.clients.size, isSlowed: this.admission.waiting > 0 };
+    // A stranger's attempt says nothing about a server that has devices.
+    const refusesAll = this.wasLoginRefused && this.clients.size === 0;
+    return { phase: "ready", refusesAll, devices: this.clients.size, isSlowed: this.admission.waiting > 0 };
   }
 
   start(): void {
@@ -125,13 +129,20 @@ export class EmbeddedIntake implements Intake {
       throw new GnssError("BROKER_MISSING", message);
     });
     const broker = await Aedes.createBroker({
-      ...accessRules(this.options, this.take.bind(this), this.events),
+      ...accessRules(this.options, this.take.bind(this), {
+        ...this.events,
+        loginRefused: () => {
+          this.wasLoginRefused = true;
+          this.events.changed();
+        },
+      }),
       connectTimeout: CONNECT_DEADLINE_MS,
       drainTimeout: DRAIN_DEADLINE_MS,
       // MQTT 3.1 allows 23 characters, and u-blox's client ids are longer.
       maxClientsIdLength: 128,
     });
     broker.on("client", (client) => {
+      this.wasLoginRefused = false;
       if (!client.closed) this.clients.set(client.id, client);
       this.events.changed();
     });

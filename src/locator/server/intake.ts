@@ -25,7 +25,7 @@ export interface RequestHandler {
 
 export type IntakeState =
   | { phase: "starting" }
-  | { phase: "ready"; devices?: number; isSlowed?: boolean }
+  | { phase: "ready"; devices?: number; isSlowed?: boolean; refusesAll?: boolean }
   | { phase: "failed"; error: GnssError };
 
 export interface IntakeEvents {
