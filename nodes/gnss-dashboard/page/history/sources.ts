@@ -75,7 +75,7 @@ export const loggedTrack =
   };
 
 /** Unlike a timer, a message is not slowed down in a hidden tab. */
-function nextTurn(): Promise<unknown> {
+export function nextTurn(): Promise<unknown> {
   const { port1, port2 } = new MessageChannel();
   port2.postMessage(0);
   return new Promise((resolve) => (port1.onmessage = resolve)).finally(() => port1.close());

@@ -42,8 +42,9 @@ export class TrackCharts {
     }).observe(this.element);
   }
 
-  draw(points: OverviewPoint[], units: Units): void {
-    for (const plot of this.plots) plot.destroy();
+  /** Yields after each chart. */
+  *draw(points: OverviewPoint[], units: Units): Generator<void> {
+    for (const plot of this.plots.splice(0)) plot.destroy();
     const charts = CHARTS.filter(
       ({ field }) => points.length > 1 && points.some((point) => point[field] !== undefined),
     );
@@ -51,7 +52,10 @@ export class TrackCharts {
     this.element.hidden = charts.length === 0;
     this.element.replaceChildren(...boxes);
     const times = timesOf(points);
-    this.plots = charts.map((chart, index) => this.plot(boxes[index], chart, points, times, units));
+    for (const [index, chart] of charts.entries()) {
+      this.plots.push(this.plot(boxes[index], chart, points, times, units));
+      yield;
+    }
   }
 
   private plot(

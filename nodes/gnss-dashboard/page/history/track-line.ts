@@ -69,7 +69,8 @@ export class TrackLine {
     this.fitted = bounds;
   }
 
-  draw(points: OverviewPoint[], unit: Unit): void {
+  /** Yields after each colour. */
+  *draw(points: OverviewPoint[], unit: Unit): Generator<void> {
     this.layers.clearLayers();
     this.mark(undefined);
     const step = speedStep(points, unit);
@@ -78,8 +79,10 @@ export class TrackLine {
         ? `speed-${Math.min(COLOURS - 1, Math.floor(speed / unit.size / step))}`
         : "";
     const coloured = [...linesBy(points, colourOf)].sort(([a], [b]) => a.localeCompare(b));
-    for (const [name, lines] of [...linesBy(points, () => "casing"), ...coloured])
+    for (const [name, lines] of [...linesBy(points, () => "casing"), ...coloured]) {
       polyline(lines, { className: `track-line ${name}`, interactive: false }).addTo(this.layers);
+      yield;
+    }
     for (const [name, point] of Object.entries({ end: points.at(-1), start: points.at(0) })) {
       if (!point) continue;
       circleMarker([point.lat, point.lon], {

@@ -6,13 +6,15 @@ import { BaseMap } from "../base-map";
 import { html, setText, showFacts } from "../dom";
 import { distance, duration, measure } from "../format";
 import type { Units } from "../units";
-import type { Load, Opened } from "./sources";
+import { nextTurn, type Load, type Opened } from "./sources";
 import { TrackCharts } from "./track-charts";
 import { TrackLine } from "./track-line";
 
 const INVITATION = "Choose a track, or drop a GPX, KML or GeoJSON file here. The file stays in your browser.";
 /** A log without a date has its times on the first days of 1970. */
 const EARLIEST_DATE = Date.UTC(1971, 0);
+/** A track with more points is drawn in steps, so that the page keeps answering. */
+const MOST_DRAWN_AT_ONCE = 4096;
 
 function remarksOn({ points, figures, skipped, badTimes, isCutOff }: TrackOverview): string {
   const start = points.find(({ at }) => at !== undefined)?.at;
@@ -40,6 +42,7 @@ export class TrackPanel {
   private readonly line: TrackLine;
   private reading?: AbortController;
   private opened?: Opened;
+  private fitted?: Opened;
   private units?: Units;
   private drawn: unknown[] = [];
 
@@ -94,7 +97,7 @@ export class TrackPanel {
 
   private clear(title: string, status: string, isProblem = false): void {
     this.reading?.abort();
-    this.opened = undefined;
+    this.opened = this.fitted = undefined;
     this.download.hidden = this.progress.hidden = true;
     setText(this.title, title);
     setText(this.status, status);
@@ -108,8 +111,15 @@ export class TrackPanel {
     // A hidden map has no size to fit the track into.
     if (!units || this.element.clientWidth === 0 || wanted.every((part, index) => part === this.drawn[index]))
       return;
-    const isNew = opened !== this.drawn[0];
     this.drawn = wanted;
+    const isLong = (opened?.overview.points.length ?? 0) > MOST_DRAWN_AT_ONCE;
+    const steps = this.drawingSteps(opened, units);
+    void (async () => {
+      while (this.drawn === wanted && !steps.next().done) if (isLong) await nextTurn();
+    })();
+  }
+
+  private *drawingSteps(opened: Opened | undefined, units: Units): Generator<void> {
     const { points = [], figures = {} } = opened?.overview ?? {};
     this.facts.hidden = !opened;
     showFacts(this.facts, [
@@ -120,8 +130,14 @@ export class TrackPanel {
       ["Total time", duration(figures.elapsedTime)],
       ["Top speed", measure(figures.topSpeed, units.speed, 1)],
     ]);
-    this.charts.draw(points, units);
-    this.line.draw(points, units.speed);
-    if (opened && isNew) this.line.fit(points);
+    yield;
+    yield* this.charts.draw(points, units);
+    // The viewer may have left for another view between two steps.
+    if (this.element.clientWidth === 0) return void (this.drawn = []);
+    // Before the line, which would otherwise be drawn at both zoom levels.
+    if (opened && opened !== this.fitted) this.line.fit(points);
+    this.fitted = opened;
+    yield;
+    yield* this.line.draw(points, units.speed);
   }
 }
