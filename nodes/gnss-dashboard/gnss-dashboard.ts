@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { GnssError, quote } from "../../src/common/errors";
-import { oneOf, plural } from "../../src/common/values";
+import { isList, oneOf, plural } from "../../src/common/values";
 import { DashboardModel } from "../../src/dashboard/dashboard-model";
 import { Fleet, MAX_DEVICES } from "../../src/dashboard/fleet/fleet";
 import { SavedFleet } from "../../src/dashboard/fleet/saved-fleet";
@@ -9,7 +9,7 @@ import { DASHBOARD_SETTINGS } from "../../src/dashboard/settings";
 import { COMMANDS, PageServer } from "../../src/dashboard/page-server";
 import type { Command } from "../../src/dashboard/page-protocol";
 import { watchZones } from "../../src/geofence/registry";
-import type { NodeContext } from "../shared/context";
+import type { Message, NodeContext } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { FrameInput } from "../shared/frame-input";
 import { kindOf, NOT_DATA } from "../shared/message-kind";
@@ -38,7 +38,14 @@ function obey(model: DashboardModel, command: Command, name: unknown): void {
   );
 }
 
-function forget(model: DashboardModel, given: unknown): void {
+function forget(model: DashboardModel, { source: given, payload }: Message): void {
+  // gnss-geofence takes the name in the payload. The same message must not forget the whole fleet here.
+  if (given === undefined && ((typeof payload === "string" && payload !== "") || isList(payload)))
+    throw new GnssError(
+      "BAD_INPUT",
+      `Nothing was forgotten: msg.payload is ${quote(payload)}, but the device's name belongs in msg.source. ` +
+        "To forget all devices, send neither.",
+    );
   const all = [...model.fleet.devices, ...model.receivers].map(({ name }) => name);
   const names = given === undefined ? all : all.filter((name) => name === receiverName(given));
   if (given !== undefined && names.length === 0)
@@ -119,7 +126,7 @@ export = defineNode("gnss-dashboard", {
     return (msg) => {
       const command = oneOf(msg.action, COMMANDS);
       if (command) return obey(model, command, msg.source);
-      if (msg.action === "forget") return forget(model, msg.source);
+      if (msg.action === "forget") return forget(model, msg);
       if (router.takeMessage(msg)) return context.wiring.accept(msg);
       // The wire from chronyc is right, although only some of its reports have a panel.
       if (kindOf(msg) === "clock" || !input.rejects(msg, WIRES)) return input.take(msg);
