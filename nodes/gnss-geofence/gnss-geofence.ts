@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { GnssError, quote } from "../../src/common/errors";
 import { choice, number, seconds, withDefault } from "../../src/common/settings";
-import { isRecord, plural } from "../../src/common/values";
+import { isRecord, oneOf, plural } from "../../src/common/values";
 import type { Position } from "../../src/fix/position";
 import { positionIn, readPosition } from "../../src/fix/position-input";
 import { ACTIONS, deviceName, perform } from "../../src/geofence/actions";
@@ -9,7 +9,7 @@ import { Geofence } from "../../src/geofence/geofence";
 import { LONGEST_DWELL, readZones } from "../../src/geofence/read-zones";
 import { publishZones, zonesChanged } from "../../src/geofence/registry";
 import type { IgnoredBecause, Outcome } from "../../src/geofence/tracker";
-import { collectionOf } from "../../src/geofence/zone";
+import { collectionOf, type Zone } from "../../src/geofence/zone";
 import type { Message, Output } from "../shared/context";
 import { defineNode } from "../shared/define-node";
 import { NOT_DATA } from "../shared/message-kind";
@@ -42,6 +42,9 @@ const IGNORED: Record<IgnoredBecause, { status: Status; advice?: string }> = {
 };
 
 const LONGEST_DEVICE_NAME = 500;
+const ZONE_EDITS = ["add", "replace", "remove"] as const;
+/** In metres. A smaller circle is lost in the errors of an ordinary receiver. */
+const SMALL_RADIUS = 10;
 const readAction = choice(undefined, ACTIONS);
 
 function positionOf(given: Record<string, unknown>, { gnss }: Message): Position {
@@ -63,6 +66,17 @@ function statusOf({ zones, tracker }: Geofence, name: string | undefined): Statu
   const inside = tracker.zonesOf(name);
   if (inside.length === 0) return good("in no zone");
   return good(fitting(`in ${inside.join(", ")}`, `in ${plural(inside.length, "zone")}`));
+}
+
+/** Those who mean a tiny circle have lowered the margin. */
+function smallCircleAdvice(zones: Zone[], margin: number): string | undefined {
+  const least = Math.min(SMALL_RADIUS, margin);
+  const small = zones.find(({ properties: { radius = Infinity } }) => radius < least)?.properties;
+  return (
+    small &&
+    `Zone ${quote(small.name)} has a radius of only ${small.radius} m, so devices may never enter it. ` +
+      "Give the radius in metres, not kilometres. If the zone is meant to be so small, lower the margin."
+  );
 }
 
 export = defineNode("gnss-geofence", {
@@ -88,6 +102,11 @@ export = defineNode("gnss-geofence", {
     context.onClose(() => geofence.close());
     context.onClose(publishZones(geofence.zones));
     show(statusOf(geofence, undefined));
+    const checkSizes = (added: Zone[]): void => {
+      const advice = smallCircleAdvice(added, options.margin);
+      if (advice) context.warnSparingly("small", advice);
+    };
+    checkSizes(geofence.zones.zones);
 
     function takePosition(
       given: Record<string, unknown>,
@@ -115,8 +134,8 @@ export = defineNode("gnss-geofence", {
 
     return (msg, send) => {
       const given = positionIn(msg);
-      // A position may still carry the action of an earlier node.
-      if (given) return takePosition(given, msg, send);
+      // A position may still carry the action of an earlier node, but a new zone may have lat and lon too.
+      if (given && !oneOf(msg.action, ZONE_EDITS)) return takePosition(given, msg, send);
       const action = readAction(msg.action, "msg.action");
       if (!action) {
         if (context.wiring.rejects(msg, WIRES)) return;
@@ -125,7 +144,7 @@ export = defineNode("gnss-geofence", {
           `msg.payload is ${quote(msg.payload)}, and no position. Give it lat and lon, or set msg.action to change zones.`,
         );
       }
-      perform(geofence, action, msg.payload);
+      checkSizes(perform(geofence, action, msg.payload));
       if (action !== "list") zonesChanged.emit();
       show(statusOf(geofence, undefined));
       // Copying every zone is costly when a flow adds thousands, one by one.

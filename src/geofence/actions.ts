@@ -3,18 +3,32 @@ import { GnssError, quote } from "../common/errors";
 import { isList } from "../common/values";
 import type { Geofence } from "./geofence";
 import { readZones, zoneName } from "./read-zones";
+import type { Zone } from "./zone";
 
 export const ACTIONS = ["add", "remove", "replace", "restore", "list", "forget", "forget-all"] as const;
+type Action = (typeof ACTIONS)[number];
 
-export function perform(geofence: Geofence, action: (typeof ACTIONS)[number], payload: unknown): void {
+/** Returns the zones that the payload brought. */
+export function perform(geofence: Geofence, action: Action, payload: unknown): Zone[] {
+  const { zones } = geofence;
+  if (action !== "add" && action !== "replace") {
+    performWithoutZones(geofence, action, payload);
+    return [];
+  }
+  const given = readZones(payload);
+  geofence.change(action === "add" ? zones.toAdd(given) : zones.toReplace(given));
+  return given;
+}
+
+function performWithoutZones(
+  geofence: Geofence,
+  action: Exclude<Action, "add" | "replace">,
+  payload: unknown,
+): void {
   const { zones, tracker } = geofence;
   switch (action) {
-    case "add":
-      return geofence.change(zones.toAdd(readZones(payload)));
     case "remove":
       return geofence.change(zones.toRemove(namesIn(payload, "zone", zoneName)));
-    case "replace":
-      return geofence.change(zones.toReplace(readZones(payload)));
     case "restore":
       return geofence.change(zones.toRestore());
     case "forget": {

@@ -12,6 +12,9 @@ export const LONGEST_DWELL = 31_536_000;
 const WRONG_NESTING =
   "its coordinates are empty or wrongly nested. A Point has [lon, lat], and a Polygon has [[[lon, lat], …]].";
 
+const EXAMPLE =
+  '{"type": "Feature", "properties": {"name": "Home", "radius": 100}, "geometry": {"type": "Point", "coordinates": [lon, lat]}}';
+
 type Members = Record<string, unknown>;
 
 const bad = (message: string): GnssError => new GnssError("BAD_ZONE", message);
@@ -96,7 +99,7 @@ function featuresIn(given: unknown): Members[] {
   return Array.from(list, (item, index) => {
     if (isRecord(item) && "geometry" in item) return item;
     if (isRecord(item) && "coordinates" in item) return { geometry: item, properties: item.properties };
-    throw bad(`Zone ${index + 1} has no geometry. Give a GeoJSON Feature, with geometry and properties.`);
+    throw bad(`Zone ${index + 1} has no geometry. Give a GeoJSON Feature, such as ${EXAMPLE}.`);
   });
 }
 

@@ -55,6 +55,9 @@ describe("gnss-geofence", () => {
       [{ action: "add", payload: [circle("good", 1, 1, 5), circle("bad", 1, 1)] }, "BAD_ZONE"],
       [{ action: "remove", payload: ["home", "nowhere"] }, "UNKNOWN_ZONE"],
       [{ payload: HOME }, "BAD_INPUT"],
+      [{ action: "add", payload: { name: "shop", lat: 47, lon: 8, radius: 50 } }, "BAD_ZONE"],
+      [{ action: "replace", payload: { name: "shop", lat: 47, lon: 8, radius: 50 } }, "BAD_ZONE"],
+      [{ action: "remove", payload: { name: "home", lat: 47, lon: 8 } }, "BAD_INPUT"],
     ];
     for (const [msg, code] of refused) assert.equal((await first.ask("fence", msg)).error.code, code);
     await first.stop();
@@ -63,6 +66,19 @@ describe("gnss-geofence", () => {
     const [{ payload }] = await second.untilCount("zones", 1);
     assert.deepEqual(payload, collection(HOME, circle("work", 48, 8, 100)));
     assert.deepEqual([words(first), words(second)], [["enter work"], ["exit work", "enter home"]]);
+  });
+
+  it("warns of a radius that looks like kilometres, unless the margin is as small", async () => {
+    const zones = circle("town", 47, 8, 2);
+    const flow = await runFlow([
+      fence(),
+      fence({ id: "drawn", zones }),
+      fence({ id: "rtk", zones, margin: 0.1 }),
+    ]);
+    await flow.ask("fence", { action: "add", payload: zones });
+    for (const id of ["fence", "drawn"])
+      assert.match(JSON.stringify(flow.logged(id)), /town.*only 2 m.*not kilometres/);
+    assert.deepEqual(flow.logged("rtk"), []);
   });
 
   it("finds the crossings of a recorded car trip", async function () {
