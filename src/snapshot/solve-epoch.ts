@@ -19,6 +19,8 @@ const MAX_RISK = 0.004;
 /** False locks can vouch for each other, so with any of them the position must be held firmly. */
 const MAX_ACCURACY_WITH_FALSE_LOCKS = 20;
 const MAX_UNCHECKED_ACCURACY = 1000;
+/** Dopplers that misfit by more m/s than this show a wrong time, which no other start mends. */
+const HOPELESS_MISFIT = 10;
 const SEARCH_STEP = 110_000;
 
 export interface EpochSolution {
@@ -32,8 +34,8 @@ export interface EpochSolution {
   checked: boolean;
 }
 
-export function solveEpoch(epoch: Epoch): EpochSolution | Refusal {
-  const fit = findFit(epoch, statesAt(epoch.observations, epoch.time));
+export function solveEpoch(epoch: Epoch, isGuess: boolean): EpochSolution | Refusal {
+  const fit = findFit(epoch, statesAt(epoch.observations, epoch.time), isGuess);
   return fit ? judge(epoch, fit) : noFit(epoch);
 }
 
@@ -55,8 +57,9 @@ export function findFit(epoch: Epoch, states: SatelliteState[], isGuess = false)
 function* startingPoints(epoch: Epoch, states: SatelliteState[], isGuess: boolean): Generator<Ecef> {
   const atRest = dopplerPosition(epoch.observations, states, false)?.position;
   if (atRest) yield atRest;
-  const moving = dopplerPosition(epoch.observations, states, true)?.position;
+  const { position: moving, misfit = 0 } = dopplerPosition(epoch.observations, states, true) ?? {};
   if (moving) yield moving;
+  if (misfit > HOPELESS_MISFIT) return;
   // Each further start is another chance for a false fit, which takes a second spare satellite to rule out.
   if (!moving || isGuess || epoch.observations.length < unknownCount(epoch) + 2) return;
   const { east, north } = localAxes(toGeodetic(moving));

@@ -115,7 +115,12 @@ function solveMeasured(request: Request, measured: Measured, given: number | und
   if (time === undefined) return noTime(request.statedTime);
   if (byOwnTime?.ok) return byOwnTime;
   const roughly = (offset: number): Result => {
-    const found = solveAt(request, measured, { time: time + offset, timeVariance: ROUGH_TIME_VARIANCE });
+    const found = solveAt(
+      request,
+      measured,
+      { time: time + offset, timeVariance: ROUGH_TIME_VARIANCE },
+      offset !== 0,
+    );
     // The sky repeats four minutes earlier each day, so a wrong date fits there, kilometres away.
     return found.ok && !found.checked && Math.abs(found.time - time) > WITHOUT_SEARCH
       ? disagreement("they fit only a time that is minutes from the given one, and cannot confirm it")
@@ -132,11 +137,16 @@ function solveMeasured(request: Request, measured: Measured, given: number | und
   return byOwnTime ?? result;
 }
 
-function solveAt({ store, height, allowUnchecked }: Request, { signals }: Measured, timing: Timing): Result {
+function solveAt(
+  { store, height, allowUnchecked }: Request,
+  { signals }: Measured,
+  timing: Timing,
+  isGuess = false,
+): Result {
   const epoch = epochOf(signals, store, { ...timing, height, allowUnchecked });
   const lack = lackOfSatellites(signals, store, epoch);
   if (lack) return lack;
-  const result = solveEpoch(epoch);
+  const result = solveEpoch(epoch, isGuess);
   return result.ok || missingEphemerides(signals, store, epoch) === 0
     ? result
     : { ...result, lacksEphemerides: true };

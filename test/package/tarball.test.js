@@ -13,6 +13,7 @@ const WANTED = [
   /^examples\/[^/]+\.json$/,
   /^resources\/editor\.(js|css)$/,
   /^resources\/zone-editor\.(js|css)$/,
+  /^resources\/world\.json$/,
   /^dist\/dashboard\/(index\.html|app\.js|app\.css)$/,
   /^dist\/palette\/([^/]+\.(js|html)|icons\/[^/]+\.svg)$/,
   /^dist\/nodes\/.+\.js$/,

@@ -49,7 +49,9 @@ for (const [name, median] of [
   ["open-sky-cold-start", 4],
   ["city-walk", 4.5],
 ]) {
-  describe(`solveSnapshot on ${name}`, () => {
+  describe(`solveSnapshot on ${name}`, function () {
+    // Some of these solve thousands of frames.
+    this.timeout(120_000);
     let recording;
     beforeEach(function () {
       recording = snapshotCapture(this, name);
